@@ -1,0 +1,35 @@
+cmake_minimum_required(VERSION 3.18...3.30)
+project(crosscut LANGUAGES CXX)
+
+option(CROSSCUT_WERROR "Treat compiler warnings as errors" OFF)
+option(CROSSCUT_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+if(NOT IS_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}/src/crosscut/adapters")
+  message(FATAL_ERROR
+    "src/crosscut/adapters must be a symbolic link to ../../adapters, or the package would lack "
+    "its adapters. Clone again with `git clone -c core.symlinks=true`.")
+endif()
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/kernels/*.cpp)
+if(CROSSCUT_SANITIZE)
+  nanobind_add_module(_kernels NOMINSIZE NOSTRIP NB_SUPPRESS_WARNINGS ${sources})
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_compile_options(_kernels PRIVATE ${sanitizers} -O1 -g1 -D_GLIBCXX_ASSERTIONS)
+  target_link_options(_kernels PRIVATE ${sanitizers})
+else()
+  nanobind_add_module(_kernels NOMINSIZE LTO NB_SUPPRESS_WARNINGS ${sources})
+endif()
+target_include_directories(_kernels PRIVATE src/kernels)
+target_compile_options(_kernels PRIVATE -Wall -Wextra -Wshadow)
+if(CROSSCUT_WERROR)
+  target_compile_options(_kernels PRIVATE -Werror)
+endif()
+
+install(TARGETS _kernels LIBRARY DESTINATION crosscut)

@@ -1,0 +1,1 @@
+"""Everything that speaks another library or a file format."""

@@ -1,0 +1,1 @@
+"""Provably optimal QUBO, Ising and Max-Cut on planar and nearly planar graphs."""

@@ -1,0 +1,115 @@
+#include "matching/planar_ising.h"
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "graph/spin_classes.h"
+
+namespace crosscut {
+namespace {
+
+// A larger face becomes a path of dual vertices joined at weight zero. Whole, it would be scanned
+// by every tree that touches it, in quadratic time.
+constexpr int kMaxDualDegree = 16;
+
+}  // namespace
+
+DualGraph::DualGraph(const Graph& primal, const Rotation& rotation)
+    : graph{1, {}}, edge_of(primal.edges(), kNone), face_of(primal.darts()) {
+  check_rotation(primal, rotation);
+  const Faces faces(rotation);
+  require(genus(primal, faces) == 0, "the rotation is not planar");
+
+  // The largest face of each component is the outer one, and they all share the boundary vertex.
+  SpinClasses components(primal.nodes);
+  for (int d = 0; d < primal.darts(); d += 2) components.join(primal.tail(d), primal.head(d));
+  std::vector<int> outer(primal.nodes, kNone);
+  for (int f = 0; f < faces.count(); ++f) {
+    int& best = outer[components.find(primal.tail(faces.first[f])).root];
+    if (best == kNone || faces.size[f] > faces.size[best]) best = f;
+  }
+  std::vector<int> queue;
+  std::vector<char> queued(faces.count());
+  for (int f : outer) {
+    if (f == kNone) continue;
+    queue.push_back(f);
+    queued[f] = true;
+  }
+  const int outer_faces = length(queue);
+
+  graph.ends.reserve(primal.darts());
+  for (int i = 0; i < length(queue); ++i) {
+    const int f = queue[i], first = i < outer_faces ? Moats::kBoundary : graph.nodes++;
+    int vertex = first, degree = 0;
+    for (int d = faces.first[f], left = faces.size[f]; left-- > 0; d = rotation[d ^ 1]) {
+      face_of[d] = first;
+      const int across = faces.of_dart[d ^ 1];
+      if (across == f) continue;
+      if (!std::exchange(queued[across], true)) queue.push_back(across);
+      if (first != Moats::kBoundary && ++degree > kMaxDualDegree) {
+        graph.add_edge(vertex, graph.nodes);
+        vertex = graph.nodes++;
+        degree = 1;
+      }
+      if (int& edge = edge_of[d / 2]; edge == kNone) {
+        edge = graph.add_edge(vertex, kNone);
+      } else {
+        graph.ends[2 * edge + 1] = vertex;
+      }
+    }
+  }
+}
+
+PlanarIsing::PlanarIsing(const Graph& graph, const Rotation& rotation)
+    : dual_(graph, rotation),
+      join_(dual_.graph),
+      weight_(graph.edges()),
+      fixed_(graph.edges()),
+      wanted_(graph.edges(), 1) {
+  dual_.graph = {};
+}
+
+void PlanarIsing::set(int edge, Weight weight, Sign fixed) {
+  const Weight room = kMaxTotalWeight - total_ + std::abs(weight_[edge]);
+  require(-room <= weight && weight <= room, "the weights' magnitudes sum to more than 2^60");
+  load(edge, weight, fixed);
+}
+
+void PlanarIsing::set_all(std::span<const Weight> weights, std::span<const Sign> fixed) {
+  for (int e = 0; e < edges(); ++e)
+    if (weights[e] != weight_[e] || fixed[e] != fixed_[e]) load(e, weights[e], fixed[e]);
+}
+
+void PlanarIsing::load(int edge, Weight weight, Sign fixed) {
+  fixed = static_cast<Sign>((fixed > 0) - (fixed < 0));
+  total_ += std::abs(weight) - std::abs(weight_[edge]);
+  weight_[edge] = weight;
+  fixed_[edge] = fixed;
+  const Sign wanted = fixed ? fixed : weight == 0 ? wanted_[edge] : weight > 0 ? -1 : 1;
+  const bool turned = std::exchange(wanted_[edge], wanted) != wanted;
+  const int dual_edge = dual_.edge_of[edge];
+  if (dual_edge == kNone) return;
+  // A face is a terminal when an odd number of its edges want to be cut.
+  if (turned) join_.toggle_terminals(dual_edge);
+  join_.set_weight(dual_edge, fixed ? TJoin::kBlocked : std::abs(weight));
+}
+
+Status PlanarIsing::solve(const Clock& clock) { return join_.solve(clock); }
+
+Weight PlanarIsing::bound() const {
+  Weight bound = 0;
+  for (int e = 0; e < edges(); ++e) bound += weight_[e] * wanted_[e];
+  // Only an infeasible problem can pack more than its weight, and then any bound holds.
+  for (Weight width : moats().width) bound = std::min(bound + width, total_);
+  return bound;
+}
+
+std::vector<Sign> PlanarIsing::states() const {
+  std::vector<Sign> states = wanted_;
+  const std::vector<char>& join = join_.join();
+  for (int e = 0; e < edges(); ++e)
+    if (const int d = dual_.edge_of[e]; d != kNone) states[e] *= static_cast<Sign>(1 - 2 * join[d]);
+  return states;
+}
+
+}  // namespace crosscut

@@ -1,0 +1,48 @@
+// Ground states of a plane graph: the edges to disappoint are a minimum T-join in its dual.
+#pragma once
+
+#include "matching/t_join.h"
+#include "planarity/embedding.h"
+
+namespace crosscut {
+
+// The dual graph, numbered breadth first so that neighbours are close in memory.
+struct DualGraph {
+  DualGraph(const Graph& primal, const Rotation& rotation);
+
+  Graph graph;
+  std::vector<int> edge_of;  // for each primal edge; none for a bridge, which is always satisfied
+  std::vector<int> face_of;  // for each primal dart, the first dual vertex of its face
+};
+
+// Minimises sum(weight[e] * state[e]) over the states s_u * s_v that spins can give the edges.
+class PlanarIsing {
+ public:
+  PlanarIsing(const Graph& graph, const Rotation& rotation);
+
+  int edges() const { return length(weight_); }
+
+  // `fixed` is the state that the edge must take, or 0 if it is free.
+  void set(int edge, Weight weight, Sign fixed);
+  void set_all(std::span<const Weight> weights, std::span<const Sign> fixed);
+  Status solve(const Clock& clock);
+
+  // An optimum after an optimal `solve`.
+  std::vector<Sign> states() const;
+  // The dual solution's value: a lower bound at any time, and the optimum once solved.
+  Weight bound() const;
+  const std::vector<int>& faces() const { return dual_.face_of; }
+  TJoin::Dual moats() const { return join_.dual(); }
+  std::int64_t scanned() const { return join_.scanned(); }
+
+ private:
+  void load(int edge, Weight weight, Sign fixed);
+
+  DualGraph dual_;
+  TJoin join_;
+  std::vector<Weight> weight_;
+  std::vector<Sign> fixed_, wanted_;
+  Weight total_ = 0;
+};
+
+}  // namespace crosscut

@@ -1,0 +1,49 @@
+#include "planarity/embedding.h"
+
+#include <algorithm>
+
+#include "graph/spin_classes.h"
+
+namespace crosscut {
+
+Faces::Faces(const Rotation& rotation) : of_dart(rotation.size(), kNone) {
+  for (int start = 0; start < length(rotation); ++start) {
+    if (of_dart[start] != kNone) continue;
+    int darts = 0;
+    for (int d = start; of_dart[d] == kNone; d = rotation[d ^ 1], ++darts) of_dart[d] = count();
+    first.push_back(start);
+    size.push_back(darts);
+  }
+}
+
+int genus(const Graph& graph, const Faces& faces) {
+  SpinClasses components(graph.nodes);
+  std::vector<char> used(graph.nodes);
+  int forest = 0;
+  for (int d = 0; d < graph.darts(); d += 2) {
+    forest += components.join(graph.tail(d), graph.head(d));
+    used[graph.tail(d)] = used[graph.head(d)] = true;
+  }
+  const int nodes = static_cast<int>(std::ranges::count(used, true));
+  return (2 * (nodes - forest) - nodes + graph.edges() - faces.count()) / 2;
+}
+
+void check_rotation(const Graph& graph, const Rotation& rotation) {
+  constexpr auto kMessage = "the rotation is not one cycle around each node";
+  require(length(rotation) == graph.darts(), kMessage);
+  std::vector<char> dart_seen(graph.darts()), node_seen(graph.nodes);
+  for (int start = 0; start < graph.darts(); ++start) {
+    if (dart_seen[start]) continue;
+    const int node = graph.tail(start);
+    require(!node_seen[node], kMessage);
+    node_seen[node] = true;
+    int d = start;
+    do {
+      require(d >= 0 && d < graph.darts() && !dart_seen[d] && graph.tail(d) == node, kMessage);
+      dart_seen[d] = true;
+      d = rotation[d];
+    } while (d != start);
+  }
+}
+
+}  // namespace crosscut

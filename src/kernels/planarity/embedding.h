@@ -1,0 +1,28 @@
+// Rotation systems and their faces.
+#pragma once
+
+#include "graph/graph.h"
+
+namespace crosscut {
+
+// For each dart, the next one around its tail.
+using Rotation = std::vector<int>;
+
+// The face of dart d is its orbit under d -> rotation[d ^ 1].
+struct Faces {
+  explicit Faces(const Rotation& rotation);
+
+  int count() const { return length(first); }
+
+  std::vector<int> of_dart;
+  std::vector<int> first;  // one dart of each face
+  std::vector<int> size;
+};
+
+// The number of handles of the surface, by Euler's formula. Zero proves the rotation planar.
+int genus(const Graph& graph, const Faces& faces);
+
+// Throws unless `rotation` is one cycle through the darts of each node.
+void check_rotation(const Graph& graph, const Rotation& rotation);
+
+}  // namespace crosscut

@@ -1,0 +1,84 @@
+// numpy arrays in and out. Whatever Python passes is checked here, before a kernel sees it.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "graph/graph.h"
+
+namespace crosscut::python {
+
+namespace nb = nanobind;
+
+template <class T>
+using Array = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+template <class T>
+using Pairs = nb::ndarray<const T, nb::shape<-1, 2>, nb::c_contig, nb::device::cpu>;
+
+constexpr std::size_t kMaxCount = 1 << 28;  // leaves room for the sums and multiples of indices
+
+template <class T>
+std::span<const T> view(const Array<T>& array, int size) {
+  require(array.size() == static_cast<std::size_t>(size), "an array has the wrong length");
+  return {array.data(), array.size()};
+}
+
+template <class Indices>
+std::vector<int> indices(const Indices& array, int end, int begin = 0) {
+  require(array.size() <= 2 * kMaxCount, "an array is too long");
+  std::vector<int> items(array.data(), array.data() + array.size());
+  require(std::ranges::all_of(items, [&](int i) { return begin <= i && i < end; }),
+          "an index is out of range");
+  return items;
+}
+
+inline Graph to_graph(int nodes, const Pairs<int>& ends) {
+  require(nodes >= 0 && static_cast<std::size_t>(nodes) <= kMaxCount, "bad number of nodes");
+  return {nodes, indices(ends, nodes)};
+}
+
+inline Graph to_loopless_graph(int nodes, const Pairs<int>& ends) {
+  Graph graph = to_graph(nodes, ends);
+  for (int d = 0; d < graph.darts(); d += 2)
+    require(graph.tail(d) != graph.head(d), "the graph has a loop");
+  return graph;
+}
+
+inline std::span<const Weight> to_weights(const Array<Weight>& array, int size) {
+  Weight room = kMaxTotalWeight;
+  for (Weight w : view(array, size)) {
+    require(-room <= w && w <= room, "the weights' magnitudes sum to more than 2^60");
+    room -= std::abs(w);
+  }
+  return view(array, size);
+}
+
+inline std::span<const Sign> to_signs(const Array<Sign>& array, int size) {
+  require(std::ranges::all_of(view(array, size), [](Sign s) { return s == 1 || s == -1; }),
+          "a sign is neither -1 nor +1");
+  return view(array, size);
+}
+
+// Hands the vector's memory to numpy; with `columns`, as a matrix.
+template <class T>
+nb::object to_numpy(std::vector<T> items, std::size_t columns = 0) {
+  if (items.empty()) items.reserve(1);
+  auto* owned = new std::vector<T>(std::move(items));
+  const nb::capsule owner(owned, [](void* p) noexcept { delete static_cast<std::vector<T>*>(p); });
+  const std::size_t shape[] = {owned->size() / std::max<std::size_t>(columns, 1), columns};
+  return nb::ndarray<nb::numpy, T>(owned->data(), columns ? 2 : 1, shape, owner).cast();
+}
+
+template <class Work>
+auto without_gil(Work work) {
+  const nb::gil_scoped_release release;
+  return work();
+}
+
+void bind_graph(nb::module_& module);
+void bind_planar(nb::module_& module);
+
+}  // namespace crosscut::python

@@ -1,0 +1,52 @@
+#include "graph/clock.h"
+#include "graph/spin_classes.h"
+#include "graph/traversal.h"
+#include "python/arrays.h"
+
+namespace crosscut::python {
+namespace {
+
+void raise_pending_signal() {
+  const nb::gil_scoped_acquire acquire;
+  if (PyErr_CheckSignals() != 0) throw nb::python_error();
+}
+
+nb::tuple spin_classes(int nodes, Pairs<int> ends, Array<Sign> state_array) {
+  const Graph graph = to_graph(nodes, ends);
+  const auto states = to_signs(state_array, graph.edges());
+  std::vector<int> roots(nodes);
+  std::vector<Sign> signs(nodes);
+  const int conflict = without_gil([&] {
+    SpinClasses classes(nodes);
+    int first = kNone;
+    for (int e = 0; e < graph.edges(); ++e) {
+      const int u = graph.tail(2 * e), v = graph.head(2 * e);
+      if (classes.join(u, v, states[e]) || first != kNone) continue;
+      if (classes.find(u).sign * classes.find(v).sign != states[e]) first = e;
+    }
+    for (int v = 0; v < nodes; ++v) {
+      const auto [root, sign] = classes.find(v);
+      roots[v] = root;
+      signs[v] = sign;
+    }
+    return first;
+  });
+  return nb::make_tuple(to_numpy(std::move(roots)), to_numpy(std::move(signs)), conflict);
+}
+
+}  // namespace
+
+void bind_graph(nb::module_& module) {
+  nb::class_<Clock>(module, "Clock")
+      .def("__init__",
+           [](Clock* self, double seconds) { new (self) Clock(seconds, raise_pending_signal); })
+      .def("expired", &Clock::expired)
+      .def("remaining", &Clock::remaining)
+      .def("stop", &Clock::stop);
+  module.def("spin_classes", spin_classes);
+  module.def("breadth_first_order", [](int nodes, Pairs<int> ends) {
+    return to_numpy(without_gil([&] { return breadth_first_order(to_graph(nodes, ends)); }));
+  });
+}
+
+}  // namespace crosscut::python

@@ -1,0 +1,52 @@
+#include "matching/planar_ising.h"
+#include "planarity/left_right.h"
+#include "python/arrays.h"
+
+namespace crosscut::python {
+namespace {
+
+nb::object embed_graph(int nodes, Pairs<int> ends) {
+  auto rotation = without_gil([&] { return embed(to_graph(nodes, ends)); });
+  return rotation ? to_numpy(std::move(*rotation)) : nb::none();
+}
+
+void construct(PlanarIsing* self, int nodes, Pairs<int> ends, Array<int> rotation) {
+  const Graph graph = to_graph(nodes, ends);
+  without_gil([&] { new (self) PlanarIsing(graph, indices(rotation, graph.darts())); });
+}
+
+void set_all(PlanarIsing& self, Array<Weight> weights, Array<Sign> fixed) {
+  without_gil([&] { self.set_all(to_weights(weights, self.edges()), view(fixed, self.edges())); });
+}
+
+void set_one(PlanarIsing& self, int edge, Weight weight, Sign fixed) {
+  require(0 <= edge && edge < self.edges(), "no such edge");
+  self.set(edge, weight, fixed);
+}
+
+nb::tuple certificate(const PlanarIsing& self) {
+  auto [parent, width] = self.moats();
+  return nb::make_tuple(to_numpy(self.faces(), 2), to_numpy(std::move(parent)),
+                        to_numpy(std::move(width)));
+}
+
+}  // namespace
+
+void bind_planar(nb::module_& module) {
+  module.def("embed", embed_graph);
+  nb::enum_<Status>(module, "Status")
+      .value("OPTIMAL", Status::kOptimal)
+      .value("INFEASIBLE", Status::kInfeasible)
+      .value("STOPPED", Status::kStopped);
+  nb::class_<PlanarIsing>(module, "PlanarIsing")
+      .def("__init__", construct)
+      .def("set", set_one)
+      .def("set_all", set_all)
+      .def("solve", &PlanarIsing::solve, nb::call_guard<nb::gil_scoped_release>())
+      .def("states", [](const PlanarIsing& self) { return to_numpy(self.states()); })
+      .def("bound", &PlanarIsing::bound)
+      .def("certificate", certificate)
+      .def_prop_ro("scanned", &PlanarIsing::scanned);
+}
+
+}  // namespace crosscut::python

@@ -1,0 +1,8 @@
+// crosscut._kernels. The functions are described in src/crosscut/_kernels.pyi.
+#include "python/arrays.h"
+
+NB_MODULE(_kernels, module) {
+  using namespace crosscut::python;
+  bind_graph(module);
+  bind_planar(module);
+}

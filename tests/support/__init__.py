@@ -1,0 +1,1 @@
+"""Models and independent checkers for the tests. Nothing here calls the solver."""
