@@ -63,3 +63,71 @@ class PlanarIsing:
     @property
     def scanned(self) -> int:
         """How many faces all solves have visited: a measure of work."""
+
+def unroll_surface(
+    n: int, ends: _Indices, weight: _Weights, most_handles: int, seed: int, clock: Clock, /
+) -> tuple[_Indices, _Indices, _Indices]:
+    """Tile a surface with short cycles and cut its handles, unless it has too many.
+
+    Returns the edges left on it, the crossed diagonals, and the edges cut.
+    """
+
+def shortest_cycles(n: int, ends: _Indices, edges: _Indices, /) -> _Indices:
+    """The length of the shortest cycle through each edge; n if there is none nearby."""
+
+def extend_by_tests(
+    n: int,
+    ends: _Indices,
+    kept: _Indices,
+    order: _Indices,
+    budget: int,
+    patience: int,
+    clock: Clock,
+    /,
+) -> _Indices:
+    """Add each edge that keeps the subgraph planar.
+
+    Stops when the tests have read ``budget`` edges, or after ``patience`` failures in a row.
+    """
+
+def extend_in_faces(n: int, ends: _Indices, kept: _Indices, order: _Indices, /) -> _Indices:
+    """Add each edge that fits into one embedding of the subgraph."""
+
+class Planarization:
+    """A drawing that can be rerouted. The methods that take a clock return how far they got."""
+
+    def __init__(
+        self,
+        n: int,
+        ends: _Indices,
+        owner: _Indices,
+        segments: _Indices,
+        label: _Indices,
+        rotation: _Indices,
+        /,
+    ) -> None:
+        """``owner`` is -1 at a crossing; ``label`` is a segment's edge, or ~v in the tree of v."""
+
+    def copy(self) -> Planarization: ...
+    def seed(self, seed: int, /) -> None: ...
+    def allow_splits(self, nodes: _Indices, /) -> None: ...
+    def reroute(self, edges: _Indices, work: int, clock: Clock, /) -> int: ...
+    def move_nodes(self, nodes: _Indices, shake: bool, work: int, clock: Clock, /) -> int: ...
+    def regrow(self, nodes: _Indices, work: int, clock: Clock, /) -> int: ...
+    def rejoin(self, nodes: _Indices, work: int, clock: Clock, /) -> int: ...
+    def crossings_per_edge(self) -> _Indices: ...
+    def curves(self) -> tuple[_Indices, _Indices, _Indices, _Indices]: ...
+    @property
+    def crossings(self) -> int: ...
+    @property
+    def work(self) -> int: ...
+
+class Lines(enum.Enum):
+    FOUND = 0
+    DEGENERATE = 1
+    GAVE_UP = 2
+
+def straight_crossings(
+    points: NDArray[np.int64], ends: _Indices, most: int, clock: Clock, /
+) -> tuple[Lines, _Indices, _Indices]:
+    """Edge e meets ``crossings[start[e] : start[e + 1]]`` in order."""

@@ -28,6 +28,18 @@ int genus(const Graph& graph, const Faces& faces) {
   return (2 * (nodes - forest) - nodes + graph.edges() - faces.count()) / 2;
 }
 
+Rotation restricted(const Rotation& rotation, std::span<const int> kept) {
+  std::vector<int> number(rotation.size(), kNone);
+  Rotation part(2 * kept.size());
+  for (int d = 0; d < length(part); ++d) number[2 * kept[d / 2] + d % 2] = d;
+  for (int d = 0; d < length(part); ++d) {
+    int next = rotation[2 * kept[d / 2] + d % 2];
+    while (number[next] == kNone) next = rotation[next];
+    part[d] = number[next];
+  }
+  return part;
+}
+
 void check_rotation(const Graph& graph, const Rotation& rotation) {
   constexpr auto kMessage = "the rotation is not one cycle around each node";
   require(length(rotation) == graph.darts(), kMessage);

@@ -22,6 +22,9 @@ struct Faces {
 // The number of handles of the surface, by Euler's formula. Zero proves the rotation planar.
 int genus(const Graph& graph, const Faces& faces);
 
+// The rotation of the subgraph of the `kept` edges, numbered in that order.
+Rotation restricted(const Rotation& rotation, std::span<const int> kept);
+
 // Throws unless `rotation` is one cycle through the darts of each node.
 void check_rotation(const Graph& graph, const Rotation& rotation);
 

@@ -78,6 +78,7 @@ auto without_gil(Work work) {
   return work();
 }
 
+void bind_drawing(nb::module_& module);
 void bind_graph(nb::module_& module);
 void bind_planar(nb::module_& module);
 

@@ -5,4 +5,5 @@ NB_MODULE(_kernels, module) {
   using namespace crosscut::python;
   bind_graph(module);
   bind_planar(module);
+  bind_drawing(module);
 }

@@ -1,0 +1,1 @@
+"""Planar subgraphs and crossing configurations of graphs in arrays."""

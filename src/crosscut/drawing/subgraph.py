@@ -1,0 +1,98 @@
+"""A large, heavy planar subgraph of a bare graph."""
+
+import numpy as np
+
+from crosscut import _kernels
+from crosscut._kernels import Clock
+from crosscut.drawing.configuration import Configuration
+from crosscut.graph import Graph, Indices, Mask, find_pairs, indices, where
+
+# A hub, such as the apex, closes short cycles everywhere and would hide the faces.
+_LEAST_HUB_DEGREE, _MOST_LATTICE_DEGREE = 10, 24
+# Planarity tests may read this many edges, and as many again as a few tests of the whole graph.
+_TEST_BUDGET, _WHOLE_TESTS = 60_000, 12
+_PATIENCE = 4
+
+
+def planar_subgraph(graph: Graph, rng: np.random.Generator, clock: Clock, effort: int = 1) -> Mask:
+    """The edges to keep, of a simple graph. They connect whatever the graph connects.
+
+    Lattices give their faces away by their short cycles; other graphs are left to greed.
+    """
+    budget = effort * (_TEST_BUDGET + _WHOLE_TESTS * graph.m)
+    heavy_first = rng.permutation(graph.m)
+    heavy_first = indices(heavy_first[np.argsort(-abs(graph.weight[heavy_first]), kind="stable")])
+    kept, tiled = _by_faces(graph, heavy_first, budget, rng, clock)
+    if not tiled or graph.m**2 < budget:
+        greedy = greedy_subgraph(graph, heavy_first, budget, clock)
+        return min(kept, greedy, key=lambda edges: loss(graph, edges))
+    return kept
+
+
+def greedy_subgraph(graph: Graph, order: Indices, budget: int, clock: Clock) -> Mask:
+    """Each edge in turn if it fits: exactly while the budget lasts, then in one embedding."""
+    kept = _kernels.extend_by_tests(graph.n, graph.ends, order[:0], order, budget, graph.m, clock)
+    return filled(graph, kept, order)
+
+
+def filled(graph: Graph, kept: Indices, order: Indices) -> Mask:
+    """The planar edges ``kept``, and those of ``order`` that fit into their faces."""
+    mask = np.zeros(graph.m, bool)
+    mask[kept] = True
+    # A node that waited for its best face in vain is joined anywhere in a later pass.
+    for _ in range(graph.n):
+        kept = _kernels.extend_in_faces(graph.n, graph.ends, kept, order[~mask[order]])
+        mask[kept] = True
+        root = _kernels.spin_classes(graph.n, graph.ends[kept], np.ones(len(kept), np.int8))[0]
+        if (root[graph.ends[:, 0]] == root[graph.ends[:, 1]]).all():
+            break
+    return mask
+
+
+def uncrossed_subgraph(graph: Graph, configuration: Configuration) -> Mask:
+    """A planar subgraph from a drawing: of two edges that cross, the more crossed or lighter goes."""
+    edge = find_pairs(configuration.edges, graph.ends)
+    rivals = configuration.curve_of_pass()[configuration.passes()]
+    magnitude = np.append(abs(graph.weight), 0)[edge]
+    rank = np.argsort(np.lexsort((-magnitude, np.diff(configuration.start), edge < 0)))
+    loser = np.where(rank[rivals[:, 0]] > rank[rivals[:, 1]], rivals[:, 0], rivals[:, 1])
+    kept = np.ones(graph.m, bool)
+    kept[edge[loser][edge[loser] >= 0]] = False
+    # A tree that loses a branch loses all its edges.
+    broken = configuration.edges[loser[edge[loser] < 0], 0]
+    kept &= ~np.isin(graph.ends, broken).any(axis=1)
+    return filled(graph, where(kept), indices(np.argsort(-abs(graph.weight), kind="stable")))
+
+
+def loss(graph: Graph, kept: Mask) -> tuple[int, int]:
+    """Fewer edges left out is better, and then lighter ones."""
+    return int((~kept).sum()), int(abs(graph.weight[~kept]).sum())
+
+
+def _by_faces(
+    graph: Graph, heavy_first: Indices, budget: int, rng: np.random.Generator, clock: Clock
+) -> tuple[Mask, bool]:
+    """The subgraph, and whether faces decided most of it."""
+    degree = graph.degrees()
+    limit = np.clip(3 * np.median(degree), _LEAST_HUB_DEGREE, _MOST_LATTICE_DEGREE)
+    plain = where((degree <= limit)[graph.ends].all(axis=1))
+    lattice = graph.subgraph(plain)
+    most_handles = int(np.clip(10**6 // (lattice.m + 1), 8, 64))
+    surface, crossed, seams = _kernels.unroll_surface(
+        lattice.n, lattice.ends, lattice.weight, most_handles, int(rng.integers(2**63)), clock
+    )
+    flat = lattice.subgraph(surface).embed() is not None
+    kept = surface if flat else surface[:0]
+
+    # An edge on a short cycle is more likely to belong. A long bond, taken early, twists the rest.
+    loose = np.ones(lattice.m, bool)
+    loose[kept] = loose[crossed] = loose[seams] = False
+    order = where(loose)
+    length = _kernels.shortest_cycles(lattice.n, lattice.ends, order)
+    order = order[np.lexsort((-abs(lattice.weight[order]), length))]
+    kept = _kernels.extend_by_tests(lattice.n, lattice.ends, kept, order, budget, _PATIENCE, clock)
+
+    loose[kept] = False
+    rest = np.concatenate([plain[order[loose[order]]], heavy_first])
+    rest = rest[np.sort(np.unique(rest, return_index=True)[1])]
+    return filled(graph, plain[kept], rest), flat and 2 * len(surface) > lattice.m > 0

@@ -1,0 +1,27 @@
+"""The errors that crosscut raises for bad input. Each is also a ValueError."""
+
+from collections.abc import Hashable, Sequence
+
+
+class CrosscutError(ValueError):
+    """A model, drawing, file or argument cannot be used. The message names the cause."""
+
+
+class DrawingError(CrosscutError):
+    """A drawing is inconsistent, cannot be realised, or belongs to another graph."""
+
+
+class FormatError(CrosscutError):
+    """A file cannot be read."""
+
+
+class InfeasibleError(CrosscutError):
+    """The fixed edges contradict each other: an odd number of those on ``cycle`` must be cut."""
+
+    def __init__(self, cycle: Sequence[Hashable]) -> None:
+        super().__init__(list(cycle))
+        self.cycle = list(cycle)
+
+    def __str__(self) -> str:
+        walk = " - ".join(repr(node) for node in [*self.cycle, self.cycle[0]])
+        return f"the fixed edges ask for an odd number of cut edges on the cycle {walk}"

@@ -1,0 +1,91 @@
+"""The weighted graph, in arrays, that the drawing code and the solver work on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from crosscut import _kernels
+
+Indices: TypeAlias = NDArray[np.int32]
+Weights: TypeAlias = NDArray[np.int64]
+Signs: TypeAlias = NDArray[np.int8]
+Floats: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+
+
+def indices(items: ArrayLike) -> Indices:
+    return np.ascontiguousarray(items, dtype=np.int32)
+
+
+def pairs(items: ArrayLike) -> Indices:
+    return indices(items).reshape(-1, 2)
+
+
+def where(mask: Mask) -> Indices:
+    return indices(np.flatnonzero(mask))
+
+
+def pair_keys(ends: Indices) -> Weights:
+    """One number for each unordered pair."""
+    u, v = ends[:, 0], ends[:, 1]
+    keys: Weights = np.minimum(u, v).astype(np.int64) << 32 | np.maximum(u, v)
+    return keys
+
+
+def find_pairs(wanted: Indices, among: Indices) -> Indices:
+    """The position of each unordered pair in ``among``, or -1."""
+    if not len(among):
+        return np.full(len(wanted), -1, np.int32)
+    keys, sought = pair_keys(among), pair_keys(wanted)
+    order = np.argsort(keys)
+    at = order[np.minimum(np.searchsorted(keys, sought, sorter=order), len(keys) - 1)]
+    return indices(np.where(keys[at] == sought, at, -1))
+
+
+def merge_parallel(ends: Indices, weight: NDArray[Any]) -> tuple[Indices, NDArray[Any]]:
+    """One edge for each pair of nodes, with the sum of their weights."""
+    _, first, group = np.unique(pair_keys(ends), return_index=True, return_inverse=True)
+    if len(first) == len(ends):
+        return ends, weight
+    total = np.zeros(len(first), weight.dtype)
+    np.add.at(total, group, weight)
+    return ends[first], total
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Nodes 0 .. n - 1, and integer weights.
+
+    An edge's *state* is the product of its two spins, so -1 if it is cut. The energy is
+    ``weight @ states``, which is the total weight minus twice the cut.
+    """
+
+    n: int
+    ends: Indices
+    weight: Weights
+
+    @property
+    def m(self) -> int:
+        return len(self.ends)
+
+    def degrees(self) -> NDArray[np.intp]:
+        return np.bincount(self.ends.ravel(), minlength=self.n)
+
+    def states(self, spins: Signs) -> Signs:
+        return spins.take(self.ends[:, 0]) * spins.take(self.ends[:, 1])
+
+    def energy(self, spins: Signs) -> int:
+        return int(self.weight @ self.states(spins))
+
+    def subgraph(self, edges: Indices | Mask) -> Graph:
+        """The same nodes, with these edges only."""
+        chosen = np.flatnonzero(edges) if edges.dtype == bool else edges
+        return Graph(self.n, self.ends.take(chosen, axis=0), self.weight.take(chosen))
+
+    def embed(self) -> Indices | None:
+        """A planar rotation, or None if there is none."""
+        return _kernels.embed(self.n, self.ends)

@@ -1,0 +1,101 @@
+// A drawing as a plane graph with a node at each crossing, and the rerouting of its edges.
+//
+// A node of the graph may be split into a tree. A curve runs straight through crossings from one
+// tree node to another, and is either an edge of the graph or a split edge inside one tree.
+#pragma once
+
+#include <limits>
+#include <memory>
+
+#include "planarity/plane_graph.h"
+
+namespace crosscut {
+
+class Planarization {
+ public:
+  static constexpr int kCrossing = -1;
+
+  // The curves, each with its crossings in order. Tree node v is one of those that node v owns.
+  struct Curves {
+    std::vector<int> owner, ends, start{0}, crossings;
+  };
+
+  // `owner` gives the graph's node for each node of `plane`, or kCrossing. `label` gives the
+  // graph's edge for each edge of `plane`, or ~v in the tree of v. Edges may be missing.
+  Planarization(Graph graph, PlaneGraph plane, std::vector<int> owner, std::vector<int> label);
+
+  void allow_split(int node) { splittable_[node] = true; }
+
+  // Draws the edge, anew if it is drawn, with the fewest crossings that the embedding allows.
+  void reroute(int edge);
+  // Draws the node and its edges anew in the best face. With `shake`, in a random one nearby.
+  void move_node(int node, bool shake);
+  // Grows a random part of the node's tree anew, always toward the nearest neighbour that it still
+  // lacks.
+  void regrow(int node);
+  // Erases a random split edge of the node, and joins the halves by the shortest route.
+  void rejoin(int node);
+
+  void seed(std::uint64_t seed) { random_ = seed; }
+  int crossings() const { return crossings_; }
+  int crossings_on(int edge) const;
+  std::int64_t work() const { return work_; }
+  const Graph& graph() const { return shared_->graph; }
+  Curves curves() const;
+
+ private:
+  struct Shared {
+    Graph graph;
+    Buckets out;
+  };
+  // How a search enters a face: at `entry`, having left the face `from` at `exit`.
+  struct Step {
+    enum Kind : char { kCorner, kSide, kAcrossEdge, kAcrossNode };
+    Kind kind;
+    int entry, exit = kNone, from = kNone, depth = 0;
+  };
+
+  // curves.cpp
+  bool at_crossing(int dart) const { return owner_[plane_.head(dart)] == kCrossing; }
+  int straight_on(int dart) const { return plane_.next(plane_.next(dart ^ 1)); }
+  int last_dart(int dart) const;
+  std::vector<int> darts_of_tree(int root, int cut) const;
+  void set_label(int dart, int label);
+  void set_owner(int node, int owner);
+  void label_curve(int dart, int label);
+  void erase_curve(int dart);
+  void erase_edge(int edge);
+  void tidy();
+  int subdivide(int dart, int owner);
+  int branch(int dart, int node);
+  void check() const;
+
+  // routing.cpp
+  void start_search();
+  void start_from(int root);
+  template <class Visit>
+  int search(int deepest, Visit visit);
+  template <class Wanted>
+  int connect(int node, int source_corner, Wanted wanted);
+  void draw(int step, Step::Kind kind, int exit, int label, int source, int source_corner);
+  int some_split_edge(int node);
+  std::vector<int> edges_beyond(int cut) const;
+  std::uint64_t next_random();
+
+  std::shared_ptr<const Shared> shared_;
+  PlaneGraph plane_;
+  std::vector<int> owner_, label_;
+  std::vector<int> home_;     // a tree node of each node
+  std::vector<int> dart_of_;  // a dart on each edge's curve, if it is drawn
+  std::vector<char> splittable_;
+  int crossings_ = 0;
+  std::int64_t work_ = 0;
+  std::uint64_t random_ = 0;
+
+  std::vector<int> untidy_;  // tree nodes beside a change
+  std::vector<Step> steps_;
+  std::vector<std::int64_t> dart_stamp_, node_stamp_;
+  std::int64_t stamp_ = 0;
+};
+
+}  // namespace crosscut

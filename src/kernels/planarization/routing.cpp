@@ -1,0 +1,266 @@
+// Shortest routes through the faces of a planarization.
+#include <algorithm>
+#include <tuple>
+#include <unordered_map>
+
+#include "planarization/planarization.h"
+
+namespace crosscut {
+namespace {
+
+constexpr int kAnyDepth = std::numeric_limits<int>::max();
+
+}  // namespace
+
+std::uint64_t Planarization::next_random() {
+  random_ = random_ * 6364136223846793005u + 1442695040888963407u;
+  return random_ >> 33;
+}
+
+void Planarization::start_search() {
+  steps_.clear();
+  dart_stamp_.resize(plane_.darts());
+  node_stamp_.resize(plane_.nodes());
+  ++stamp_;
+}
+
+// Starts at each corner of the tree with this root and, if it may be split, beside each of its
+// curves.
+void Planarization::start_from(int root) {
+  start_search();
+  for (int dart : darts_of_tree(root, kNone)) steps_.push_back({Step::kCorner, dart});
+  const int corners = length(steps_);
+  if (corners > 1) std::swap(steps_[0], steps_[next_random() % corners]);
+  for (int i = 0; splittable_[owner_[root]] && i < corners; ++i) {
+    for (int d = steps_[i].entry; at_crossing(d);) {
+      d = straight_on(d);
+      steps_.insert(steps_.end(), {{Step::kSide, d}, {Step::kSide, d ^ 1}});
+    }
+  }
+  work_ += length(steps_);
+}
+
+// Breadth first over the faces. Returns the first step whose face `visit` accepts.
+template <class Visit>
+int Planarization::search(int deepest, Visit visit) {
+  for (int i = 0; i < length(steps_); ++i) {
+    const Step step = steps_[i];
+    if (dart_stamp_[step.entry] == stamp_) continue;
+    plane_.around_face(step.entry, [&](int d) {
+      dart_stamp_[d] = stamp_;
+      ++work_;
+    });
+    if (visit(step)) return i;
+    if (step.depth == deepest) continue;
+    plane_.around_face(step.entry, [&](int d) {
+      if (dart_stamp_[d ^ 1] != stamp_)
+        steps_.push_back({Step::kAcrossEdge, d ^ 1, d, i, step.depth + 1});
+    });
+    plane_.around_face(step.entry, [&](int d) {
+      const int node = plane_.tail(d);
+      if (owner_[node] < 0 || !splittable_[owner_[node]] || node_stamp_[node] == stamp_) return;
+      node_stamp_[node] = stamp_;
+      plane_.around_node(node, [&](int far) {
+        if (dart_stamp_[far] != stamp_ && plane_.next(far) != d && plane_.next(d) != far)
+          steps_.push_back({Step::kAcrossNode, far, d, i, step.depth + 1});
+      });
+    });
+  }
+  return kNone;
+}
+
+// Finishes a search from `node` at the nearest node for which `wanted` gives an edge, and draws
+// that edge. Returns it, or none if no such node is in this component.
+template <class Wanted>
+int Planarization::connect(int node, int source_corner, Wanted wanted) {
+  int edge = kNone, exit = kNone;
+  auto kind = Step::kSide;
+  const int step = search(kAnyDepth, [&](const Step& at) {
+    plane_.around_face(at.entry, [&](int d) {
+      if (kind == Step::kCorner) return;
+      const auto reach = [&](int v, Step::Kind how) {
+        if (v < 0 || (how == Step::kSide && !splittable_[v]) || wanted(v) == kNone) return;
+        std::tie(edge, exit, kind) = std::tuple(wanted(v), d, how);
+      };
+      const int label = label_[d / 2];
+      reach(label < 0 ? ~label : graph().tail(2 * label), Step::kSide);
+      reach(label < 0 ? kNone : graph().head(2 * label), Step::kSide);
+      reach(owner_[plane_.tail(d)], Step::kCorner);
+    });
+    return edge != kNone;
+  });
+  if (step != kNone) draw(step, kind, exit, edge, node, source_corner);
+  return edge;
+}
+
+// Draws a curve backward, from `exit` in the face of `step` to the search's start. If the source is
+// isolated, `source_corner` is its corner.
+void Planarization::draw(int step, Step::Kind kind, int exit, int label, int source,
+                         int source_corner) {
+  std::vector<Step> route;
+  for (; step != kNone; step = steps_[step].from) route.push_back(steps_[step]);
+  // Subdividing a dart moves its twin to the new node; another dart takes its place at the old one.
+  // The faces of a route differ, so only the nearest steps can name that twin.
+  int loose = exit, at = 0;
+  const auto follow = [&](int dart, int onward) {
+    if (loose == (dart ^ 1)) loose = onward ^ 1;
+    for (int i = at; i < std::min(at + 2, length(route)); ++i)
+      for (int* name : {&route[i].entry, &route[i].exit})
+        if (*name == (dart ^ 1)) *name = onward ^ 1;
+    return onward;
+  };
+  const int target =
+      label < 0 ? source : graph().tail(2 * label) ^ graph().head(2 * label) ^ source;
+  if (kind == Step::kSide) loose = follow(exit, branch(exit, target));
+  for (; at + 1 < length(route); ++at) {
+    int entry = route[at].entry;
+    if (route[at].kind == Step::kAcrossNode) {
+      const int node = plane_.tail(entry), owner = owner_[node];
+      entry = plane_.split_node(entry, route[at].exit);
+      set_owner(plane_.head(entry), owner);
+      set_label(entry, ~owner);
+      untidy_.insert(untidy_.end(), {node, plane_.head(entry)});
+    }
+    const int onward = follow(entry, subdivide(entry, kCrossing));
+    set_label(plane_.connect(onward, loose), label);
+    loose = entry ^ 1;
+  }
+  int start = route.back().entry;
+  if (route.back().kind == Step::kSide) start = follow(start, branch(start, source));
+  const int first = plane_.connect(source_corner < 0 ? source_corner : start, loose);
+  set_label(first, label);
+  untidy_.push_back(plane_.tail(first));
+  tidy();
+}
+
+void Planarization::reroute(int edge) {
+  erase_edge(edge);
+  tidy();
+  int u = graph().tail(2 * edge), v = graph().head(2 * edge);
+  const auto degree = [&](int node) { return shared_->out[node].size(); };
+  if (degree(u) == degree(v) ? next_random() % 2 : degree(u) > degree(v)) std::swap(u, v);
+  if (!plane_.is_isolated(home_[v])) {
+    start_from(home_[u]);
+    if (connect(u, 0, [&](int node) { return node == v ? edge : kNone; }) != kNone) return;
+  }
+  set_label(plane_.connect(plane_.corner(home_[u]), plane_.corner(home_[v])), edge);
+}
+
+void Planarization::move_node(int node, bool shake) {
+  const auto star = shared_->out[node];
+  int old = 0;
+  for (int d : star) old += crossings_on(d / 2);
+  for (int d : star) erase_edge(d / 2);
+  tidy();
+
+  // Each dart adds up its face's distances from the neighbours that are within reach.
+  struct Tally {
+    int reached = 0, distance = 0;
+  };
+  std::vector<Tally> tally(plane_.darts());
+  std::vector<int> seen;
+  for (int d : star) {
+    start_from(home_[graph().head(d)]);
+    search(old + shake, [&](const Step& step) {
+      plane_.around_face(step.entry, [&](int dart) {
+        if (tally[dart].reached++ == 0) seen.push_back(dart);
+        tally[dart].distance += step.depth;
+      });
+      return false;
+    });
+  }
+  work_ += plane_.darts() / 16;
+  const auto score = [&](int dart) {
+    const auto luck = static_cast<int>(next_random() % 1024);
+    return std::tuple(-tally[dart].reached, shake ? 0 : tally[dart].distance, luck, dart);
+  };
+  if (!seen.empty() && plane_.is_isolated(home_[node])) {
+    auto best = score(seen.front());
+    for (int dart : seen) best = std::min(best, score(dart));
+    start_search();
+    steps_.push_back({Step::kCorner, std::get<3>(best)});
+    connect(node, ~home_[node], [&](int v) {
+      const auto at = std::ranges::find_if(star, [&](int d) { return graph().head(d) == v; });
+      return at == star.end() ? kNone : *at / 2;
+    });
+  }
+  for (int d : star)
+    if (dart_of_[d / 2] == kNone) reroute(d / 2);
+}
+
+// A dart that starts a random split edge of the node, if it has one.
+int Planarization::some_split_edge(int node) {
+  std::vector<int> darts = darts_of_tree(home_[node], kNone);
+  std::erase_if(darts, [&](int d) { return label_[d / 2] >= 0; });
+  return darts.empty() ? kNone : darts[next_random() % darts.size()];
+}
+
+// The graph's edges on the side of a tree that the split edge `cut` starts from.
+std::vector<int> Planarization::edges_beyond(int cut) const {
+  std::vector<int> edges;
+  for (int d : darts_of_tree(plane_.tail(cut), cut))
+    if (label_[d / 2] >= 0) edges.push_back(label_[d / 2]);
+  return edges;
+}
+
+void Planarization::regrow(int node) {
+  std::vector<int> edges;
+  if (const int cut = some_split_edge(node); cut != kNone) {
+    edges = std::min(edges_beyond(cut), edges_beyond(last_dart(cut) ^ 1),
+                     [](const auto& a, const auto& b) { return a.size() < b.size(); });
+  } else {
+    for (int d : shared_->out[node]) edges.push_back(d / 2);
+  }
+  if (edges.empty()) return;
+  for (int e : edges) erase_edge(e);
+  tidy();
+  reroute(edges[next_random() % edges.size()]);
+  std::unordered_map<int, int> edge_to;
+  for (int e : edges) edge_to[graph().tail(2 * e) ^ graph().head(2 * e) ^ node] = e;
+  const auto lacking = [&](int v) {
+    const auto at = edge_to.find(v);
+    return at == edge_to.end() || dart_of_[at->second] != kNone ? kNone : at->second;
+  };
+  for (int e : edges) {
+    while (dart_of_[e] == kNone) {
+      start_from(home_[node]);
+      if (connect(node, 0, lacking) == kNone) reroute(e);
+    }
+  }
+  for (int e : edges) reroute(e);
+}
+
+void Planarization::rejoin(int node) {
+  const int cut = some_split_edge(node);
+  if (cut == kNone) return;
+  // Tidying moves tree nodes, so each half is remembered by one of its edges.
+  const int back = last_dart(cut) ^ 1;
+  const std::vector<int> near = edges_beyond(cut), far = edges_beyond(back);
+  if (near.empty() || far.empty()) return;
+  erase_curve(cut);
+  tidy();
+  const auto tree_node = [&](int edge) {
+    const int end = plane_.head(last_dart(dart_of_[edge]));
+    return owner_[end] == node ? end : plane_.head(last_dart(dart_of_[edge] ^ 1));
+  };
+  const int from = tree_node(near.front()), to = tree_node(far.front());
+  start_from(to);
+  const std::vector<Step> goals = steps_;
+  start_from(from);
+  std::vector<int> goal_of(plane_.darts(), kNone);
+  for (int i = 0; i < length(goals); ++i) goal_of[goals[i].entry] = i;
+  int goal = length(goals);  // corners come first, and are best
+  const int step = search(kAnyDepth, [&](const Step& at) {
+    plane_.around_face(at.entry, [&](int d) {
+      if (goal_of[d] != kNone) goal = std::min(goal, goal_of[d]);
+    });
+    return goal < length(goals);
+  });
+  if (step == kNone) {
+    set_label(plane_.connect(plane_.corner(from), plane_.corner(to)), ~node);
+  } else {
+    draw(step, goals[goal].kind, goals[goal].entry, ~node, node, 0);
+  }
+}
+
+}  // namespace crosscut

@@ -1,0 +1,118 @@
+#include <algorithm>
+#include <cstdlib>
+#include <random>
+
+#include "graph/spin_classes.h"
+#include "graph/traversal.h"
+#include "subgraph/surface.h"
+
+namespace crosscut {
+namespace {
+
+// The search for one seam visits each face about this often, which on a lattice is ample.
+constexpr int kVisitsPerFace = 6, kLeastVisits = 20'000;
+
+// Labels the edges so that the XOR across a dual cycle is nonzero when the cycle does not separate
+// the surface. Each edge outside a tree and a dual cotree closes one cycle of a homology basis;
+// that cycle's edges get a random label.
+std::vector<std::uint64_t> homology_labels(const Graph& graph, const Faces& faces,
+                                           std::mt19937_64& random) {
+  const std::vector<int> order = breadth_first_order(graph);
+  std::vector<int> rank(graph.nodes), up(graph.nodes, kNone);
+  for (int i = 0; i < graph.nodes; ++i) rank[order[i]] = i;
+  for (int d = 0; d < graph.darts(); ++d) {
+    int& best = up[graph.tail(d)];
+    if (rank[graph.head(d)] < rank[best == kNone ? graph.tail(d) : graph.head(best)]) best = d;
+  }
+  std::vector<std::uint64_t> label(graph.edges()), below(graph.nodes);
+  SpinClasses cotree(faces.count());
+  for (int d = 0; d < graph.darts(); d += 2) {
+    if (up[graph.tail(d)] == d || up[graph.head(d)] == d + 1) continue;
+    if (cotree.join(faces.of_dart[d], faces.of_dart[d + 1])) continue;
+    label[d / 2] = random();
+    below[graph.tail(d)] ^= label[d / 2];
+    below[graph.head(d)] ^= label[d / 2];
+  }
+  for (auto v = order.rbegin(); v != order.rend(); ++v)
+    if (up[*v] != kNone) below[graph.head(up[*v])] ^= label[up[*v] / 2] = below[*v];
+  return label;
+}
+
+// The shortest seam found, and of those the lightest.
+std::vector<int> find_seam(const Graph& graph, const Faces& faces, std::span<const double> weight,
+                           std::mt19937_64& random) {
+  const auto label = homology_labels(graph, faces, random);
+  std::vector<int> sources;  // every seam crosses a labelled edge
+  for (int e = 0; e < graph.edges(); ++e)
+    if (label[e] != 0) sources.push_back(faces.of_dart[2 * e]);
+  std::ranges::shuffle(sources, random);
+
+  struct Visit {
+    int source = kNone, depth = 0, via = kNone;
+    std::uint64_t label = 0;
+  };
+  const Buckets darts_of(faces.count(), faces.of_dart);
+  std::vector<Visit> visits(faces.count());
+  std::vector<int> best, queue;
+  double best_weight = 0;
+  const auto consider = [&](int dart) {
+    std::vector<int> seam{dart / 2};
+    for (int a = faces.of_dart[dart], b = faces.of_dart[dart ^ 1]; a != b;) {
+      int& deeper = visits[a].depth > visits[b].depth ? a : b;
+      seam.push_back(visits[deeper].via / 2);
+      deeper = faces.of_dart[visits[deeper].via];
+    }
+    double total = 0;
+    for (int e : seam) total += weight[e];
+    if (!best.empty() && std::pair(seam.size(), total) >= std::pair(best.size(), best_weight))
+      return;
+    best = std::move(seam);
+    best_weight = total;
+  };
+
+  std::int64_t budget = std::int64_t{kVisitsPerFace} * faces.count() + kLeastVisits;
+  for (int s = 0; s < length(sources) && budget > 0; ++s, budget -= length(queue)) {
+    queue.assign(1, sources[s]);
+    visits[sources[s]] = {.source = s};
+    for (int i = 0, reach = graph.edges(); i < length(queue); ++i) {
+      const Visit here = visits[queue[i]];
+      if (here.depth > reach || (!best.empty() && 2 * here.depth >= length(best))) break;
+      for (int d : darts_of[queue[i]]) {
+        Visit& there = visits[faces.of_dart[d ^ 1]];
+        if (there.source != s) {
+          there = {s, here.depth + 1, d, here.label ^ label[d / 2]};
+          queue.push_back(faces.of_dart[d ^ 1]);
+        } else if (there.label != (here.label ^ label[d / 2])) {
+          consider(d);
+          reach = here.depth;
+        }
+      }
+    }
+  }
+  return best;
+}
+
+}  // namespace
+
+std::vector<int> cut_handles(const Graph& graph, std::span<const Weight> weight, Surface& surface,
+                             int most_handles, std::uint64_t seed, const Clock& clock) {
+  std::mt19937_64 random(seed);
+  std::vector<int> removed;
+  while (!clock.expired()) {
+    const Graph part = graph.subgraph(surface.edges);
+    const Faces faces(surface.rotation);
+    if (const int handles = genus(part, faces); handles == 0 || handles > most_handles) break;
+    std::vector<double> magnitude;
+    for (int e : surface.edges) magnitude.push_back(std::abs(static_cast<double>(weight[e])));
+    for (int i : find_seam(part, faces, magnitude, random))
+      removed.push_back(std::exchange(surface.edges[i], kNone));
+    std::vector<int> kept;
+    for (int i = 0; i < part.edges(); ++i)
+      if (surface.edges[i] != kNone) kept.push_back(i);
+    surface.rotation = restricted(surface.rotation, kept);
+    std::erase(surface.edges, kNone);
+  }
+  return removed;
+}
+
+}  // namespace crosscut

@@ -1,0 +1,35 @@
+// The short cycles of a simple graph that could be faces of a drawing.
+#pragma once
+
+#include "graph/graph.h"
+
+namespace crosscut {
+
+class CycleList {
+ public:
+  int count() const { return length(start_) - 1; }
+  std::span<const int> operator[](int i) const {
+    return {darts_.data() + start_[i], darts_.data() + start_[i + 1]};
+  }
+  void add(std::span<const int> darts) {
+    darts_.insert(darts_.end(), darts.begin(), darts.end());
+    start_.push_back(length(darts_));
+  }
+
+ private:
+  std::vector<int> start_{0}, darts_;
+};
+
+struct FaceCandidates {
+  CycleList cycles;          // as darts, head to tail
+  std::vector<int> crossed;  // the lighter diagonal of each quadrilateral that has both
+};
+
+// Chordless cycles that avoid the crossed diagonals: all triangles, all quadrilaterals that are
+// not the rim of a wheel, and longer ones for edges that lie on fewer than two of those.
+FaceCandidates face_candidates(const Graph& graph, std::span<const Weight> weight);
+
+// The length of the shortest cycle through each given edge; the node count if none is near.
+std::vector<int> shortest_cycles(const Graph& graph, std::span<const int> edges);
+
+}  // namespace crosscut
