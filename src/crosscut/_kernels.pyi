@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 _Indices = NDArray[np.int32]
 _Weights = NDArray[np.int64]
 _Signs = NDArray[np.int8]
-_Floats = NDArray[np.float64]
 
 class Clock:
     """A deadline. Kernels that watch it also raise a pending KeyboardInterrupt."""
@@ -20,6 +19,9 @@ class Clock:
     def __init__(self, seconds: float, /) -> None: ...
     def expired(self) -> bool: ...
     def remaining(self) -> float: ...
+    def within(self, seconds: float, /) -> Clock:
+        """Runs out sooner. Stopping either clock stops both."""
+
     def stop(self) -> None: ...
 
 def spin_classes(n: int, ends: _Indices, states: _Signs, /) -> tuple[_Indices, _Signs, int]:
@@ -131,3 +133,113 @@ def straight_crossings(
     points: NDArray[np.int64], ends: _Indices, most: int, clock: Clock, /
 ) -> tuple[Lines, _Indices, _Indices]:
     """Edge e meets ``crossings[start[e] : start[e + 1]]`` in order."""
+
+class Landscape:
+    """Heuristics. Threads can share one."""
+
+    def __init__(self, n: int, ends: _Indices, weight: _Weights, /) -> None: ...
+    def recombine(self, spins: _Signs, other: _Signs, /) -> _Signs:
+        """The better parts of both, then single flips. The result is worse than neither."""
+
+    def anneal(self, sweeps: int, seed: int, clock: Clock, /) -> _Signs: ...
+
+class Cycles:
+    """Cycle inequalities with their prices. Immutable."""
+
+    def __len__(self) -> int: ...
+    @property
+    def nbytes(self) -> int: ...
+
+class Separator:
+    """Finds violated cycles in a graph whose first ``planar`` edges are solved exactly."""
+
+    def __init__(self, n: int, ends: _Indices, planar: int, /) -> None: ...
+    def triangles(self, most: int, /) -> Cycles: ...
+    def separate(
+        self,
+        mean: NDArray[np.float32],
+        stiffness: NDArray[np.float32],
+        budget: int,
+        seed: int,
+        clock: Clock,
+        /,
+    ) -> tuple[Cycles, _Signs]:
+        """The cycles, and spins that round ``mean``."""
+
+class Lagrangian:
+    """The priced planar bound; see bound/lagrangian.h. ``rotation`` embeds the first edges."""
+
+    def __init__(self, n: int, ends: _Indices, weight: _Weights, rotation: _Indices, /) -> None: ...
+    def fix(self, edges: _Indices, states: _Signs, /) -> bool: ...
+    def clear_cycles(self) -> None: ...
+    def add_cycles(self, cycles: Cycles, lasting: bool, /) -> None: ...
+    def drop_idle_cycles(self, calls: int, /) -> None: ...
+    def priced_cycles(self) -> Cycles: ...
+    def try_prices(self, rise: float, clock: Clock, /) -> int: ...
+    def fell_short(self) -> bool: ...
+    def blend(self, price_share: float, state_share: float, /) -> None: ...
+    def set_mean(self, mean: NDArray[np.float32], /) -> None: ...
+    def mean(self) -> NDArray[np.float32]: ...
+    def stiffness(self) -> NDArray[np.float32]: ...
+    def fixed(self) -> _Signs: ...
+    def spins(self) -> _Signs: ...
+
+class Reducer:
+    """Applies the local reductions of presolve/reducer.h whose bits are set in ``rules``."""
+
+    def __init__(
+        self,
+        n: int,
+        ends: _Indices,
+        weight: _Weights,
+        kept: NDArray[np.bool_],
+        rules: int,
+        clock: Clock,
+        /,
+    ) -> None: ...
+    def remaining(self) -> tuple[_Indices, _Weights, _Signs, int]:
+        """The edges left, their weights, which are kept planar, and the energy taken out."""
+
+    def restore(self, spins: _Signs, /) -> _Signs: ...
+
+def blocks(n: int, ends: _Indices, /) -> _Indices:
+    """The block of each edge."""
+
+def two_node_sides(
+    n: int, ends: _Indices, patience: int, clock: Clock, /
+) -> tuple[_Indices, _Indices]:
+    """The side of each node, or -1, and the two poles at which each side is attached."""
+
+def persistent_spins(
+    n: int, ends: _Indices, weight: _Weights, root: int, clock: Clock, /
+) -> _Signs:
+    """With the root at +1, spins that one optimum has all at once; 0 where nothing is known."""
+
+class Heuristic(enum.Enum):
+    LEAST_DEGREE = 0
+    LEAST_FILL = 1
+    SWEEP = 2
+
+def order_nodes(
+    n: int,
+    ends: _Indices,
+    pinned: int,
+    heuristic: Heuristic,
+    widest: int,
+    seed: int,
+    clock: Clock,
+    /,
+) -> tuple[_Indices, _Indices, _Indices] | None:
+    """All nodes but one in order, and ``start`` and ``scopes``: the neighbours of each by then."""
+
+def eliminate(
+    n: int,
+    ends: _Indices,
+    weight: _Weights,
+    order: _Indices,
+    pinned: _Signs,
+    count: int,
+    clock: Clock,
+    /,
+) -> tuple[_Signs, _Weights] | None:
+    """The lowest states with the nonzero ``pinned`` spins, and their energies. None if stopped."""

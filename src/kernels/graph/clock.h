@@ -1,8 +1,10 @@
 // The deadline that long kernels watch.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <memory>
 
 namespace crosscut {
 
@@ -19,11 +21,18 @@ class Clock {
       next_poll = time + kPollSeconds;
       poll_();
     }
-    return stopped_ || time >= deadline_;
+    return *stopped_ || time >= deadline_;
   }
 
-  double remaining() const { return stopped_ ? 0 : deadline_ - now(); }
-  void stop() { stopped_ = true; }
+  double remaining() const { return *stopped_ ? 0 : std::max(deadline_ - now(), 0.0); }
+  void stop() { *stopped_ = true; }
+
+  // A clock that runs out after `seconds`, or with this one. Stopping either stops both.
+  Clock within(double seconds) const {
+    Clock shorter = *this;
+    shorter.deadline_ = std::min(deadline_, now() + seconds);
+    return shorter;
+  }
 
  private:
   static constexpr double kPollSeconds = 0.05;
@@ -35,7 +44,7 @@ class Clock {
 
   double deadline_;
   void (*poll_)();
-  std::atomic<bool> stopped_ = false;
+  std::shared_ptr<std::atomic<bool>> stopped_ = std::make_shared<std::atomic<bool>>(false);
 };
 
 }  // namespace crosscut

@@ -3,24 +3,36 @@
 
 #include <utility>
 
-#include "graph/graph.h"
+#include "graph/adjacency.h"
 
 namespace crosscut {
 
 // Component by component.
 inline std::vector<int> breadth_first_order(const Graph& graph) {
-  const Buckets out(graph);
-  std::vector<int> heads(graph.darts()), order;
-  for (int i = 0; i < graph.darts(); ++i) heads[i] = graph.head(out.items()[i]);
+  const Adjacency out(graph);
+  std::vector<int> order;
   std::vector<char> seen(graph.nodes);
   order.reserve(graph.nodes);
   for (int root = 0, next = 0; root < graph.nodes; ++root) {
     if (std::exchange(seen[root], true)) continue;
     for (order.push_back(root); next < length(order); ++next)
-      for (int i = out.start(order[next]), end = out.start(order[next] + 1); i < end; ++i)
-        if (!std::exchange(seen[heads[i]], true)) order.push_back(heads[i]);
+      for (const auto& arc : out[order[next]])
+        if (!std::exchange(seen[arc.head], true)) order.push_back(arc.head);
   }
   return order;
+}
+
+// The darts by which that search reaches the nodes, in its order.
+inline std::vector<int> breadth_first_forest(const Graph& graph) {
+  const std::vector<int> order = breadth_first_order(graph);
+  std::vector<int> rank(graph.nodes), arrival(graph.nodes, kNone);
+  for (int i = 0; i < graph.nodes; ++i) rank[order[i]] = i;
+  for (int d = 0; d < graph.darts(); ++d) {
+    int& best = arrival[rank[graph.head(d)]];
+    if (rank[graph.tail(d)] < rank[best == kNone ? graph.head(d) : graph.tail(best)]) best = d;
+  }
+  std::erase(arrival, kNone);
+  return arrival;
 }
 
 }  // namespace crosscut

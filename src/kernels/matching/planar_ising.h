@@ -24,6 +24,7 @@ class PlanarIsing {
 
   // `fixed` is the state that the edge must take, or 0 if it is free.
   void set(int edge, Weight weight, Sign fixed);
+  // Reads the first `edges()` entries. The caller keeps their sum within kMaxTotalWeight.
   void set_all(std::span<const Weight> weights, std::span<const Sign> fixed);
   Status solve(const Clock& clock);
 

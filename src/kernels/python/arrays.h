@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <utility>
 
 #include "graph/graph.h"
 
@@ -47,6 +48,16 @@ inline Graph to_loopless_graph(int nodes, const Pairs<int>& ends) {
   return graph;
 }
 
+inline Graph to_simple_graph(int nodes, const Pairs<int>& ends) {
+  Graph graph = to_loopless_graph(nodes, ends);
+  const Buckets out(graph);
+  std::vector<int> seen_from(nodes, kNone);
+  for (int d : out.items())
+    require(std::exchange(seen_from[graph.head(d)], graph.tail(d)) != graph.tail(d),
+            "the graph has parallel edges");
+  return graph;
+}
+
 inline std::span<const Weight> to_weights(const Array<Weight>& array, int size) {
   Weight room = kMaxTotalWeight;
   for (Weight w : view(array, size)) {
@@ -81,5 +92,8 @@ auto without_gil(Work work) {
 void bind_drawing(nb::module_& module);
 void bind_graph(nb::module_& module);
 void bind_planar(nb::module_& module);
+void bind_presolve(nb::module_& module);
+void bind_elimination(nb::module_& module);
+void bind_search(nb::module_& module);
 
 }  // namespace crosscut::python

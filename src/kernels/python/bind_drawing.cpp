@@ -7,16 +7,6 @@
 namespace crosscut::python {
 namespace {
 
-Graph to_simple_graph(int nodes, const Pairs<int>& ends) {
-  Graph graph = to_loopless_graph(nodes, ends);
-  const Buckets out(graph);
-  std::vector<int> seen_from(nodes, kNone);
-  for (int d : out.items())
-    require(std::exchange(seen_from[graph.head(d)], graph.tail(d)) != graph.tail(d),
-            "the graph has parallel edges");
-  return graph;
-}
-
 nb::tuple unroll_surface(int nodes, Pairs<int> ends, Array<Weight> weights, int most_handles,
                          std::uint64_t seed, const Clock& clock) {
   Surface surface;

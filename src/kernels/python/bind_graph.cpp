@@ -42,6 +42,7 @@ void bind_graph(nb::module_& module) {
            [](Clock* self, double seconds) { new (self) Clock(seconds, raise_pending_signal); })
       .def("expired", &Clock::expired)
       .def("remaining", &Clock::remaining)
+      .def("within", &Clock::within)
       .def("stop", &Clock::stop);
   module.def("spin_classes", spin_classes);
   module.def("breadth_first_order", [](int nodes, Pairs<int> ends) {

@@ -6,4 +6,7 @@ NB_MODULE(_kernels, module) {
   bind_graph(module);
   bind_planar(module);
   bind_drawing(module);
+  bind_search(module);
+  bind_presolve(module);
+  bind_elimination(module);
 }

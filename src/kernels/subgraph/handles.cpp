@@ -17,24 +17,19 @@ constexpr int kVisitsPerFace = 6, kLeastVisits = 20'000;
 // that cycle's edges get a random label.
 std::vector<std::uint64_t> homology_labels(const Graph& graph, const Faces& faces,
                                            std::mt19937_64& random) {
-  const std::vector<int> order = breadth_first_order(graph);
-  std::vector<int> rank(graph.nodes), up(graph.nodes, kNone);
-  for (int i = 0; i < graph.nodes; ++i) rank[order[i]] = i;
-  for (int d = 0; d < graph.darts(); ++d) {
-    int& best = up[graph.tail(d)];
-    if (rank[graph.head(d)] < rank[best == kNone ? graph.tail(d) : graph.head(best)]) best = d;
-  }
+  const std::vector<int> forest = breadth_first_forest(graph);
+  std::vector<char> in_forest(graph.edges());
+  for (int d : forest) in_forest[d / 2] = true;
   std::vector<std::uint64_t> label(graph.edges()), below(graph.nodes);
   SpinClasses cotree(faces.count());
   for (int d = 0; d < graph.darts(); d += 2) {
-    if (up[graph.tail(d)] == d || up[graph.head(d)] == d + 1) continue;
-    if (cotree.join(faces.of_dart[d], faces.of_dart[d + 1])) continue;
+    if (in_forest[d / 2] || cotree.join(faces.of_dart[d], faces.of_dart[d + 1])) continue;
     label[d / 2] = random();
     below[graph.tail(d)] ^= label[d / 2];
     below[graph.head(d)] ^= label[d / 2];
   }
-  for (auto v = order.rbegin(); v != order.rend(); ++v)
-    if (up[*v] != kNone) below[graph.head(up[*v])] ^= label[up[*v] / 2] = below[*v];
+  for (auto d = forest.rbegin(); d != forest.rend(); ++d)
+    below[graph.tail(*d)] ^= label[*d / 2] = below[graph.head(*d)];
   return label;
 }
 

@@ -1,0 +1,80 @@
+#include "bound/relaxation.h"
+
+#include <algorithm>
+#include <tuple>
+
+#include "graph/spin_classes.h"
+#include "graph/traversal.h"
+
+namespace crosscut {
+namespace {
+
+Graph first_edges(const Graph& graph, int count) {
+  return {graph.nodes, {graph.ends.begin(), graph.ends.begin() + 2 * count}};
+}
+
+}  // namespace
+
+Relaxation::Relaxation(Graph graph, const Rotation& rotation)
+    : graph_(std::move(graph)),
+      planar_(length(rotation) / 2),
+      core_(first_edges(graph_, planar_), rotation),
+      forest_(breadth_first_forest(first_edges(graph_, planar_))),
+      fixed_(graph_.edges()),
+      states_(graph_.edges(), 1) {}
+
+bool Relaxation::fix(std::span<const int> edges, std::span<const Sign> states) {
+  SpinClasses classes(graph_.nodes);
+  std::vector<char> tied(graph_.nodes);  // at the root of a class of several nodes
+  for (int i = 0; i < length(edges); ++i) {
+    const int u = graph_.tail(2 * edges[i]), v = graph_.head(2 * edges[i]);
+    classes.join(u, v, states[i]);
+    if (classes.find(u).sign * classes.find(v).sign != states[i]) return false;
+    tied[classes.find(u).root] = true;
+  }
+  std::vector<std::tuple<int, int, int, Sign>> between;
+  for (int e = 0; e < graph_.edges(); ++e) {
+    const auto a = classes.find(graph_.tail(2 * e)), b = classes.find(graph_.head(2 * e));
+    const auto sign = static_cast<Sign>(a.sign * b.sign);
+    fixed_[e] = a.root == b.root ? sign : Sign{0};
+    if (a.root != b.root && (tied[a.root] || tied[b.root]))
+      between.emplace_back(std::min(a.root, b.root), std::max(a.root, b.root), e, sign);
+  }
+  std::ranges::sort(between);
+  folds_.clear();
+  for (std::size_t first = 0, i = 1; i < between.size(); ++i) {
+    const auto [a, b, edge, sign] = between[i];
+    const auto [first_a, first_b, onto, onto_sign] = between[first];
+    if (a != first_a || b != first_b) {
+      first = i;
+    } else if (edge >= planar_) {
+      folds_.push_back({edge, onto, static_cast<Sign>(sign * onto_sign)});
+    }
+  }
+  return true;
+}
+
+Weight Relaxation::minimise(std::vector<Weight> cost, const Clock& clock) {
+  for (const auto [edge, onto, sign] : folds_) cost[onto] += sign * std::exchange(cost[edge], 0);
+  core_.set_all(cost, fixed_);
+  Weight value = 0;
+  for (int e = planar_; e < graph_.edges(); ++e) {
+    states_[e] = fixed_[e] ? fixed_[e] : cost[e] > 0 ? Sign{-1} : Sign{1};
+    value += cost[e] * states_[e];
+  }
+  if (core_.solve(clock) != Status::kOptimal) return value + core_.bound();
+  std::ranges::copy(core_.states(), states_.begin());
+  for (int e = 0; e < planar_; ++e) value += cost[e] * states_[e];
+  for (const auto [edge, onto, sign] : folds_)
+    states_[edge] = static_cast<Sign>(sign * states_[onto]);
+  return value;
+}
+
+std::vector<Sign> Relaxation::spins() const {
+  std::vector<Sign> spins(graph_.nodes, 1);
+  for (int d : forest_)
+    spins[graph_.head(d)] = static_cast<Sign>(spins[graph_.tail(d)] * states_[d / 2]);
+  return spins;
+}
+
+}  // namespace crosscut

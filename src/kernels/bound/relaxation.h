@@ -1,0 +1,42 @@
+// The planar relaxation of a graph: the left-out edges are free of the planar ones.
+#pragma once
+
+#include "matching/planar_ising.h"
+
+namespace crosscut {
+
+class Relaxation {
+ public:
+  // The planar edges come first, and `rotation` embeds them.
+  Relaxation(Graph graph, const Rotation& rotation);
+
+  const Graph& graph() const { return graph_; }
+
+  // Fixes these edges and no others, but for all that they imply. False if they contradict.
+  bool fix(std::span<const int> edges, std::span<const Sign> states);
+
+  // A lower bound on cost @ states, which `states` attains unless the clock ran out.
+  Weight minimise(std::vector<Weight> cost, const Clock& clock);
+
+  const std::vector<Sign>& fixed() const { return fixed_; }
+  const std::vector<Sign>& states() const { return states_; }
+  // Spins that give the planar edges their states.
+  std::vector<Sign> spins() const;
+
+ private:
+  // Fixed edges can make a left-out edge parallel to another, which then carries its cost. That is
+  // how a crossing split draws a crossing away.
+  struct Fold {
+    int edge, onto;
+    Sign sign;
+  };
+
+  Graph graph_;
+  int planar_;
+  PlanarIsing core_;
+  std::vector<int> forest_;  // planar darts, each leaving a node that an earlier one reached
+  std::vector<Sign> fixed_, states_;
+  std::vector<Fold> folds_;
+};
+
+}  // namespace crosscut

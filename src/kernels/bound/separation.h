@@ -1,0 +1,76 @@
+// Finds cycle inequalities that averaged edge states violate.
+//
+// With (1 - sign * mean) / 2 as a term's length, the violated cycles are those shorter than 1.
+// They are paths from a node to its twin in the double cover, where a term of sign -1 changes over.
+#pragma once
+
+#include "bound/cycles.h"
+#include "graph/adjacency.h"
+#include "graph/clock.h"
+
+namespace crosscut {
+
+class Separator {
+ public:
+  // The first `planar` edges satisfy all inequalities among themselves.
+  Separator(Graph graph, int planar);
+
+  const Graph& graph() const { return graph_; }
+
+  // The four inequalities of each triangle through a left-out edge; none if there are over `most`.
+  Cycles triangles(int most) const;
+
+  // `stiffness` says how firmly each edge's cost holds its state, in units of a typical weight.
+  // Stiff edges are preferred, as they can bear a higher price. Scans about `budget` arcs.
+  Cycles separate(std::span<const float> mean, std::span<const float> stiffness,
+                  std::int64_t budget, std::uint64_t seed, const Clock& clock);
+
+  // The spins that agree with the surest edges of the last `mean`.
+  const std::vector<Sign>& rounded() const { return spins_; }
+
+ private:
+  // One direction of Dijkstra's algorithm. Node v has the copies 2v and 2v + 1.
+  class Frontier {
+   public:
+    static constexpr int kFar = 1 << 29;
+
+    explicit Frontier(int copies) : labels_(copies) {}
+    void clear();
+    bool reach(int copy, int distance, int term);
+    int nearest();  // the distance of the next copy to settle
+    int pop();
+    int distance(int copy) const { return labels_[copy].distance; }
+    int term(int copy) const { return labels_[copy].term; }
+    const std::vector<int>& reached() const { return reached_; }
+
+   private:
+    struct Label {
+      int distance = kFar, term = kNone;
+    };
+    std::vector<Label> labels_;
+    std::vector<int> reached_;
+    std::vector<std::int64_t> heap_;  // minus (distance, copy)
+  };
+
+  int previous(const Frontier& side, int copy) const;
+  template <class Reached>
+  void settle(Frontier& side, int copy, int limit, Reached reached);
+  void trace(const Frontier& side, int copy);
+  void through_hub(int hub);
+  void through_edge(int edge, std::int64_t budget);
+  void keep();
+
+  Graph graph_;
+  int planar_;
+  Adjacency out_;
+  std::vector<int> hubs_;
+  std::vector<char> is_hub_, covered_;
+  std::vector<int> length_;  // of each term
+  std::vector<Sign> spins_;
+  Frontier ahead_, behind_;
+  std::vector<int> cycle_;
+  Cycles found_;
+  std::int64_t work_ = 0;
+};
+
+}  // namespace crosscut

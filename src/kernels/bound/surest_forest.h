@@ -1,0 +1,28 @@
+// The spanning forest of the edges whose averaged state is most decided.
+#pragma once
+
+#include "graph/adjacency.h"
+
+namespace crosscut {
+
+class SurestForest {
+ public:
+  static constexpr int kOne = 1 << 14;  // the length of a term whose sign is surely wrong
+
+  SurestForest(const Graph& graph, const Adjacency& out, std::span<const float> mean);
+
+  // The length of the forest's path, with each edge given its likelier sign.
+  std::int64_t distance(int u, int v) const;
+
+  std::vector<Sign> spins;  // they give each edge of the forest its likelier state
+
+ private:
+  // Jumps of skew-binary lengths find a common ancestor in logarithmic time.
+  struct Node {
+    int parent = kNone, jump = kNone, depth = 0;
+    std::int64_t distance = 0;
+  };
+  std::vector<Node> nodes_;
+};
+
+}  // namespace crosscut

@@ -1,0 +1,145 @@
+#include <cmath>
+
+#include "bound/lagrangian.h"
+#include "bound/separation.h"
+#include "local_search/landscape.h"
+#include "python/arrays.h"
+
+namespace crosscut::python {
+namespace {
+
+struct PricedCycles {
+  Cycles cycles;
+  std::vector<double> prices;
+};
+
+PricedCycles unpriced(Cycles cycles) {
+  std::vector<double> prices(cycles.count());
+  return {std::move(cycles), std::move(prices)};
+}
+
+Spins to_spins(const Landscape& landscape, const Array<Sign>& array) {
+  const auto spins = to_signs(array, landscape.nodes());
+  return {spins.begin(), spins.end()};
+}
+
+void bind_landscape(nb::module_& module) {
+  nb::class_<Landscape>(module, "Landscape")
+      .def("__init__",
+           [](Landscape* self, int nodes, Pairs<int> ends, Array<Weight> weights) {
+             const Graph graph = to_loopless_graph(nodes, ends);
+             new (self) Landscape(graph, to_weights(weights, graph.edges()));
+           })
+      .def("recombine",
+           [](const Landscape& self, Array<Sign> a, Array<Sign> b) {
+             return to_numpy(
+                 without_gil([&] { return self.recombine(to_spins(self, a), to_spins(self, b)); }));
+           })
+      .def("anneal", [](const Landscape& self, int sweeps, std::uint64_t seed, const Clock& clock) {
+        return to_numpy(without_gil([&] { return self.anneal(sweeps, seed, clock); }));
+      });
+}
+
+std::span<const float> to_mean(const Array<float>& array, int edges) {
+  require(std::ranges::all_of(view(array, edges), [](float t) { return std::abs(t) <= 1.0001f; }),
+          "a mean state is not within [-1, 1]");
+  return view(array, edges);
+}
+
+void bind_cycles(nb::module_& module) {
+  // Python cannot make or change these, so what it hands back is always a set of true cycles.
+  nb::class_<PricedCycles>(module, "Cycles")
+      .def("__len__", [](const PricedCycles& self) { return self.cycles.count(); })
+      .def_prop_ro("nbytes", [](const PricedCycles& self) {
+        return 4 * self.cycles.terms.size() + 12 * self.prices.size();
+      });
+  nb::class_<Separator>(module, "Separator")
+      .def("__init__",
+           [](Separator* self, int nodes, Pairs<int> ends, int planar) {
+             Graph graph = to_graph(nodes, ends);
+             require(0 <= planar && planar <= graph.edges(), "bad number of planar edges");
+             new (self) Separator(std::move(graph), planar);
+           })
+      .def("triangles",
+           [](const Separator& self, int most) { return unpriced(self.triangles(most)); })
+      .def("separate", [](Separator& self, Array<float> mean, Array<float> stiffness,
+                          std::int64_t budget, std::uint64_t seed, const Clock& clock) {
+        const int edges = self.graph().edges();
+        require(std::ranges::none_of(view(stiffness, edges), [](float x) { return std::isnan(x); }),
+                "a stiffness is not a number");
+        Cycles found = without_gil([&] {
+          return self.separate(to_mean(mean, edges), view(stiffness, edges), budget, seed, clock);
+        });
+        return nb::make_tuple(unpriced(std::move(found)), to_numpy(self.rounded()));
+      });
+}
+
+void construct(Lagrangian* self, int nodes, Pairs<int> ends, Array<Weight> weights,
+               Array<int> rotation) {
+  Graph graph = to_graph(nodes, ends);
+  require(rotation.size() <= graph.ends.size(), "an array has the wrong length");
+  const auto weight = to_weights(weights, graph.edges());
+  const Rotation around = indices(rotation, graph.darts());
+  without_gil([&] { new (self) Lagrangian(std::move(graph), weight, around); });
+}
+
+void bind_lagrangian(nb::module_& module) {
+  using Self = Lagrangian;
+  const auto no_gil = nb::call_guard<nb::gil_scoped_release>();
+  nb::class_<Self>(module, "Lagrangian")
+      .def("__init__", construct)
+      .def("fix",
+           [](Self& self, Array<int> edges, Array<Sign> states) {
+             const auto fixed = indices(edges, length(self.mean));
+             return without_gil(
+                 [&] { return self.relaxation().fix(fixed, to_signs(states, length(fixed))); });
+           })
+      .def("clear_cycles", &Self::clear_cycles)
+      .def(
+          "add_cycles",
+          [](Self& self, const PricedCycles& priced, bool lasting) {
+            const auto known = [&](int term) { return term / 2 < length(self.mean); };
+            require(std::ranges::all_of(priced.cycles.terms, known),
+                    "the cycles are another graph's");
+            self.add_cycles(priced.cycles, priced.prices, lasting);
+          },
+          no_gil)
+      .def("drop_idle_cycles", &Self::drop_idle_cycles, no_gil)
+      .def("priced_cycles",
+           [](const Self& self) {
+             auto [cycles, prices] = self.priced_cycles();
+             return PricedCycles{std::move(cycles), std::move(prices)};
+           })
+      .def(
+          "try_prices",
+          [](Self& self, double rise, const Clock& clock) {
+            require(std::isfinite(rise), "the rise is not finite");
+            return self.try_prices(rise, clock);
+          },
+          no_gil)
+      .def("fell_short", &Self::fell_short)
+      .def("blend",
+           [](Self& self, double price_share, float state_share) {
+             require(0 <= price_share && price_share <= 1 && 0 <= state_share && state_share <= 1,
+                     "a share is not within [0, 1]");
+             self.blend(price_share, state_share);
+           })
+      .def("set_mean",
+           [](Self& self, Array<float> mean) {
+             std::ranges::copy(to_mean(mean, length(self.mean)), self.mean.begin());
+           })
+      .def("mean", [](const Self& self) { return to_numpy(self.mean); })
+      .def("stiffness", [](const Self& self) { return to_numpy(self.stiffness()); })
+      .def("fixed", [](Self& self) { return to_numpy(self.relaxation().fixed()); })
+      .def("spins", [](Self& self) { return to_numpy(self.relaxation().spins()); });
+}
+
+}  // namespace
+
+void bind_search(nb::module_& module) {
+  bind_landscape(module);
+  bind_cycles(module);
+  bind_lagrangian(module);
+}
+
+}  // namespace crosscut::python
