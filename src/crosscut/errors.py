@@ -1,6 +1,7 @@
 """The errors that crosscut raises for bad input. Each is also a ValueError."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
+from typing import Any
 
 
 class CrosscutError(ValueError):
@@ -18,7 +19,7 @@ class FormatError(CrosscutError):
 class InfeasibleError(CrosscutError):
     """The fixed edges contradict each other: an odd number of those on ``cycle`` must be cut."""
 
-    def __init__(self, cycle: Sequence[Hashable]) -> None:
+    def __init__(self, cycle: Sequence[Any]) -> None:
         super().__init__(list(cycle))
         self.cycle = list(cycle)
 

@@ -14,19 +14,23 @@ _TEST_BUDGET, _WHOLE_TESTS = 60_000, 12
 _PATIENCE = 4
 
 
-def planar_subgraph(graph: Graph, rng: np.random.Generator, clock: Clock, effort: int = 1) -> Mask:
+def planar_subgraph(graph: Graph, rng: np.random.Generator, clock: Clock) -> Mask:
     """The edges to keep, of a simple graph. They connect whatever the graph connects.
 
     Lattices give their faces away by their short cycles; other graphs are left to greed.
     """
-    budget = effort * (_TEST_BUDGET + _WHOLE_TESTS * graph.m)
-    heavy_first = rng.permutation(graph.m)
-    heavy_first = indices(heavy_first[np.argsort(-abs(graph.weight[heavy_first]), kind="stable")])
+    budget = _TEST_BUDGET + _WHOLE_TESTS * graph.m
+    shuffled = indices(rng.permutation(graph.m))
+    heavy_first = shuffled[heaviest_first(graph.subgraph(shuffled))]
     kept, tiled = _by_faces(graph, heavy_first, budget, rng, clock)
     if not tiled or graph.m**2 < budget:
         greedy = greedy_subgraph(graph, heavy_first, budget, clock)
         return min(kept, greedy, key=lambda edges: loss(graph, edges))
     return kept
+
+
+def heaviest_first(graph: Graph) -> Indices:
+    return indices(np.argsort(-abs(graph.weight), kind="stable"))
 
 
 def greedy_subgraph(graph: Graph, order: Indices, budget: int, clock: Clock) -> Mask:
@@ -50,7 +54,7 @@ def filled(graph: Graph, kept: Indices, order: Indices) -> Mask:
 
 
 def uncrossed_subgraph(graph: Graph, configuration: Configuration) -> Mask:
-    """A planar subgraph from a drawing: of two edges that cross, the more crossed or lighter goes."""
+    """A planar subgraph from a drawing. At each crossing the more crossed or lighter edge goes."""
     edge = find_pairs(configuration.edges, graph.ends)
     rivals = configuration.curve_of_pass()[configuration.passes()]
     magnitude = np.append(abs(graph.weight), 0)[edge]
@@ -61,7 +65,7 @@ def uncrossed_subgraph(graph: Graph, configuration: Configuration) -> Mask:
     # A tree that loses a branch loses all its edges.
     broken = configuration.edges[loser[edge[loser] < 0], 0]
     kept &= ~np.isin(graph.ends, broken).any(axis=1)
-    return filled(graph, where(kept), indices(np.argsort(-abs(graph.weight), kind="stable")))
+    return filled(graph, where(kept), heaviest_first(graph))
 
 
 def loss(graph: Graph, kept: Mask) -> tuple[int, int]:

@@ -1,0 +1,1 @@
+"""Exact ground states of graphs in arrays, in integer arithmetic."""

@@ -1,0 +1,121 @@
+"""Raises the priced planar bound at one node of the search, by the volume algorithm.
+
+F. Barahona and R. Anbil, "The volume algorithm: producing primal solutions with a subgradient
+method", Mathematical Programming 87 (2000).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crosscut._kernels import Cycles, Lagrangian, Separator
+from crosscut.graph import Graph, Indices
+from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.run import Run
+
+_PRICE_BITS = 52  # small weights are scaled up to this sum, so that integer prices are fine enough
+# The pace is the share of the gap that a step aims to close.
+_FIRST_PACE, _MOST_PACE, _FASTER, _SLOWER = 0.3, 2.0, 1.3, 0.66
+_MISSES = 6  # steps without gain before the pace drops
+# The weight of the newest states in their mean. A long memory steadies the last steps.
+_FIRST_MEMORY, _LEAST_MEMORY, _LONGER = 0.15, 0.03, 0.8
+# A step that loses overall still gains in most places of a large graph, so part of it is kept.
+_KEPT_OF_A_MISS = 0.5
+_SEPARATE_EVERY, _OFFER_EVERY = 4, 2
+_SEPARATION_BUDGET = 8  # arcs scanned for each edge
+_IDLE_ROUNDS = 10
+_TRIANGLES_PER_EDGE = 4
+
+
+@dataclass(frozen=True)
+class Prices:
+    """What a node hands down to its children."""
+
+    cycles: Cycles
+    mean: NDArray[np.float32]
+
+    @property
+    def nbytes(self) -> int:
+        return self.cycles.nbytes + self.mean.nbytes
+
+
+class Ascent:
+    """One thread's matcher and cycles. The planar edges come first; ``rotation`` embeds them."""
+
+    def __init__(self, graph: Graph, rotation: Indices, incumbent: Incumbent) -> None:
+        self.graph, self.incumbent = graph, incumbent
+        self._scale = 1 << max(_PRICE_BITS - int(abs(graph.weight).sum()).bit_length(), 0)
+        self.core = Lagrangian(graph.n, graph.ends, graph.weight * self._scale, rotation)
+        self._separator = Separator(graph.n, graph.ends, len(rotation) // 2)
+        self._triangles = self._separator.triangles(_TRIANGLES_PER_EDGE * graph.m)
+
+    def bounds(
+        self, prices: Prices | None, run: Run, helper: Executor | None
+    ) -> Generator[tuple[int, float], None, None]:
+        """After each planar solve, the best bound so far, and its exact gap to the incumbent.
+
+        A ``helper`` looks for cycles and states while the next solves run.
+        """
+        core = self.core
+        core.clear_cycles()
+        if prices:
+            core.add_cycles(prices.cycles, False)
+            core.set_mean(prices.mean)
+        core.add_cycles(self._triangles, True)
+        pace, memory, misses, step = _FIRST_PACE, _FIRST_MEMORY, 0, 0
+        best = self._solve(0, run)
+        core.blend(0, memory if prices else 1)
+        self.incumbent.offer(core.spins())
+        pending: Future[Cycles] | None = None
+        try:
+            while True:
+                yield (
+                    -(-best // self._scale),
+                    (self.incumbent.energy * self._scale - best) / self._scale,
+                )
+                if step % _SEPARATE_EVERY == 0:
+                    core.drop_idle_cycles(_IDLE_ROUNDS)
+                    work = core.mean(), core.stiffness(), run
+                    if pending:
+                        core.add_cycles(pending.result(), False)
+                    if helper and step:
+                        pending = helper.submit(self._separate, *work)
+                    else:
+                        core.add_cycles(self._separate(*work), False)
+                step += 1
+                value = self._solve(pace * (self.incumbent.energy * self._scale - best), run)
+                if step % _OFFER_EVERY == 0:
+                    self.incumbent.offer(core.spins())
+                if value > best:
+                    best, misses = value, 0
+                    if core.fell_short():
+                        pace = min(pace * _FASTER, _MOST_PACE)
+                    core.blend(1, memory)
+                else:
+                    misses += 1
+                    if misses % _MISSES == 0:
+                        pace, memory = pace * _SLOWER, max(memory * _LONGER, _LEAST_MEMORY)
+                    core.blend(_KEPT_OF_A_MISS, memory)
+        finally:
+            if pending:
+                pending.exception()  # the separator must be free before it is used again
+
+    def prices(self) -> Prices:
+        return Prices(self.core.priced_cycles(), self.core.mean())
+
+    def _solve(self, rise: float, run: Run) -> int:
+        run.tally.count(planar_solves=1)
+        return self.core.try_prices(rise, run.clock)
+
+    def _separate(
+        self, mean: NDArray[np.float32], stiffness: NDArray[np.float32], run: Run
+    ) -> Cycles:
+        budget = _SEPARATION_BUDGET * self.graph.m
+        cycles, rounded = self._separator.separate(mean, stiffness, budget, run.seed(), run.clock)
+        self.incumbent.offer(rounded)
+        return cycles

@@ -1,0 +1,98 @@
+"""Presolve, and then the cheapest method for each block."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from crosscut.drawing.subgraph import filled, heaviest_first, loss, planar_subgraph
+from crosscut.graph import Mask, where
+from crosscut.solver import elimination
+from crosscut.solver.crossings import finish, quick_drawing, warn_of_long_proof, within_theorem
+from crosscut.solver.decomposition import solve_blocks, solve_sides
+from crosscut.solver.elimination import plan_elimination, solve_narrow
+from crosscut.solver.piece import Piece
+from crosscut.solver.planar import first_guess, solve_planar
+from crosscut.solver.presolve import fix_persistent, reduce_locally
+from crosscut.solver.run import Run, Solution
+from crosscut.solver.search import Search
+
+_FAR_FROM_PLANAR = 0.36  # the share of edges left out; a field on every site of a grid makes 1/3
+_ROOT_SOLVES = 60  # what a root bound usually takes
+_POLES_TRIED, _POLE_SEARCH_EDGES = 6, 10**7
+_LONGEST_ELIMINATION = 1800  # seconds
+
+
+def solve_auto(piece: Piece, run: Run) -> Solution:
+    if (~piece.kept).sum() > _FAR_FROM_PLANAR * piece.graph.m:
+        piece = replace(piece, kept=np.zeros_like(piece.kept))  # nothing worth protecting
+    run.tally.methods.add("presolve")
+    reduction = reduce_locally(piece, run.clock)
+    return reduction.solve(lambda small, own: solve_blocks(small, _solve_block, own), run)
+
+
+def _solve_block(piece: Piece, run: Run) -> Solution:
+    """The cheap exact methods first."""
+    graph, known = piece.graph, first_guess(piece.graph)
+    if (rotation := graph.embed()) is not None:
+        return solve_planar(graph, rotation, run)
+    root_seconds = _ROOT_SOLVES * _seconds_per_solve(piece)
+    widest = max(elimination.TINY, int(math.log2(root_seconds / graph.n / 1e-9)))
+    plan = plan_elimination(graph, run, widest=widest, heuristics=elimination.QUICK)
+    if plan and plan.seconds < root_seconds:
+        return solve_narrow(graph, plan, known, run)
+    if reduction := fix_persistent(piece, run.clock):
+        return reduction.solve(solve_auto, run)
+    if split := solve_sides(piece, _POLES_TRIED, solve_auto, run):
+        known = known.best(split)
+    if known.gap == 0 or run.stopped():
+        return known
+    return known.best(_search_block(piece, run))
+
+
+def _search_block(piece: Piece, run: Run) -> Solution:
+    graph, kept = piece.graph, _planar_part(piece, run)
+    if (~kept).sum() > graph.m / 2 and graph.m > 2_000:
+        warn_of_long_proof(graph, run)
+    search = Search(graph, kept, piece.full_step(), piece.hint)
+    known = search.run_root(run)
+    if known.gap == 0 or run.stopped():
+        return known
+
+    plan = plan_elimination(graph, run)
+    if plan and plan.seconds < min(_LONGEST_ELIMINATION, run.clock.remaining()):
+        # The search may be much quicker, so it gets a part of the time that elimination needs.
+        share = 0.1 if search.is_far() else 0.5
+        known = search.run(run.allowing(share * plan.seconds / _seconds_per_solve(piece)))
+        if known.gap == 0 or run.stopped():
+            return known
+        known = solve_narrow(graph, plan, known, run)
+    # Gaps in separate parts multiply the search's work, so look harder for a way to split.
+    elif split := solve_sides(
+        replace(piece, hint=known.spins), _POLE_SEARCH_EDGES // graph.m, solve_auto, run
+    ):
+        known = known.best(split)
+    if known.gap == 0 or run.stopped():
+        return known
+
+    if configuration := quick_drawing(graph, kept, run):
+        return known.best(
+            within_theorem(graph, configuration, lambda own: finish(search, own), run)
+        )
+    return known.best(finish(search, run))
+
+
+def _planar_part(piece: Piece, run: Run) -> Mask:
+    """The inherited subgraph, made maximal; or a new one, where that may do better."""
+    graph = piece.graph
+    kept = filled(graph, where(piece.kept), heaviest_first(graph))
+    if 2 * piece.kept.sum() < graph.n or graph.m < 200:
+        kept = min(kept, planar_subgraph(graph, run.rng, run.clock), key=lambda k: loss(graph, k))
+    return kept
+
+
+def _seconds_per_solve(piece: Piece) -> float:
+    """With its share of the separation and the local search. Only its ratio to others matters."""
+    return 5e-5 + 5e-7 * piece.graph.m

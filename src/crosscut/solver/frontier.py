@@ -1,0 +1,62 @@
+"""The open nodes of a search."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+from dataclasses import dataclass
+
+from crosscut.solver.ascent import Prices
+
+MEMORY_BUDGET = 256 * 2**20
+_NODE_BYTES, _DECISION_BYTES = 400, 16
+
+
+@dataclass
+class Node:
+    """The states that give ``edges`` these ``states``. None of them is below ``bound``."""
+
+    bound: int
+    edges: tuple[int, ...] = ()
+    states: tuple[int, ...] = ()
+    prices: Prices | None = None
+
+    @property
+    def nbytes(self) -> int:
+        shared = self.prices.nbytes if self.prices else 0
+        return _NODE_BYTES + _DECISION_BYTES * len(self.edges) + shared
+
+
+class Frontier:
+    """Lowest bound first. Past half the budget it goes depth first, which adds one path a thread.
+
+    Past the whole budget, nodes wait without their prices.
+    """
+
+    def __init__(self) -> None:
+        self.nbytes = 0
+        self._heap: list[tuple[int, int, Node]] = []
+        self._stack: list[Node] = []
+        self._newest_first = itertools.count(0, -1)
+
+    def __len__(self) -> int:
+        return len(self._heap) + len(self._stack)
+
+    def push(self, node: Node) -> None:
+        if self.nbytes + node.nbytes > MEMORY_BUDGET:
+            node.prices = None
+        self.nbytes += node.nbytes
+        if self._stack or 2 * self.nbytes > MEMORY_BUDGET:
+            self._stack.append(node)
+        else:
+            heapq.heappush(self._heap, (node.bound, next(self._newest_first), node))
+
+    def pop(self) -> Node:
+        node = self._stack.pop() if self._stack else heapq.heappop(self._heap)[2]
+        self.nbytes -= node.nbytes
+        return node
+
+    def bound(self) -> float:
+        lowest = self._heap[0][0] if self._heap else math.inf
+        return min([lowest, *(node.bound for node in self._stack)])

@@ -1,0 +1,46 @@
+"""A graph on its way through the solver, with what is known about it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from crosscut import _kernels
+from crosscut.graph import Graph, Indices, Mask, Signs, indices
+from crosscut.solver.energy_step import energy_step
+
+
+@dataclass(frozen=True)
+class Piece:
+    graph: Graph  # simple, without zero weights
+    kept: Mask  # a planar subgraph; it may be far from maximal
+    step: int = 1  # all energies differ by multiples of this
+    hint: Signs | None = None  # a good state
+
+    def full_step(self) -> int:
+        """A reduced graph's energies are among its parent's, so both their steps hold."""
+        return math.lcm(self.step, energy_step(self.graph))
+
+    def part(self, edges: Indices) -> Piece:
+        """These edges, without isolated nodes."""
+        nodes, ends = np.unique(self.graph.ends[edges], return_inverse=True)
+        graph = Graph(len(nodes), indices(ends).reshape(-1, 2), self.graph.weight[edges])
+        hint = None if self.hint is None else self.hint[nodes]
+        return Piece(graph, self.kept[edges], self.step, hint)
+
+
+def localised(graph: Graph) -> tuple[Graph, Indices]:
+    """The graph renumbered so that neighbours are close in memory, whatever the user's labels.
+
+    Also the new number of each node.
+    """
+    degree = graph.degrees()
+    local = (degree <= 64)[graph.ends].all(axis=1) if degree.max(initial=0) > 64 else slice(None)
+    order = _kernels.breadth_first_order(graph.n, graph.ends[local])
+    number = np.empty(graph.n, np.int32)
+    number[order] = np.arange(graph.n)
+    ends = number[graph.ends]
+    edges = indices(np.argsort(np.minimum(ends[:, 0], ends[:, 1])))
+    return Graph(graph.n, ends, graph.weight).subgraph(edges), number

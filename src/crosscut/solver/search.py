@@ -1,0 +1,170 @@
+"""Branch and bound on the priced planar bound."""
+
+from __future__ import annotations
+
+import logging
+import threading
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+
+import numpy as np
+
+from crosscut.graph import Graph, Mask, Signs, indices, where
+from crosscut.solver.ascent import Ascent
+from crosscut.solver.energy_step import Ladder
+from crosscut.solver.frontier import Frontier, Node
+from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.run import Run, Solution, trivial_bound
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Patience:
+    """A node is split when ``steps`` steps have left more than ``share`` of its gap."""
+
+    steps: int
+    share: float
+
+
+ROOT, CHILD = Patience(40, 0.9), Patience(10, 0.7)
+_LEAST_EDGES_FOR_HELPER = 2_000  # below this, handing work to a thread costs more than it saves
+# Annealing sweeps for each planar solve: little where a proof is near, most of the time elsewhere.
+_SWEEPS_NEAR, _SWEEPS_FAR, _FAR = 10, 400, 0.03
+_STEPS_BEFORE_ANNEALING = 20
+_FIRST_SWEEPS, _MOST_SWEEPS = 100, 20_000
+
+
+class Search:
+    """Splits on the most undecided edge. It can be stopped and run again."""
+
+    def __init__(self, graph: Graph, kept: Mask, step: int, spins: Signs | None = None) -> None:
+        """``kept`` is a planar subgraph, and all energies differ by multiples of ``step``."""
+        rotation = graph.subgraph(kept).embed()
+        assert rotation is not None
+        self.graph = graph.subgraph(np.concatenate([where(kept), where(~kept)]))
+        self.incumbent = Incumbent(self.graph, spins)
+        self._rotation = rotation
+        self._ladder = Ladder(self.incumbent.energy, step)
+        magnitude = abs(self.graph.weight).astype(np.float32)
+        self._importance = magnitude / max(magnitude.mean(), 1) + 0.1
+        self._far_gap = -_FAR * trivial_bound(graph)
+        self._frontier = Frontier()
+        self._frontier.push(Node(self._ladder.lift(trivial_bound(graph))))
+        self._active: dict[int, Node] = {}
+        self._changed = threading.Condition()
+        self._ascent: Ascent | None = None
+        self._sweeps, self._sweeps_owed = _FIRST_SWEEPS, 0
+
+    def solution(self) -> Solution:
+        with self._changed:
+            bound = min([self._frontier.bound(), *(n.bound for n in self._active.values())])
+            spins, energy = self.incumbent.best()
+        return Solution(spins, energy, int(min(bound, energy)))
+
+    def is_far(self) -> bool:
+        """Whether the gap is such that a proof may never come."""
+        return self.solution().gap > self._far_gap
+
+    def run_root(self, run: Run) -> Solution:
+        """Bound the whole graph, without a split. Call this first."""
+        run.tally.methods.add("crossings")
+        if not run.stopped():
+            self._ascent = Ascent(self.graph, self._rotation, self.incumbent)
+            with ExitStack() as stack:
+                helper = None
+                if run.threads > 1 and self.graph.m >= _LEAST_EDGES_FOR_HELPER:
+                    helper = stack.enter_context(ThreadPoolExecutor(1))
+                self._work(self._ascent, run, helper, once=True)
+        return self.solution()
+
+    def run(self, run: Run) -> Solution:
+        """Go on until the optimum is proved or the run stops."""
+        if self.solution().gap == 0 or run.stopped():
+            return self.solution()
+        ascent = self._ascent = self._ascent or Ascent(self.graph, self._rotation, self.incumbent)
+
+        def work(own: Ascent | None) -> None:
+            try:
+                self._work(own or Ascent(self.graph, self._rotation, self.incumbent), run)
+            except BaseException:
+                run.clock.stop()
+                raise
+
+        with ThreadPoolExecutor(run.threads) as pool:
+            others = [pool.submit(work, None) for _ in range(run.threads - 1)]
+            work(ascent)
+        for other in others:
+            other.result()
+        return self.solution()
+
+    def _work(
+        self, ascent: Ascent, run: Run, helper: Executor | None = None, once: bool = False
+    ) -> None:
+        while node := self._take(run):
+            children = self._process(node, ascent, run, helper)
+            with self._changed:
+                for child in children:
+                    self._frontier.push(child)
+                del self._active[id(node)]
+                self._changed.notify_all()
+            if once:
+                return
+
+    def _take(self, run: Run) -> Node | None:
+        with self._changed:
+            while not run.stopped() and (self._frontier or self._active):
+                if not self._frontier:
+                    self._changed.wait(0.05)
+                elif (node := self._frontier.pop()).bound < self.incumbent.energy:
+                    self._active[id(node)] = node
+                    return node
+        return None
+
+    def _process(self, node: Node, ascent: Ascent, run: Run, helper: Executor | None) -> list[Node]:
+        """Bound a node, and return what takes its place among the open ones."""
+        run.tally.count(nodes=1)
+        core, incumbent = ascent.core, self.incumbent
+        core.fix(indices(node.edges), np.array(node.states, np.int8))
+        free = core.fixed() == 0
+        patience, gaps = CHILD if node.edges else ROOT, []
+        # With no edge free, one solve at no prices is exact.
+        with closing(ascent.bounds(node.prices if free.any() else None, run, helper)) as bounds:
+            for bound, gap in bounds:
+                node.bound = max(node.bound, self._ladder.lift(bound))
+                if run.report is not None:
+                    now = self.solution()
+                    run.report(now.energy, now.bound)
+                if node.bound >= incumbent.energy:
+                    return []
+                if run.stopped():
+                    node.prices = ascent.prices()
+                    return [node]
+                gaps.append(gap - (self._ladder.step - 1))
+                if node.edges or len(gaps) > _STEPS_BEFORE_ANNEALING:
+                    self._anneal(run)
+                if (
+                    len(gaps) > patience.steps
+                    and gaps[-1] > patience.share * gaps[-1 - patience.steps]
+                ):
+                    break
+        assert free.any()
+        prices = ascent.prices()
+        edge = int(np.argmax((1.001 - abs(prices.mean)) * self._importance * free))
+        likely = 1 if prices.mean[edge] > 0 else -1
+        logger.debug(
+            "depth %d: bound %d, incumbent %d", len(node.edges), node.bound, incumbent.energy
+        )
+        return [
+            Node(node.bound, (*node.edges, edge), (*node.states, state), prices)
+            for state in (-likely, likely)
+        ]
+
+    def _anneal(self, run: Run) -> None:
+        """Spend the sweeps that one solve earns, in ever longer runs."""
+        self._sweeps_owed += _SWEEPS_FAR if self.is_far() else _SWEEPS_NEAR
+        while self._sweeps_owed >= (sweeps := self._sweeps) and not run.clock.expired():
+            self._sweeps_owed -= sweeps
+            self._sweeps = min(sweeps * 5 // 4, _MOST_SWEEPS)
+            self.incumbent.anneal(sweeps, run.seed(), run.clock)
