@@ -1,1 +1,28 @@
 """Provably optimal QUBO, Ising and Max-Cut on planar and nearly planar graphs."""
+
+from importlib.metadata import version
+
+from crosscut.adapters.drawing import Drawing
+from crosscut.adapters.files.models import read, write
+from crosscut.adapters.finding import find_drawing, find_planar_subgraph
+from crosscut.adapters.maxcut import MaxCut, max_cut
+from crosscut.adapters.milp import MilpSampler
+from crosscut.adapters.sampler import CrossingSampler
+from crosscut.errors import CrosscutError, DrawingError, FormatError, InfeasibleError
+
+__version__ = version("crosscut")
+__all__ = [
+    "CrosscutError",
+    "CrossingSampler",
+    "Drawing",
+    "DrawingError",
+    "FormatError",
+    "InfeasibleError",
+    "MaxCut",
+    "MilpSampler",
+    "find_drawing",
+    "find_planar_subgraph",
+    "max_cut",
+    "read",
+    "write",
+]

@@ -1,0 +1,85 @@
+"""Drawings as versioned records, for JSON and pickle. docs/drawings.md has the format."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from crosscut import _kernels
+from crosscut.adapters.positions import points_of
+from crosscut.drawing.configuration import Configuration
+from crosscut.errors import DrawingError
+from crosscut.graph import Floats, Indices, indices, pair_keys
+
+FORMAT, VERSION = "crosscut-drawing", 1
+
+
+def to_record(labels: Sequence[Any], drawn: Configuration, points: Floats | None) -> dict[str, Any]:
+    crossings, start = drawn.crossings.tolist(), drawn.start.tolist()
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "labels": list(labels),
+        "copies": drawn.owner[drawn.n :].tolist(),
+        "edges": drawn.ends.tolist(),
+        "crossings": [crossings[start[c] : start[c + 1]] for c in range(len(drawn.ends))],
+        "positions": None if points is None else points.tolist(),
+    }
+
+
+def check_header(record: Any) -> None:
+    if not isinstance(record, dict) or record.get("format") != FORMAT:
+        raise DrawingError("this is not a crosscut drawing")
+    if record.get("version") != VERSION:
+        raise DrawingError(
+            f"the drawing has format version {record.get('version')!r}, and this crosscut reads "
+            f"version {VERSION}; a newer release may read it"
+        )
+    for key in ("labels", "copies", "edges", "crossings"):
+        _require(isinstance(record.get(key), list), f"it has no list {key!r}")
+
+
+def from_record(record: Any) -> tuple[list[Hashable], Configuration, Floats | None]:
+    """Trusts nothing: the solver's proof rests on the drawing being one."""
+    check_header(record)
+    labels, edges, rows = record["labels"], record["edges"], record["crossings"]
+    _require(len(set(labels)) == len(labels), "a label is repeated")
+    n = len(labels) + 1
+    owner = indices(np.append(np.arange(n), _integers(record["copies"], n, "copies")))
+    _require(all(isinstance(e, list) and len(e) == 2 for e in edges), "an edge is not a pair")
+    ends = _integers([end for edge in edges for end in edge], len(owner), "edges").reshape(-1, 2)
+    _require(
+        len(rows) == len(ends) and all(isinstance(row, list) for row in rows),
+        "'crossings' is not one list for each edge",
+    )
+    passes = [crossing for row in rows for crossing in row]
+    crossings = _integers(passes, len(passes) // 2, "crossings")
+    _require((np.bincount(crossings) == 2).all(), "a crossing is not passed exactly twice")
+    drawn = Configuration(n, owner, ends, indices(np.cumsum([0, *map(len, rows)])), crossings)
+
+    split = drawn.ends[drawn.is_split_edge]
+    root = _kernels.spin_classes(len(owner), split, np.ones(len(split), np.int8))[0]
+    is_forest = len(split) == len(owner) - n and (root == root[owner]).all()
+    _require(is_forest, "the copies of a node do not form a tree")
+    keys = pair_keys(drawn.edges[~drawn.is_split_edge])
+    _require(len(np.unique(keys)) == len(keys), "an edge is repeated")
+    _require(drawn.embed() is not None, "no drawing has its crossings")
+
+    positions = record.get("positions")
+    _require(
+        positions is None or (isinstance(positions, list) and len(positions) == n - 1),
+        "'positions' is not one for each label",
+    )
+    return labels, drawn, None if positions is None else points_of(range(n - 1), positions)
+
+
+def _integers(values: list[Any], end: int, key: str) -> Indices:
+    _require(all(type(v) is int and 0 <= v < end for v in values), f"{key!r} has a bad index")
+    return indices(values)
+
+
+def _require(condition: object, flaw: str) -> None:
+    if not condition:
+        raise DrawingError(f"the drawing is damaged: {flaw}")

@@ -1,0 +1,1 @@
+"""Files of models, samples and positions. docs/files.md gives the rules."""

@@ -1,0 +1,166 @@
+"""What lines ``i j w`` mean: from them to a model, and back."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import dimod
+import numpy as np
+from numpy.typing import NDArray
+
+from crosscut.adapters.files.source import Source
+from crosscut.adapters.model import edge_name, model_of_bqm
+from crosscut.errors import CrosscutError
+from crosscut.graph import Indices, merge_parallel, pair_keys, pairs
+
+
+@dataclass(frozen=True)
+class Convention:
+    meaning: str
+    vartype: str
+    quadratic: Fraction  # the bias for w = 1 when i and j differ
+    linear: int  # and when they do not
+
+
+CONVENTIONS = {
+    "maxcut": Convention("maximise the weight of the cut", "SPIN", Fraction(1, 2), 0),
+    "ising": Convention("minimise sum(w s s); 'i i w' is a field", "SPIN", Fraction(1), 1),
+    "spinglass": Convention("minimise -sum(w s s); 'i i w' is a field", "SPIN", Fraction(-1), -1),
+    "qubo": Convention("minimise sum(w x x), each line once", "BINARY", Fraction(1), 1),
+    "qubo-symmetric": Convention(
+        "as qubo, but off-diagonal lines count twice", "BINARY", Fraction(2), 1
+    ),
+}
+OF_VARTYPE = {"SPIN": "ising", "BINARY": "qubo"}
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Line k is ``labels[ends[k, 0]] labels[ends[k, 1]] weights[k]``."""
+
+    labels: Sequence[Hashable]
+    ends: Indices
+    weights: NDArray[Any]  # float64, or exact numbers in an object array
+    offset: Fraction = Fraction(0)  # added to the energy
+    convention: str | None = None  # if the file states it
+    is_matrix: bool = False
+
+
+def check_convention(name: str | None) -> None:
+    if name is not None and (not isinstance(name, str) or name not in CONVENTIONS):
+        raise CrosscutError(f"unknown convention {name!r}; the choices are\n{_choices()}")
+
+
+def settle_convention(source: Source, stated: str | None, asked: str | None) -> str:
+    if stated and asked and stated != asked:
+        raise source.error(f"the file says that its convention is {stated}, not {asked}")
+    if (name := stated or asked) is None:
+        raise source.error(
+            "the file does not say what its numbers mean. Name a convention, with --as or "
+            f"convention=:\n{_choices()}"
+        )
+    return name
+
+
+def to_bqm(source: Source, lines: Lines, name: str) -> Any:
+    convention = CONVENTIONS[name]
+    ends, weights = (
+        _pairs_of_matrix(source, lines, name) if lines.is_matrix else (lines.ends, lines.weights)
+    )
+    with np.errstate(over="ignore", invalid="ignore"):
+        merged, weights = merge_parallel(ends, weights)
+        if len(merged) < len(ends) and not lines.is_matrix:
+            _report_repeats(source, lines)
+        is_loop = merged[:, 0] == merged[:, 1]
+        if name == "maxcut" and (loops := np.count_nonzero(weights[is_loop])):
+            source.note(f"{loops} loops 'i i w' are never cut, and do not count", warn=True)
+        exact = weights.dtype == object
+        quadratic = weights[~is_loop] * (
+            convention.quadratic if exact else float(convention.quadratic)
+        )
+        linear = np.zeros(len(lines.labels), weights.dtype)
+        linear[merged[is_loop, 0]] = weights[is_loop] * convention.linear
+        if not exact and not np.isfinite(abs(quadratic).sum() + abs(linear).sum()):
+            raise source.error("the weights add up to more than a float can hold")
+    offset = lines.offset - (_total(quadratic) if name == "maxcut" else 0)
+
+    labels, (rows, columns) = lines.labels, merged[~is_loop].T
+    if exact:
+        bqm = dimod.BinaryQuadraticModel(convention.vartype, dtype=object)
+        bqm.add_linear_from(zip(labels, linear.tolist(), strict=True))
+        bqm.add_quadratic_from(
+            (labels[u], labels[v], w) for u, v, w in zip(rows, columns, quadratic, strict=True)
+        )
+        bqm.offset = offset
+        return bqm
+    # Sorted pairs go into dimod's neighbour lists in linear time, even at a hub.
+    order = np.argsort(pair_keys(merged[~is_loop]))
+    bonds = rows[order], columns[order], quadratic[order]
+    return dimod.BinaryQuadraticModel.from_numpy_vectors(
+        linear, bonds, float(offset), convention.vartype, variable_order=labels
+    )
+
+
+def from_bqm(bqm: Any, name: str | None) -> Lines:
+    """Every variable that no other line names gets one of its own."""
+    name = name or OF_VARTYPE[bqm.vartype.name]
+    convention, model = CONVENTIONS[name], model_of_bqm(bqm)
+    terms = model.terms
+    if bqm.vartype.name != convention.vartype:
+        raise CrosscutError(
+            f"the convention {name} is for {convention.vartype} models; use "
+            f"bqm.change_vartype({convention.vartype!r}, inplace=False)"
+        )
+    if name == "maxcut" and terms.linear.any():
+        raise CrosscutError("the convention maxcut cannot hold fields; use ising")
+    sites = np.flatnonzero(
+        (terms.linear != 0) | (np.bincount(terms.ends.ravel(), minlength=model.n) == 0)
+    )
+    factor = (
+        convention.quadratic if terms.quadratic.dtype == object else float(convention.quadratic)
+    )
+    return Lines(
+        list(model.labels),
+        pairs(np.concatenate([np.column_stack([sites, sites]), np.sort(terms.ends, axis=1)])),
+        np.concatenate([terms.linear[sites] * convention.linear, terms.quadratic / factor]),
+        terms.offset + (_total(terms.quadratic) if name == "maxcut" else 0),
+        name,
+    )
+
+
+def _choices() -> str:
+    return "\n".join(f"  {name:15} {c.meaning}" for name, c in CONVENTIONS.items())
+
+
+def _total(weights: NDArray[Any]) -> Fraction:
+    return Fraction(weights.sum() if weights.dtype == object else math.fsum(weights.tolist()))
+
+
+def _report_repeats(source: Source, lines: Lines) -> None:
+    _, first, count = np.unique(pair_keys(lines.ends), return_index=True, return_counts=True)
+    example = edge_name(lines.labels, lines.ends[first[count > 1].min()])
+    source.note(
+        f"{int((count > 1).sum())} pairs are repeated or mirrored, the first being {example}; "
+        "every line counts, so their weights are added up",
+        warn=True,
+    )
+
+
+def _pairs_of_matrix(source: Source, lines: Lines, name: str) -> tuple[Indices, NDArray[Any]]:
+    """A qubo is x'Qx. Otherwise a pair counts once, whether one triangle gives it or both."""
+    ends, weights = lines.ends, lines.weights
+    upper, lower = ends[:, 0] < ends[:, 1], ends[:, 0] > ends[:, 1]
+    if name == "qubo" or not (upper.any() and lower.any()):
+        return ends, weights
+    pair, difference = merge_parallel(ends, weights * (upper.astype(int) - lower))
+    if difference.any():
+        raise source.error(
+            f"a matrix in the convention {name} must be symmetric or triangular, but its two "
+            f"entries for {edge_name(lines.labels, pair[np.flatnonzero(difference)[0]])} differ"
+        )
+    source.note("the matrix is symmetric, and each pair is read as one line")
+    return ends[~lower], weights[~lower]

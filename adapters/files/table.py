@@ -1,0 +1,152 @@
+"""Text as rows of cells, however a person or a spreadsheet saved it."""
+
+from __future__ import annotations
+
+import csv
+import itertools
+import math
+import re
+from collections.abc import Hashable, Iterator
+
+from crosscut.adapters.files.source import Source
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_INTEGER = re.compile(r"[+-]?\d{1,400}", re.ASCII)
+_COMMENT = re.compile(r"(#|%|//)")
+_TRAILING_COMMENT = re.compile(r"\s(#|%|//).*")
+_SETTING = re.compile(
+    r"\s*(?:#|c\s)\s*(vartype|convention|offset)\s*[=:]\s*([^\s,;]+)[\s,;]*", re.I
+)
+_SPELLINGS = str.maketrans({"\u2212": "-", "\u2013": "-"})
+_SNIFFED_LINES = 50
+
+Row = tuple[int, list[str]]  # a line's number and its cells
+
+
+class Table:
+    def __init__(self, source: Source, comment: re.Pattern[str] = _COMMENT) -> None:
+        self.source, self._comment = source, comment
+        self.lines = source.text.split("\n")
+        if re.fullmatch(r'"?sep=."?', self.lines[0]):  # Excel's hint
+            self.lines[0] = ""
+        self.delimiter = self._sniff()
+        self._decimal_mark: tuple[str, int] | None = None
+
+    def settings(self) -> dict[str, tuple[str, int]]:
+        """Comments such as ``# vartype=SPIN`` above the first row, with their line numbers."""
+        found = {}
+        for number, line in enumerate(self.lines[:200], 1):
+            if match := _SETTING.fullmatch(line.replace('"', "")):
+                found[match[1].lower()] = match[2], number
+        return found
+
+    def rows(self) -> Iterator[Row]:
+        """Without comments, empty rows and empty cells at the end."""
+        for number, line in self._content():
+            if self.delimiter is None and '"' not in line:
+                cells = line.split()
+            else:
+                cells = self._cells(line, number)
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield number, cells
+
+    def is_number(self, cell: str) -> bool:
+        return _NUMBER.fullmatch(self._plain(cell)) is not None
+
+    def number(self, cell: str, line: int, what: str) -> float | int:
+        """An int only if a float could not hold it."""
+        plain = self._plain(cell)
+        if not _NUMBER.fullmatch(plain):
+            hint = (
+                "; remove the digit grouping"
+                if re.fullmatch(r"[+-]?\d+([.,' \xa0]\d+)+", cell)
+                else ""
+            )
+            raise self.source.error(f"{what} {shorten(cell)} is not a finite number{hint}", line)
+        if "." in plain:
+            self._see_decimal_mark("," if "," in cell else ".", line)
+        value = float(plain)
+        if not math.isfinite(value) or (value == 0 and plain.lower().split("e")[0].strip("+-0.")):
+            raise self.source.error(f"{what} {shorten(cell)} is beyond the range of floats", line)
+        if abs(value) >= 2**53 and _INTEGER.fullmatch(plain) and int(plain) != value:
+            return int(plain)
+        return value
+
+    def label(self, cell: str, line: int) -> Hashable:
+        """A whole number, in any spelling, is an int. Other text is a string."""
+        if _INTEGER.fullmatch(cell):
+            return int(cell)
+        if self.is_number(cell):
+            if (value := float(self._plain(cell))).is_integer():
+                return int(value)
+            raise self.source.error(f"the id {shorten(cell)} is not a whole number", line)
+        if not cell:
+            raise self.source.error("an id is empty", line)
+        if re.search("[\udc80-\udcff]", cell):
+            raise self.source.error(
+                f"the label {shorten(cell)} is not UTF-8; save the file as UTF-8", line
+            )
+        return cell
+
+    def _plain(self, cell: str) -> str:
+        if not cell.isascii():
+            cell = cell.translate(_SPELLINGS)
+        return cell if self.delimiter == "," else cell.replace(",", ".")
+
+    def _see_decimal_mark(self, mark: str, line: int) -> None:
+        if self._decimal_mark is None:
+            self._decimal_mark = mark, line
+            if mark == ",":
+                self.source.note("commas in numbers are read as decimal commas", line)
+        elif mark != self._decimal_mark[0]:
+            other, where = self._decimal_mark
+            raise self.source.error(
+                f"the decimal mark is {mark!r} here but {other!r} on line {where}; one of them "
+                "may group digits, so use only one",
+                line,
+            )
+
+    def _content(self) -> Iterator[tuple[int, str]]:
+        for number, line in enumerate(self.lines, 1):
+            bare = line.strip()
+            if not bare or self._comment.match(bare) or bare.startswith('"# '):
+                continue
+            if '"' not in line and ("#" in line or "%" in line or "//" in line):
+                line = _TRAILING_COMMENT.sub("", line)
+            yield number, line
+
+    def _cells(self, line: str, number: int) -> list[str]:
+        if self.delimiter and self.delimiter not in line and re.fullmatch(r"[\d ]+", line):
+            return line.split()  # a header such as "n m" above a CSV body
+        try:
+            reader = csv.reader([line], delimiter=self.delimiter or " ", skipinitialspace=True)
+            return [cell.strip() for cell in next(reader)]
+        except csv.Error as error:
+            raise self.source.error(str(error), number) from None
+
+    def _sniff(self) -> str | None:
+        """By the last of the first lines, as titles come first. None is any white space."""
+        lines = [line.strip() for _, line in itertools.islice(self._content(), _SNIFFED_LINES)]
+        lines = [re.sub(r'"[^"]*"', "x", line) for line in lines if line.strip(",;\t ")]
+        lines = lines[len(lines) // 2 :]
+
+        def most(test: str) -> bool:
+            return 2 * sum(bool(re.search(test, line)) for line in lines) > len(lines)
+
+        for mark in ";|":
+            if most(re.escape(mark)):
+                return mark
+        if most(r",\s|\s,") or (most(",") and not most(r"^\S+\s+\S+\s+\S+$|\t")):
+            return "\t" if most(r"\t.*\t") and not most(r",\t") else ","
+        # Tabs are the delimiter only where labels have spaces in them.
+        return (
+            "\t"
+            if most(r"\t") and any(re.search(r"[^\W\d] +\w.*\t", line) for line in lines)
+            else None
+        )
+
+
+def shorten(text: str) -> str:
+    return repr(text if len(text) <= 60 else text[:57] + "...")

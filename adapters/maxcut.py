@@ -1,0 +1,111 @@
+"""Max-Cut of a graph or matrix."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crosscut.adapters.model import Model, model_of_graph
+from crosscut.adapters.options import start_run
+from crosscut.adapters.solving import solve_model
+from crosscut.errors import CrosscutError
+from crosscut.fixed_point import round_down
+from crosscut.graph import Indices, Signs, pairs
+
+Edges = Iterable[tuple[Hashable, Hashable]]
+
+
+@dataclass(frozen=True)
+class MaxCut:
+    """A cut, and a bound that no cut exceeds. ``info`` is as in `CrossingSampler`'s results."""
+
+    value: float
+    partition: tuple[set[Hashable], set[Hashable]] = field(repr=False)
+    upper_bound: float
+    optimal: bool
+    info: dict[str, Any] = field(repr=False)
+
+
+def max_cut(
+    graph: Any,
+    weight: str | None = "weight",
+    cut: Edges = (),
+    uncut: Edges = (),
+    pos: Any = None,
+    drawing: Any = None,
+    time_limit: Any = None,
+    method: str = "auto",
+    num_threads: int | None = None,
+    seed: Any = None,
+    progress: bool = False,
+) -> MaxCut:
+    """A maximum cut of an undirected networkx graph, or of a symmetric or triangular matrix.
+
+    An edge without the attribute ``weight`` weighs 1. The pairs of nodes in ``cut`` must be on
+    opposite sides and those in ``uncut`` on the same side; if that cannot be, InfeasibleError
+    names a cycle. The other arguments are those of `CrossingSampler.sample`.
+
+    >>> import networkx as nx
+    >>> max_cut(nx.petersen_graph())
+    MaxCut(value=12, upper_bound=12, optimal=True)
+    """
+    run = start_run(time_limit, num_threads, seed)
+    model = model_of_graph(graph, weight)
+    ends, weights = model.terms.ends, model.terms.quadratic
+    total = _exact_sum(weights)
+    answer = solve_model(
+        model,
+        run,
+        method=method,
+        pos=pos,
+        drawing=drawing,
+        ties=_ties(model, cut, uncut),
+        progress=progress,
+        shown=lambda energy: (total - energy) / 2,
+    )
+    spins = answer.spins[0]
+    value = _exact_sum(weights[spins[ends[:, 0]] != spins[ends[:, 1]]])
+    bound = (total - answer.lower_bound) / 2
+    sides: tuple[set[Hashable], set[Hashable]] = set(), set()
+    for label, other in zip(model.labels, (spins != spins[:1]).tolist(), strict=True):
+        sides[other].add(label)
+    whole = bool((weights % 1 == 0).all())
+    shown = int(value) if whole else float(value)
+    upper = math.floor(bound) if whole else shown if bound == value else -round_down(-bound)
+    info = {"tolerance": answer.tolerance / 2, **answer.statistics}
+    return MaxCut(shown, sides, upper, answer.optimal, info)
+
+
+def _exact_sum(weights: NDArray[Any]) -> Fraction:
+    if weights.dtype == object:
+        return Fraction(weights.sum())
+    rest, total = weights.tolist(), Fraction(0)
+    while part := math.fsum(rest):  # each round takes 53 more bits
+        total += Fraction(part)
+        rest.append(-part)
+    return total
+
+
+def _ties(model: Model, cut: Edges, uncut: Edges) -> tuple[Indices, Signs] | None:
+    listed = [(pair, "cut") for pair in cut] + [(pair, "uncut") for pair in uncut]
+    if not listed:
+        return None
+    number, ends = model.numbering(), []
+    for pair, name in listed:
+        if not isinstance(pair, tuple | list | frozenset | set | np.ndarray) or len(pair) not in (
+            2,
+            3,
+        ):
+            raise CrosscutError(f"{name} must hold pairs of nodes, but has {pair!r}")
+        u, v, *_ = pair  # a multigraph's edge also has a key
+        for node in (u, v):
+            if node not in number:
+                raise CrosscutError(f"{name} has {pair!r}, but {node!r} is not a node of the graph")
+        ends.append((number[u], number[v]))
+    return pairs(ends), np.array([-1 if name == "cut" else 1 for _, name in listed], np.int8)

@@ -1,0 +1,168 @@
+"""A user's model or graph, as labels and arrays."""
+
+from __future__ import annotations
+
+import enum
+import math
+import numbers
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import dimod
+import networkx as nx
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from crosscut.errors import CrosscutError
+from crosscut.fixed_point import Terms, simplified
+from crosscut.graph import Indices, pairs
+
+
+class _Apex(enum.Enum):
+    APEX = "apex"
+
+    def __repr__(self) -> str:
+        return "APEX"
+
+    __str__ = __repr__
+
+
+APEX = _Apex.APEX
+"""The node that carries a model's fields in its Max-Cut graph. Its side is that of spin +1."""
+
+
+@dataclass(frozen=True)
+class Model:
+    """Variable i is ``labels[i]``. No pair of variables has two terms."""
+
+    labels: Sequence[Hashable]
+    terms: Terms
+
+    @property
+    def n(self) -> int:
+        return len(self.labels)
+
+    def numbering(self) -> dict[Hashable, int]:
+        return {label: i for i, label in enumerate(self.labels)}
+
+    def label(self, node: int) -> Hashable:
+        return APEX if node == self.n else self.labels[node]
+
+
+def as_model(source: Any, weight: str | None = "weight") -> Model:
+    """Of a BQM, or of a graph or matrix as the Ising model that has its weights as couplings."""
+    if isinstance(source, dimod.BinaryQuadraticModel):
+        return model_of_bqm(source)
+    return model_of_graph(source, weight)
+
+
+def model_of_bqm(bqm: Any) -> Model:
+    if not isinstance(bqm, dimod.BinaryQuadraticModel):
+        raise TypeError(f"expected a dimod.BinaryQuadraticModel, not {type(bqm).__name__}")
+    labels = bqm.variables
+    if bqm.dtype == object:
+        number = {label: i for i, label in enumerate(labels)}
+        linear = [bqm.get_linear(label) for label in labels]
+        triples = list(bqm.iter_quadratic())
+        ends = pairs([(number[u], number[v]) for u, v, _ in triples])
+        quadratic = [bias for _, _, bias in triples]
+    else:
+        linear, (rows, columns, quadratic), _ = bqm.to_numpy_vectors(sort_labels=False)
+        ends = pairs(np.column_stack([rows, columns]))
+    terms = Terms(
+        ends,
+        real_numbers(quadratic, lambda e: f"the bias of {edge_name(labels, ends[e])}"),
+        real_numbers(linear, lambda v: f"the bias of variable {labels[v]!r}"),
+        Fraction(real_numbers([bqm.offset], lambda _: "the offset")[0]),
+        bqm.vartype is dimod.BINARY,
+    )
+    return Model(labels, terms)
+
+
+def model_of_graph(graph: Any, weight: str | None) -> Model:
+    """Loops are never cut, so they go. Parallel edges add up."""
+    labels: Sequence[Hashable]
+    if isinstance(graph, nx.Graph):
+        if graph.is_directed():
+            raise CrosscutError("graph is directed, and Max-Cut is not; use graph.to_undirected()")
+        labels = list(graph)
+        number = {label: i for i, label in enumerate(labels)}
+        triples = list(graph.edges(data=True))
+        ends = pairs([(number[u], number[v]) for u, v, _ in triples])
+        values = [1 if weight is None else data.get(weight, 1) for _, _, data in triples]
+        weights = real_numbers(values, lambda e: f"the weight of {edge_name(labels, ends[e])}")
+    elif sp.issparse(graph) or isinstance(graph, np.ndarray | list | tuple):
+        labels, ends, weights = _matrix_edges(graph)
+    else:
+        raise TypeError(
+            "expected a networkx graph, or a numpy or scipy.sparse matrix, not "
+            + type(graph).__name__
+        )
+    return Model(labels, Terms(*simplified(ends, weights), np.zeros(len(labels))))
+
+
+def edge_name(labels: Sequence[Hashable], ends: Indices) -> str:
+    return repr((labels[int(ends[0])], labels[int(ends[1])]))
+
+
+def real_numbers(values: Any, name: Callable[[int], str]) -> NDArray[Any]:
+    """float64 if that holds every value exactly, else Fractions. ``name`` describes value i."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "fiub" and values.itemsize <= 8:
+        floats = values.astype(np.float64)
+        if values.dtype.kind == "f" or abs(floats).max(initial=0) < 2**53:
+            if len(bad := np.flatnonzero(~np.isfinite(floats))):
+                raise CrosscutError(f"{name(int(bad[0]))} is {floats[bad[0]]}, which is not finite")
+            return floats
+    items = values.tolist() if isinstance(values, np.ndarray) else values
+    if all(isinstance(v, float) or (type(v) is int and abs(v) < 2**53) for v in items):
+        return real_numbers(np.array(items, np.float64), name)
+    return np.array([_fraction(value, i, name) for i, value in enumerate(items)], object)
+
+
+def _fraction(value: Any, i: int, name: Callable[[int], str]) -> Fraction:
+    if isinstance(value, numbers.Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, np.bool_):
+        return Fraction(int(value))
+    if not isinstance(value, float | np.floating | Decimal):
+        raise CrosscutError(f"{name(i)} is {value!r}, which is not a real number")
+    if not math.isfinite(value):
+        raise CrosscutError(f"{name(i)} is {value}, which is not finite")
+    return Fraction(*value.as_integer_ratio())
+
+
+def _matrix_edges(matrix: Any) -> tuple[range, Indices, NDArray[Any]]:
+    """Of a symmetric or triangular adjacency matrix."""
+    if not sp.issparse(matrix):
+        matrix = np.asarray(matrix)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise CrosscutError(f"graph must be a square matrix, but has the shape {matrix.shape}")
+    if sp.issparse(matrix):
+        entries = sp.coo_array(matrix, copy=True)
+        entries.sum_duplicates()
+        entries.eliminate_zeros()
+        rows, columns, values = entries.row, entries.col, entries.data
+    else:
+        rows, columns = np.nonzero(matrix != 0)
+        values = matrix[rows, columns]
+    weights = real_numbers(values, lambda i: f"the matrix entry ({rows[i]}, {columns[i]})")
+    ends = pairs(np.column_stack([rows, columns]))
+    upper, lower = rows < columns, rows > columns
+    if not (upper.any() and lower.any()):
+        return range(matrix.shape[0]), ends, weights
+    size = matrix.shape[0]
+    key = rows.astype(np.int64) * size + columns
+    mirror = columns.astype(np.int64) * size + rows
+    order = np.argsort(key)
+    at = order[np.minimum(np.searchsorted(key, mirror, sorter=order), len(key) - 1)]
+    if len(bad := np.flatnonzero((key[at] != mirror) | (weights[at] != weights))):
+        i, j = ends[bad[0]].tolist()
+        raise CrosscutError(
+            f"graph must be a symmetric or triangular matrix, but its entries ({i}, {j}) and "
+            f"({j}, {i}) differ"
+        )
+    return range(size), ends[upper], weights[upper]

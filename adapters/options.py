@@ -1,0 +1,84 @@
+"""The options that the sampler and `max_cut` share."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+
+from crosscut._kernels import Clock
+from crosscut.errors import CrosscutError
+from crosscut.solver.ground_state import METHODS, Method
+from crosscut.solver.run import Run
+
+_MOST_THREADS = 256
+_outer_clock: ContextVar[Clock | None] = ContextVar("outer_clock", default=None)
+
+
+def start_run(time_limit: Any, num_threads: Any, seed: Any) -> Run:
+    return Run(start_clock(time_limit), generator(seed), _threads(num_threads))
+
+
+def start_clock(time_limit: Any) -> Clock:
+    outer = _outer_clock.get()
+    return outer.within(seconds(time_limit)) if outer else Clock(seconds(time_limit))
+
+
+@contextmanager
+def stoppable() -> Iterator[Clock]:
+    """Stopping this clock ends every solve begun inside as if its time were up."""
+    clock = Clock(math.inf)
+    token = _outer_clock.set(clock)
+    try:
+        yield clock
+    finally:
+        _outer_clock.reset(token)
+
+
+def seconds(time_limit: Any) -> float:
+    if time_limit is None:
+        return math.inf
+    limit = time_limit.total_seconds() if isinstance(time_limit, timedelta) else time_limit
+    if isinstance(limit, bool) or not isinstance(limit, numbers.Real):
+        raise TypeError(f"time_limit must be seconds, a timedelta or None, not {time_limit!r}")
+    if not float(limit) >= 0:
+        raise CrosscutError(f"time_limit must be zero or more, not {time_limit!r}")
+    return float(limit)
+
+
+def generator(seed: Any) -> np.random.Generator:
+    if not (seed is None or isinstance(seed, np.random.Generator)):
+        seed = whole_number(seed, "seed", 0)
+    return np.random.default_rng(seed)
+
+
+def whole_number(value: Any, name: str, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    if int(value) < least:
+        raise CrosscutError(f"{name} must be at least {least}, not {value!r}")
+    return int(value)
+
+
+def checked_method(method: Any) -> Method:
+    for known in METHODS:
+        if isinstance(method, str) and method == known:
+            return known
+    raise CrosscutError(f"unknown method {method!r}; choose one of {', '.join(map(repr, METHODS))}")
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _threads(num_threads: Any) -> int:
+    if num_threads is None:
+        return min(available_cores(), 8)  # more would mostly wait for the interpreter's lock
+    return min(whole_number(num_threads, "num_threads", 1), _MOST_THREADS)

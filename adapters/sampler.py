@@ -1,0 +1,101 @@
+"""The exact dimod sampler."""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+import dimod
+import numpy as np
+
+from crosscut.adapters.model import model_of_bqm
+from crosscut.adapters.options import start_run, whole_number
+from crosscut.adapters.samplesets import sampleset_of
+from crosscut.adapters.solving import solve_model
+from crosscut.errors import CrosscutError
+from crosscut.fixed_point import round_down
+from crosscut.solver.ground_state import METHODS
+
+_MOST_VALUES = 2**30  # reads times variables
+
+
+class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
+    """Proven ground states of binary quadratic models, fastest when nearly planar.
+
+    It holds no state, so one sampler can serve several threads.
+
+    >>> triangle = {("a", "b"): 1, ("b", "c"): 1, ("a", "c"): 1}
+    >>> sampleset = CrossingSampler().sample_ising({}, triangle)
+    >>> float(sampleset.first.energy), sampleset.info["optimal"]
+    (-1.0, True)
+    """
+
+    @property
+    def parameters(self) -> dict[str, list[str]]:
+        names = ("pos", "drawing", "num_reads", "time_limit", "num_threads", "seed", "progress")
+        return {name: [] for name in names} | {"method": ["methods"]}
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        return {"methods": list(METHODS)}
+
+    def sample(
+        self,
+        bqm: Any,
+        pos: Any = None,
+        drawing: Any = None,
+        num_reads: int | None = 1,
+        time_limit: Any = None,
+        method: str = "auto",
+        num_threads: int | None = None,
+        seed: Any = None,
+        progress: bool = False,
+        **unknown: Any,
+    ) -> Any:
+        """The ``num_reads`` lowest distinct states, in order, as a SampleSet.
+
+        Args:
+            bqm: The model. It is not changed.
+            pos: An (x, y) for each variable, if a straight-line layout has few crossings.
+            drawing: A `Drawing` of the model's graph, instead of ``pos``.
+            num_reads: How many states. If the model has fewer, all of them.
+            time_limit: Seconds or a timedelta for the whole call. When it runs out, the result
+                has the best states found and a true bound.
+            method: "auto", "crossings" for the planar search alone, or "elimination".
+            num_threads: The default is every core, up to 8.
+            seed: With one thread, a finished run gives the same sample for the same seed.
+            progress: Show incumbent, bound, gap and nodes on standard error.
+
+        Returns:
+            A SampleSet. ``info["optimal"]`` says whether its states are proved lowest, up to
+            ``info["tolerance"]``. No state is below ``info["lower_bound"]``.
+        """
+        started = time.perf_counter_ns()
+        self.remove_unknown_kwargs(**unknown)
+        run = start_run(time_limit, num_threads, seed)
+        count = 1 if num_reads is None else whole_number(num_reads, "num_reads", 1)
+        model = model_of_bqm(bqm)
+        count = min(count, 2 ** min(model.n, 62))
+        if count * model.n > _MOST_VALUES:
+            raise CrosscutError(
+                f"num_reads={num_reads} states of {model.n} variables are too many to hold"
+            )
+        prepared = time.perf_counter_ns()
+        answer = solve_model(
+            model, run, method=method, pos=pos, drawing=drawing, count=count, progress=progress
+        )
+        solved = time.perf_counter_ns()
+
+        sampleset = sampleset_of(bqm, model, answer.spins)
+        sampleset.info.update(
+            optimal=answer.optimal,
+            lower_bound=min(round_down(answer.lower_bound), float(np.min(sampleset.record.energy))),
+            tolerance=answer.tolerance,
+            **answer.statistics,
+            timing={
+                "preprocessing_ns": prepared - started,
+                "sampling_ns": solved - prepared,
+                "postprocessing_ns": time.perf_counter_ns() - solved,
+            },
+        )
+        return sampleset
