@@ -84,9 +84,7 @@ class Drawing:
         rows = [list(crossings[key]) for key in keys]
         named = [*keys, *(edge for row in rows for edge in row)]
         ends = pairs([_ends(edge, number) for edge in named])
-        part = (
-            graph if (ends == model.n).any() else graph.subgraph((graph.ends < model.n).all(axis=1))
-        )
+        part = graph if (ends == model.n).any() else graph.subgraph(graph.among(model.n))
         found = find_pairs(ends, part.ends).tolist()
         if -1 in found:
             raise DrawingError(
@@ -220,7 +218,7 @@ def draw_straight(
     graph: Graph, points: Floats, clock: Clock, most: int = MOST_CROSSINGS
 ) -> Configuration | None:
     """None if time or room runs out. The last node, the apex, has no point."""
-    bonds = graph.ends[(graph.ends < len(points)).all(axis=1)]
+    bonds = graph.ends[graph.among(len(points))]
     found = straight_configuration(points, bonds, clock, most)
     if found is None:
         return None
@@ -242,7 +240,7 @@ def fit_drawing(
 
 
 def _check_covers(drawn: Configuration, model: Model, graph: Graph) -> None:
-    bonds = graph.ends[(graph.weight != 0) & (graph.ends < model.n).all(axis=1)]
+    bonds = graph.ends[(graph.weight != 0) & graph.among(model.n)]
     if len(missing := bonds[find_pairs(bonds, drawn.edges) < 0]):
         edge = tuple(map(model.label, missing[0].tolist()))
         others = f" and {len(missing) - 1} more" if len(missing) > 1 else ""

@@ -78,7 +78,7 @@ def max_cut(
     whole = bool((weights % 1 == 0).all())
     shown = int(value) if whole else float(value)
     upper = math.floor(bound) if whole else shown if bound == value else -round_down(-bound)
-    info = {"tolerance": answer.tolerance / 2, **answer.statistics}
+    info = {"tolerance": answer.fixed.tolerance / 2, **answer.statistics}
     return MaxCut(shown, sides, upper, answer.optimal, info)
 
 

@@ -42,15 +42,15 @@ def stoppable() -> Iterator[Clock]:
         _outer_clock.reset(token)
 
 
-def seconds(time_limit: Any) -> float:
-    if time_limit is None:
+def seconds(time: Any, name: str = "time_limit") -> float:
+    if time is None:
         return math.inf
-    limit = time_limit.total_seconds() if isinstance(time_limit, timedelta) else time_limit
-    if isinstance(limit, bool) or not isinstance(limit, numbers.Real):
-        raise TypeError(f"time_limit must be seconds, a timedelta or None, not {time_limit!r}")
-    if not float(limit) >= 0:
-        raise CrosscutError(f"time_limit must be zero or more, not {time_limit!r}")
-    return float(limit)
+    value = time.total_seconds() if isinstance(time, timedelta) else time
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be seconds, a timedelta or None, not {time!r}")
+    if not float(value) >= 0:
+        raise CrosscutError(f"{name} must be zero or more, not {time!r}")
+    return float(value)
 
 
 def generator(seed: Any) -> np.random.Generator:

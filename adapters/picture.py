@@ -21,11 +21,15 @@ _VISIBLE_BEND = 1.2  # in typical edge lengths
 GREY, BLUE, ORANGE, RED, GREEN = "#8a8f98", "#2166ac", "#f1a340", "#d7191c", "#1a9850"
 
 
-def new_axes(size: tuple[float, float] = (7, 7)) -> Any:
+def new_axes(size: tuple[float, float] = (7, 7), *, offscreen: bool = False) -> Any:
     try:
-        import matplotlib.pyplot as plt
+        from matplotlib.figure import Figure
     except ImportError:
         raise ImportError("pictures need matplotlib: install crosscut's extra 'plot'") from None
+    if offscreen:
+        return Figure(size, layout="constrained").subplots()
+    import matplotlib.pyplot as plt
+
     return plt.subplots(figsize=size, layout="constrained")[1]
 
 
@@ -66,7 +70,7 @@ def plot_drawing(
             drawn = drawn.renumbered(node, apex)
         places, has_field = planar_layout(drawn), np.zeros_like(has_field)
     else:  # the apex has no position, so its sites are marked instead
-        drawn, places = _straight_places(drawn.keeping((drawn.edges < apex).all(axis=1)), points)
+        drawn, places = _straight_places(drawn.keeping(drawn.edges.max(axis=1) < apex), points)
 
     _, segments, curve = drawn.segments()
     lines, (u, v) = places[segments], drawn.edges[curve].T

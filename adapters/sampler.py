@@ -90,7 +90,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         sampleset.info.update(
             optimal=answer.optimal,
             lower_bound=min(round_down(answer.lower_bound), float(np.min(sampleset.record.energy))),
-            tolerance=answer.tolerance,
+            tolerance=answer.fixed.tolerance,
             **answer.statistics,
             timing={
                 "preprocessing_ns": prepared - started,

@@ -33,10 +33,15 @@ _DRAWING_SHARE = 0.25  # of the time limit
 @dataclass(frozen=True)
 class Answer:
     spins: Signs  # one row for each state, lowest first, with the apex at +1 and left out
-    lower_bound: Fraction  # on the model's energy
+    bound: int  # in the units of ``fixed``
     optimal: bool
-    tolerance: float
+    fixed: FixedPoint
     statistics: dict[str, Any]
+
+    @property
+    def lower_bound(self) -> Fraction:
+        """On the model's energy."""
+        return self.fixed.value(self.bound) - self.fixed.error
 
 
 def solve_model(
@@ -74,9 +79,7 @@ def solve_model(
         "planar_solves": tally.planar_solves,
     }
     spins = found.spins[:, :-1] * found.spins[:, -1:]
-    return Answer(
-        spins, fixed.value(found.bound) - fixed.error, found.proved, fixed.tolerance, statistics
-    )
+    return Answer(spins, found.bound, found.proved, fixed, statistics)
 
 
 def _configuration(
@@ -107,7 +110,7 @@ def _reporting(
     if not progress:
         yield run
         return
-    line, latest = StatusLine(), []
+    line, latest = StatusLine(), list[int]()
 
     def show() -> None:
         best, bound = (round_down(shown(fixed.value(energy))) for energy in latest)

@@ -203,7 +203,8 @@ def _read_body(
     for line, cells in itertools.chain([first], rows):
         if len(cells) != top.width:
             raise table.source.error(
-                f"expected 'i j w', but found {len(cells)} values: {shorten(table.lines[line - 1])}",
+                f"expected 'i j w', but found {len(cells)} values: "
+                f"{shorten(table.lines[line - 1])}",
                 line,
             )
         for cell in cells[i], cells[j]:
@@ -268,7 +269,8 @@ def _number(
         source.note(f"neither 0 nor {n} occurs, so the ids are read as 1 to {n}", top.line)
     if len(beyond := np.flatnonzero(ids.ravel() >= n + base)):
         raise source.error(
-            f"the id {ids.ravel()[beyond[0]]} is beyond the header's {n} variables, {base} to {n + base - 1}",
+            f"the id {ids.ravel()[beyond[0]]} is beyond the header's {n} variables, {base} to "
+            f"{n + base - 1}",
             _line(table, first_line, int(beyond[0]) // 2),
         )
     return range(base, n + base), ids - base

@@ -15,7 +15,6 @@ from crosscut.adapters.files import edge_list, markup, matrix, records
 from crosscut.adapters.files.atomic import write_atomically
 from crosscut.adapters.files.conventions import (
     CONVENTIONS,
-    OF_VARTYPE,
     Lines,
     check_convention,
     from_bqm,
@@ -37,6 +36,9 @@ _OF_SUFFIX = {
     ".graphml": "graphml",
     ".gml": "gml",
 }
+_CONVENTIONS_OF = {"qbsolv": ("qubo",)} | dict.fromkeys(
+    ("json", "bqpjson", "binary"), ("ising", "qubo")
+)
 
 
 @dataclass(frozen=True)
@@ -62,12 +64,20 @@ def read(path: Input, convention: str | None = None, *, format: str | None = Non
     return load(path, convention, format).bqm
 
 
-def load(path: Input, convention: str | None = None, format: str | None = None) -> ModelFile:
+def load(
+    path: Input,
+    convention: str | None = None,
+    format: str | None = None,
+    assumed: str | None = None,
+) -> ModelFile:
+    """``assumed`` is the convention if neither the caller nor the file names one."""
     check_convention(convention)
     _check_format(format)
     source = Source(path)
     lines, format = _parse(source, format)
-    convention = settle_convention(source, lines.convention, convention)
+    convention = settle_convention(
+        source, lines.convention, convention or lines.convention or assumed
+    )
     return ModelFile(to_bqm(source, lines, convention), convention, format, source.notes)
 
 
@@ -88,10 +98,7 @@ def write(
     name = os.fspath(path).lower()
     format = format or _OF_SUFFIX.get(Path(name.removesuffix(".gz")).suffix, "edgelist")
     lines = from_bqm(bqm, convention)
-    allowed = {"qbsolv": ["qubo"]} | dict.fromkeys(
-        ("json", "bqpjson", "binary"), list(OF_VARTYPE.values())
-    )
-    if lines.convention not in allowed.get(format, CONVENTIONS):
+    if lines.convention not in _CONVENTIONS_OF.get(format, CONVENTIONS):
         raise CrosscutError(
             f"the format {format} cannot hold a model in the convention {lines.convention}"
         )

@@ -179,7 +179,7 @@ def _dimod_binary(data: bytes) -> Lines:
     offset = float(take(bias, 1)[0])
     variables = take([("start", start), ("bias", bias)], n)
     neighbours = take([("index", index), ("bias", bias)], 2 * m)
-    degrees = np.diff(variables["start"].astype(np.int64), append=2 * m)
+    degrees = np.diff(np.append(variables["start"], 2 * m).astype(np.int64)).astype(np.int64)
     if (degrees < 0).any() or degrees.sum() != 2 * m:
         raise ValueError("its neighbour lists overlap")
     rows = np.arange(n).repeat(degrees)

@@ -27,14 +27,17 @@ def read_samples(path: Input, variables: Sequence[Hashable]) -> Any:
     """Samples as a SampleSet, from its JSON, CSV, ``.npy``, or rows of spins or bits.
 
     Columns without names are ``variables``, in that order. An energy that the file does not give
-    is NaN.
+    is NaN. ``info["notes"]`` has the reader's choices.
     """
     source = Source(path)
     if source.is_npy:
-        return _unnamed(source, np.atleast_2d(source.array()), variables)
-    if source.text.lstrip().startswith(("{", "[")):
-        return _from_json(source, variables)
-    return _from_table(Table(source), variables)
+        samples = _unnamed(source, np.atleast_2d(source.array()), variables)
+    elif source.text.lstrip().startswith(("{", "[")):
+        samples = _from_json(source, variables)
+    else:
+        samples = _from_table(Table(source), variables)
+    samples.info["notes"] = source.notes
+    return samples
 
 
 def read_positions(path: Input, variables: Sequence[Hashable]) -> dict[Hashable, Any]:
@@ -96,7 +99,8 @@ def _sampleset(
     if len(bad := np.argwhere((values != 0) & (abs(values) != 1))):
         row, column = bad[0]
         raise source.error(
-            f"sample {row} gives {labels[column]!r} the value {values[row, column]}, which is neither a spin nor a bit"
+            f"sample {row} gives {labels[column]!r} the value {values[row, column]}, which is "
+            "neither a spin nor a bit"
         )
     if (values == 0).any() and (values < 0).any():
         raise source.error("the samples mix -1 and 0, so they are neither spins nor bits")
@@ -112,13 +116,15 @@ def _sampleset(
 def _unnamed(source: Source, values: NDArray[Any], variables: Sequence[Hashable]) -> Any:
     if values.ndim != 2 or values.shape[1] != len(variables):
         raise source.error(
-            f"the samples have the shape {values.shape}, but the model has {len(variables)} variables"
+            f"the samples have the shape {values.shape}, but the model has {len(variables)} "
+            "variables"
         )
     return _sampleset(source, values, list(variables))
 
 
 def _from_json(source: Source, variables: Sequence[Hashable]) -> Any:
     record = source.json()
+    vectors: dict[str, Any]
     try:
         if isinstance(record, list) and not any(isinstance(row, dict) for row in record):
             values = np.atleast_2d(np.array(record, np.float64))
@@ -141,7 +147,7 @@ def _from_json(source: Source, variables: Sequence[Hashable]) -> Any:
 
 def _serialised(record: dict[str, Any]) -> tuple[NDArray[Any], list[Hashable], dict[str, Any]]:
     labels, count = labels_of(record["variable_labels"]), record["num_rows"]
-    data = np.array(record["sample_data"]["data"], np.float64)
+    data: NDArray[Any] = np.array(record["sample_data"]["data"], np.float64)
     if len(data) != count:
         raise ValueError(f"num_rows is {count}, but there are {len(data)} samples")
     if record.get("sample_packed", True):  # 32 variables to a word, lowest bit first

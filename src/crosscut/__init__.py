@@ -9,6 +9,8 @@ from crosscut.adapters.maxcut import MaxCut, max_cut
 from crosscut.adapters.milp import MilpSampler
 from crosscut.adapters.sampler import CrossingSampler
 from crosscut.errors import CrosscutError, DrawingError, FormatError, InfeasibleError
+from crosscut.validation.report import Report
+from crosscut.validation.validate import validate
 
 __version__ = version("crosscut")
 __all__ = [
@@ -20,9 +22,11 @@ __all__ = [
     "InfeasibleError",
     "MaxCut",
     "MilpSampler",
+    "Report",
     "find_drawing",
     "find_planar_subgraph",
     "max_cut",
     "read",
+    "validate",
     "write",
 ]

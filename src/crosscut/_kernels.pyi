@@ -138,6 +138,7 @@ class Landscape:
     """Heuristics. Threads can share one."""
 
     def __init__(self, n: int, ends: _Indices, weight: _Weights, /) -> None: ...
+    def energies(self, rows: _Signs, /) -> _Weights: ...
     def recombine(self, spins: _Signs, other: _Signs, /) -> _Signs:
         """The better parts of both, then single flips. The result is worse than neither."""
 

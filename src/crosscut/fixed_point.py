@@ -71,7 +71,7 @@ def to_fixed_point(
     n, m = len(terms.linear), len(terms.quadratic)
     # Rounding errs by half a unit a term, so a very large model needs more bits to stay within
     # 1e-11 of its magnitude. Bits turn into spins at up to three times the magnitude.
-    needed = math.ceil(math.log2(max(np.count_nonzero(values), 1) * 1e11)) + 1
+    needed = math.ceil(math.log2(max(int(np.count_nonzero(values)), 1) * 1e11)) + 1
     bits = min(max(_BITS, needed), _MOST_BITS - 2 * terms.binary)
     from_floats = values.dtype != object
     integers, unit, error = _from_floats(values, bits) if from_floats else _exactly(values)

@@ -86,6 +86,10 @@ class Graph:
         chosen = np.flatnonzero(edges) if edges.dtype == bool else edges
         return Graph(self.n, self.ends.take(chosen, axis=0), self.weight.take(chosen))
 
+    def among(self, nodes: int) -> Mask:
+        """Whether each edge has both ends among the first so many nodes."""
+        return np.maximum(self.ends[:, 0], self.ends[:, 1]) < nodes
+
     def embed(self) -> Indices | None:
         """A planar rotation, or None if there is none."""
         return _kernels.embed(self.n, self.ends)

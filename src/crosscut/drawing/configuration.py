@@ -95,7 +95,7 @@ class Configuration:
     def renumbered(self, node: Indices, n: int) -> Configuration:
         """Call node v ``node[v]``, or erase it if that is -1. Nodes called alike form one tree."""
         owner = node[self.owner]
-        rest = self.keeping((owner[self.ends] >= 0).all(axis=1))
+        rest = self.keeping(owner[self.ends].min(axis=1) >= 0)
         alive = where(owner >= 0)
         is_extra = np.ones(len(alive), bool)
         is_extra[np.unique(owner[alive], return_index=True)[1]] = False

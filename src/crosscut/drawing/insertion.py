@@ -94,7 +94,7 @@ class _Router:
     def improve(self, drawing: Planarization) -> Planarization:
         """Iterated local search, with fresh starts on small graphs."""
         graph = self.graph
-        used = np.count_nonzero(graph.degrees())
+        used = int(np.count_nonzero(graph.degrees()))
         least = max(1, graph.m - 3 * used + 6)  # by Euler's formula
         self.left = min(self.left, 3 * graph.m**2 * _ROUND_COST // 10)
         best = drawing = self.descend(drawing)

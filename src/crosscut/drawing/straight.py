@@ -38,7 +38,8 @@ def straight_configuration(
 def normalised(points: Floats) -> Floats:
     """Each axis scaled by a power of two, which is exact, to within (-1, 1)."""
     top = abs(points).max(axis=0, initial=0)
-    return np.ldexp(points, -np.frexp(top)[1])
+    scaled: Floats = np.ldexp(points, -np.frexp(top)[1])
+    return scaled
 
 
 def bend(points: Floats) -> Floats:

@@ -79,7 +79,7 @@ def _by_faces(
     """The subgraph, and whether faces decided most of it."""
     degree = graph.degrees()
     limit = np.clip(3 * np.median(degree), _LEAST_HUB_DEGREE, _MOST_LATTICE_DEGREE)
-    plain = where((degree <= limit)[graph.ends].all(axis=1))
+    plain = where(np.maximum(*degree[graph.ends].T) <= limit)
     lattice = graph.subgraph(plain)
     most_handles = int(np.clip(10**6 // (lattice.m + 1), 8, 64))
     surface, crossed, seams = _kernels.unroll_surface(

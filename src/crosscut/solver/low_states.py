@@ -56,15 +56,15 @@ def low_states(task: Task, count: int, run: Run) -> LowStates:
     if best.gap or energies[-1] == best.energy:
         return LowStates(spins, energies, best.bound, bool(energies[-1] == best.bound))
     quiet = replace(run, report=None)
-    found = _enumerate(
+    others = _enumerate(
         graph, task.method, best.spins, int(energies[-1]) - best.energy, count, quiet
     )
-    if found is not None:
-        spins = np.concatenate([spins, found])
+    if others is not None:
+        spins = np.concatenate([spins, others])
         spins = spins[np.unique(spins * spins[:, :1], axis=0, return_index=True)[1]]
         energies = np.array([graph.energy(row) for row in spins])
     lowest = np.argsort(energies, kind="stable")[:count]
-    return LowStates(spins[lowest], energies[lowest], best.bound, found is not None)
+    return LowStates(spins[lowest], energies[lowest], best.bound, others is not None)
 
 
 def _cheap_plan(graph: Graph, count: int, run: Run, seconds: float = _CHEAP_SECONDS) -> Plan | None:

@@ -30,6 +30,20 @@ void bind_landscape(nb::module_& module) {
              const Graph graph = to_loopless_graph(nodes, ends);
              new (self) Landscape(graph, to_weights(weights, graph.edges()));
            })
+      .def("energies",
+           [](const Landscape& self, Matrix<Sign> rows) {
+             require(rows.shape(1) == static_cast<std::size_t>(self.nodes()),
+                     "an array has the wrong length");
+             std::vector<Weight> energies(rows.shape(0));
+             without_gil([&] {
+               Spins spins(self.nodes());
+               for (std::size_t i = 0; i < energies.size(); ++i) {
+                 for (int v = 0; v < self.nodes(); ++v) spins[v] = rows(i, v) > 0 ? 1 : -1;
+                 energies[i] = self.energy(spins);
+               }
+             });
+             return to_numpy(std::move(energies));
+           })
       .def("recombine",
            [](const Landscape& self, Array<Sign> a, Array<Sign> b) {
              return to_numpy(

@@ -1,0 +1,55 @@
+"""Solve a small model twice: by crosscut, and as a MILP with PuLP and HiGHS.
+
+examples:
+  crosscut check small.txt --as qubo
+  crosscut check small.json --time-limit 30 --json
+"""
+
+from __future__ import annotations
+
+import argparse
+
+from crosscut.adapters.milp import MilpSampler
+from crosscut.adapters.sampler import CrossingSampler
+from crosscut.cli import common
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_model_arguments(parser, "also write the result to this file")
+
+
+def run(options: argparse.Namespace) -> common.Exit:
+    model = common.load_model(options)
+    arguments = common.solver_options(options, model)
+    with common.stop_on_ctrl_c() as interruption:
+        results = {"crosscut": CrossingSampler().sample(model.bqm, **arguments)}
+        results["milp"] = MilpSampler().sample(model.bqm, time_limit=options.time_limit)
+
+    lowest = min(float(result.record.energy[0]) for result in results.values())
+    slack = sum(result.info["tolerance"] for result in results.values()) + 1e-14 * abs(lowest)
+    consistent = all(result.info["lower_bound"] <= lowest + slack for result in results.values())
+    proved = all(result.info["optimal"] for result in results.values())
+    verdict = "mismatch" if not consistent else "agree" if proved else "undecided"
+    found = {
+        name: {
+            "value": common.in_file_terms(model, result.record.energy[0]),
+            "bound": common.in_file_terms(model, result.info["lower_bound"]),
+            "optimal": result.info["optimal"],
+        }
+        for name, result in results.items()
+    }
+    rows = [
+        (
+            name,
+            f"{r['value']:.13g}, "
+            + ("optimal" if r["optimal"] else f"not proved, bound {r['bound']:.13g}"),
+        )
+        for name, r in found.items()
+    ]
+    text = common.table([*common.model_rows(model), *rows, ("verdict", verdict)])
+    common.emit(
+        options,
+        text,
+        {"verdict": verdict, **found["crosscut"], "milp": found["milp"], **common.describe(model)},
+    )
+    return interruption.exit_code(proved) if consistent else common.Exit.MISMATCH

@@ -1,0 +1,97 @@
+"""Find a drawing with few crossings, and save it as a picture or as JSON.
+
+examples:
+  crosscut draw graph.txt --as maxcut -o graph.svg --cut
+  crosscut draw model.json --split-nodes -o drawing.json
+"""
+
+from __future__ import annotations
+
+import argparse
+import io
+import json
+from pathlib import Path
+from typing import Any
+
+from crosscut.adapters.drawing import Drawing, drawable, fit_drawing
+from crosscut.adapters.files.atomic import write_atomically
+from crosscut.adapters.files.models import ModelFile, load
+from crosscut.adapters.files.samples import read_samples
+from crosscut.adapters.finding import find_drawing
+from crosscut.adapters.options import start_clock
+from crosscut.adapters.picture import new_axes
+from crosscut.adapters.sampler import CrossingSampler
+from crosscut.cli import common
+from crosscut.errors import CrosscutError
+
+_PICTURES = (".svg", ".png", ".pdf")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_model_arguments(parser, "a picture (.svg, .png, .pdf), or the drawing (.json)")
+    parser.add_argument("--split-nodes", action="store_true", help="where that saves crossings")
+    parser.add_argument(
+        "--cut",
+        nargs="?",
+        const=True,
+        metavar="FILE",
+        help="show the first sample of this file; without one, solve and show the optimum",
+    )
+
+
+def run(options: argparse.Namespace) -> common.Exit:
+    common.check_output(options.output)
+    suffix = Path(options.output or "").suffix.lower()
+    if options.output and suffix not in (*_PICTURES, ".json"):
+        raise CrosscutError(f"--output must end in {', '.join(_PICTURES)} or .json")
+    # A drawing does not depend on what the weights mean, but a cut does.
+    model = load(
+        options.file, options.convention, options.format, None if options.cut is True else "ising"
+    )
+    arguments = common.solver_options(options, model)
+    drawing = _drawing(options, model, arguments)
+
+    cut, code = None, common.Exit.DONE
+    rows = [*common.model_rows(model), ("crossings", drawing.num_crossings)]
+    record = {"crossings": drawing.num_crossings, **common.describe(model)}
+    if options.cut is True:
+        with common.stop_on_ctrl_c() as interruption:
+            arguments.update(pos=None, drawing=drawing)
+            cut = CrossingSampler().sample(model.bqm, **arguments)
+        record |= {
+            "value": common.in_file_terms(model, cut.record.energy[0]),
+            "optimal": cut.info["optimal"],
+        }
+        rows.append(
+            ("value", f"{record['value']:.13g}, {'optimal' if record['optimal'] else 'not proved'}")
+        )
+        code = interruption.exit_code(record["optimal"])
+    elif options.cut:
+        samples = read_samples(options.cut, model.bqm.variables)
+        cut = dict(zip(samples.variables, samples.record.sample[0], strict=True))
+
+    if suffix == ".json":
+        drawing.save(options.output)
+    elif suffix:
+        write_atomically(options.output, _picture(drawing, cut, suffix))
+    print(json.dumps(record) if options.json else common.printable(common.table(rows)))
+    return code
+
+
+def _drawing(options: argparse.Namespace, model: ModelFile, arguments: dict[str, Any]) -> Drawing:
+    if isinstance(drawing := arguments["drawing"], Drawing):
+        own, graph = drawable(model.bqm)
+        fit_drawing(drawing, own, graph, graph, start_clock(0))  # refuses another graph's
+        return drawing
+    if options.pos:
+        return Drawing.from_positions(model.bqm, arguments["pos"])
+    return find_drawing(model.bqm, options.split_nodes, options.seed, options.time_limit)
+
+
+def _picture(drawing: Drawing, cut: Any, suffix: str) -> bytes:
+    ax, stream = new_axes(offscreen=True), io.BytesIO()
+    import matplotlib
+
+    with matplotlib.rc_context({"svg.fonttype": "none"}):  # labels stay text
+        drawing.plot(cut, ax=ax).figure.savefig(stream, format=suffix[1:], dpi=150)
+    return stream.getvalue()

@@ -1,0 +1,52 @@
+"""Find a proven optimum.
+
+examples:
+  crosscut solve G11.txt --as maxcut
+  crosscut solve model.json --time-limit 60 --json
+  gunzip -c bonds.txt.gz | crosscut solve - --as spinglass -o state.txt
+"""
+
+from __future__ import annotations
+
+import argparse
+
+from crosscut.adapters.label_codec import encode_label
+from crosscut.adapters.sampler import CrossingSampler
+from crosscut.cli import common
+from crosscut.solver.ground_state import METHODS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_model_arguments(parser, "also write the result, with the state, to this file")
+    parser.add_argument("--method", choices=METHODS, default="auto")
+
+
+def run(options: argparse.Namespace) -> common.Exit:
+    model = common.load_model(options)
+    arguments = common.solver_options(options, model)
+    with common.stop_on_ctrl_c() as interruption:
+        sampleset = CrossingSampler().sample(model.bqm, method=options.method, **arguments)
+    info = dict(sampleset.info)
+    value = common.in_file_terms(model, sampleset.record.energy[0])
+    bound = common.in_file_terms(model, info.pop("lower_bound"))
+    seconds = sum(info.pop("timing").values()) / 1e9
+    labels, state = list(sampleset.variables), sampleset.record.sample[0].tolist()
+
+    name = "cut" if model.convention == "maxcut" else "energy"
+    cause = "Ctrl-C" if interruption.happened else "the time limit"
+    status = "optimal" if info["optimal"] else f"not proved, stopped by {cause}"
+    headline = f"{name} {value if isinstance(value, int) else format(value, 'g')}: {status}"
+    methods = ", ".join(info["methods"]) or "no search"
+    rows = [
+        ("value", f"{value:.15g}"),
+        ("bound", f"{bound:.15g}"),
+        *([("tolerance", f"{info['tolerance']:.2g}")] if info["tolerance"] else []),
+        *common.model_rows(model),
+        ("work", f"{seconds:.3f} s, {info['planar_solves']} planar solves ({methods})"),
+    ]
+    record = {"value": value, "bound": bound, **info, "seconds": seconds, **common.describe(model)}
+    record |= {"labels": [encode_label(label) for label in labels], "sample": state}
+    text = f"{headline}\n\n{common.table(rows)}"
+    listing = "\n".join(f"{label} {spin}" for label, spin in zip(labels, state, strict=True))
+    common.emit(options, text, record, f"{text}\n\n{listing}" if options.output else None)
+    return interruption.exit_code(info["optimal"])

@@ -1,0 +1,75 @@
+"""Judge an annealer's samples against the proven optimum.
+
+examples:
+  crosscut validate model.json samples.json
+  crosscut validate bonds.txt samples.csv --as ising --pos sites.txt -o report.html
+  crosscut validate logical.json physical.json --embedding chains.json --json
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+from dataclasses import replace
+
+from crosscut.adapters.files.conventions import CONVENTIONS
+from crosscut.adapters.files.samples import read_embedding, read_samples
+from crosscut.cli import common
+from crosscut.errors import CrosscutError
+from crosscut.validation.validate import validate
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_model_arguments(parser, "also write the report: .html, .json, .csv, or else text")
+    parser.add_argument(
+        "samples", metavar="SAMPLES", help="SampleSet JSON, CSV, .npy, or rows of spins or bits"
+    )
+    parser.add_argument("--embedding", metavar="FILE", help="a JSON object of variable: [qubits]")
+    parser.add_argument("--time-per-read", type=float, metavar="SECONDS")
+
+
+def run(options: argparse.Namespace) -> common.Exit:
+    if options.file == options.samples == "-":
+        raise CrosscutError("only one of FILE and SAMPLES can be standard input")
+    model = common.load_model(options)
+    columns, embedding = list(model.bqm.variables), None
+    if options.embedding:
+        embedding = read_embedding(options.embedding, columns)
+        columns = [qubit for chain in embedding.values() for qubit in chain]
+    if all(isinstance(label, int) for label in columns):
+        columns.sort()
+    samples = read_samples(options.samples, columns)
+    arguments = common.solver_options(options, model)
+    with common.stop_on_ctrl_c() as interruption:
+        report = validate(
+            model.bqm,
+            samples,
+            embedding=embedding,
+            time_per_read=options.time_per_read,
+            **arguments,
+        )
+
+    meaning = CONVENTIONS[model.convention].meaning + (
+        "; energy = -cut" if model.convention == "maxcut" else ""
+    )
+    notes = [
+        f"The convention is {model.convention}: {meaning}.",
+        *model.notes,
+        *samples.info["notes"],
+    ]
+    report = replace(report, notes=notes + report.notes)
+    if options.output and options.output != "-":
+        report.save(options.output)
+    if options.json:
+        value, bound = (
+            common.in_file_terms(model, e) for e in (report.ground_energy, report.lower_bound)
+        )
+        print(
+            json.dumps(
+                {"value": value, "bound": bound, "convention": model.convention}
+                | json.loads(report.to_json())
+            )
+        )
+    else:
+        print(common.printable(report.summary()))
+    return common.Exit.MISMATCH if report.mismatch else interruption.exit_code(report.optimal)

@@ -1,0 +1,1 @@
+"""Judges samples against the proven optimum."""

@@ -1,0 +1,69 @@
+"""The clusters of spins whose flip lowers a state."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from crosscut import _kernels
+from crosscut.graph import Graph, Indices, Signs, where
+from crosscut.solver.ground_state import Task, ground_state
+from crosscut.solver.run import Run
+
+_SECONDS_FOR_NEAREST = 2
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """Flipping these variables lowers the sample's energy by ``gain``."""
+
+    variables: list[Hashable]
+    gain: float
+
+
+def wrong_clusters(
+    graph: Graph, spins: Signs, best: Signs, seconds: float
+) -> list[tuple[Indices, int]]:
+    """Nodes and gains, largest gain first. The last node is the apex, and is in no cluster.
+
+    No edge joins two clusters, so their gains add up.
+    """
+    graph = graph.subgraph(graph.weight != 0)
+    differs = spins != _nearest(graph, spins, best, min(seconds, _SECONDS_FOR_NEAREST))
+    # A part of the graph without fields is free to flip, so take the smaller of its two halves.
+    part = _components(graph.n, graph.ends)
+    flip = 2 * np.bincount(part, differs, graph.n) > np.bincount(part, minlength=graph.n)
+    flip[part[-1]] = differs[-1]
+    differs ^= flip[part]
+
+    inside = differs[graph.ends]
+    cluster = _components(graph.n, graph.ends[inside.all(axis=1)])
+    border = inside[:, 0] != inside[:, 1]
+    gains = np.zeros(graph.n, np.int64)
+    terms = 2 * graph.weight * graph.states(spins)
+    np.add.at(gains, cluster[graph.ends[border][inside[border]]], terms[border])
+    members = where(differs & (gains[cluster] > 0))
+    members = members[np.argsort(cluster[members], kind="stable")]
+    groups = (
+        np.split(members, np.flatnonzero(np.diff(cluster[members])) + 1) if len(members) else []
+    )
+    return sorted(((nodes, int(gains[cluster[nodes[0]]])) for nodes in groups), key=lambda c: -c[1])
+
+
+def _nearest(graph: Graph, spins: Signs, best: Signs, seconds: float) -> Signs:
+    """Of the states as low as ``best``, one that shares many edge states with ``spins``.
+
+    Among degenerate ground states an arbitrary one differs from the sample nearly everywhere.
+    """
+    scale = 1 << (2 * graph.m).bit_length()
+    if int(abs(graph.weight).sum()) * scale >= 2**56:  # weights this fine have no ties
+        return best
+    drawn = replace(graph, weight=graph.weight * scale - graph.states(spins))
+    run = Run(rng=np.random.default_rng(0)).for_seconds(seconds).allowing(300)
+    return ground_state(Task(drawn, hint=best), run).spins
+
+
+def _components(n: int, ends: Indices) -> Indices:
+    return _kernels.spin_classes(n, ends, np.ones(len(ends), np.int8))[0]

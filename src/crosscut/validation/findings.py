@@ -1,0 +1,71 @@
+"""What a validation found, as plain data that can be stored and shown."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crosscut.graph import Floats, Weights
+from crosscut.validation import rates
+from crosscut.validation.clusters import Cluster
+from crosscut.validation.mismatch import Mismatch
+from crosscut.validation.reads import ChainBreaks
+
+STATUSES = ("optimal", "suboptimal", "undecided")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Findings:
+    """The arrays have one entry for each row of the samples, in their order."""
+
+    ground_energy: float  # the lowest energy known; the proven one if ``optimal``
+    lower_bound: float
+    optimal: bool
+    tolerance: float
+    ground_state: dict[Hashable, int]
+    energies: Floats  # recomputed from the model
+    num_occurrences: Weights
+    status: NDArray[np.str_]  # one of STATUSES
+    distinct_ground_states: int
+    mismatch: Mismatch | None
+    time_per_read: float | None
+    chain_breaks: ChainBreaks | None
+    example: int | None  # the row of the best suboptimal sample
+    example_clusters: list[Cluster]
+    positions: Floats | None  # in the order of ``ground_state``
+    notes: list[str]
+
+    @property
+    def num_reads(self) -> int:
+        return int(self.num_occurrences.sum())
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The number of reads of each status."""
+        return {s: int(self.num_occurrences[self.status == s].sum()) for s in STATUSES}
+
+    @property
+    def success_probability(self) -> float:
+        """The share of reads that are proved optimal."""
+        return self.counts["optimal"] / self.num_reads
+
+    @property
+    def confidence_interval(self) -> tuple[float, float]:
+        """For the success probability, at 95%. It allows for the undecided reads either way."""
+        counts = self.counts
+        return rates.success_interval(counts["optimal"], counts["undecided"], self.num_reads)
+
+    @property
+    def residual_energies(self) -> Floats:
+        """Above ``ground_energy``."""
+        return np.where(self.status == "optimal", 0.0, self.energies - self.ground_energy)
+
+    @property
+    def time_to_solution(self) -> float | None:
+        """Seconds to an optimal read at 99%. None if a read is undecided, or none is timed."""
+        if self.time_per_read is None or self.counts["undecided"]:
+            return None
+        return rates.time_to_solution(self.success_probability, self.time_per_read)

@@ -1,0 +1,100 @@
+"""The result of `validate`."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Hashable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from crosscut.adapters.files.atomic import write_atomically
+from crosscut.errors import CrosscutError, FormatError
+from crosscut.fixed_point import FixedPoint
+from crosscut.graph import Signs
+from crosscut.validation import page, report_format
+from crosscut.validation.clusters import Cluster, wrong_clusters
+from crosscut.validation.findings import Findings
+from crosscut.validation.summary import summary_text
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The samples and the model, which a stored report does not have. The last spin is the apex."""
+
+    fixed: FixedPoint
+    spins: Signs
+    best: Signs
+    binary: bool
+
+    def clusters(self, row: int, labels: list[Hashable], seconds: float) -> list[Cluster]:
+        return [
+            Cluster([labels[v] for v in nodes.tolist()], float(gain * self.fixed.unit))
+            for nodes, gain in wrong_clusters(self.fixed.graph, self.spins[row], self.best, seconds)
+        ]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Report(Findings):
+    """How good some samples are. Print it, show it in a notebook, or `save` it."""
+
+    _evidence: Evidence | None = None
+
+    def clusters(self, row: int) -> list[Cluster]:
+        """The clusters whose flip lowers the sample in this row, largest gain first.
+
+        Together they take it to a ground state, or at least to the best state known.
+        """
+        row = range(len(self.energies))[row]
+        if self.status[row] != "suboptimal":
+            return []
+        if row == self.example:
+            return self.example_clusters
+        if self._evidence is None:
+            raise CrosscutError(f"a stored report has the clusters of row {self.example} only")
+        return self._evidence.clusters(row, list(self.ground_state), np.inf)
+
+    def summary(self) -> str:
+        return summary_text(self)
+
+    def to_html(self) -> str:
+        """One self-contained page."""
+        return page.page(self)
+
+    def to_json(self) -> str:
+        return json.dumps(report_format.to_record(self))
+
+    def to_csv(self) -> str:
+        """One row for each sample: its energy, residual, status, occurrences and values."""
+        samples = None if self._evidence is None else self._evidence.spins[:, :-1]
+        if self._evidence and self._evidence.binary and samples is not None:
+            samples = (samples > 0).astype(np.int8)
+        return report_format.to_csv(self, samples)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """As HTML, JSON or CSV if the suffix says so, and else as the summary."""
+        forms = {
+            ".html": self.to_html,
+            ".htm": self.to_html,
+            ".json": self.to_json,
+            ".csv": self.to_csv,
+        }
+        write_atomically(
+            path, forms.get(Path(path).suffix.lower(), lambda: self.summary() + "\n")()
+        )
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Report:
+        try:
+            record = json.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise FormatError(f"the report is not JSON: {error}") from None
+        return cls(**report_format.from_record(record))
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        return page.fragment(self)

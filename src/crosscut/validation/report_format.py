@@ -1,0 +1,131 @@
+"""Reports as versioned JSON, and their rows as CSV. docs/validation.md has the formats."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+from collections.abc import Hashable
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from crosscut.adapters.label_codec import decode_label, encode_label
+from crosscut.errors import CrosscutError, FormatError
+from crosscut.graph import Signs
+from crosscut.validation.clusters import Cluster
+from crosscut.validation.findings import STATUSES, Findings
+from crosscut.validation.mismatch import Mismatch
+from crosscut.validation.reads import ChainBreaks
+
+FORMAT, VERSION = "crosscut-report", 1
+_PLAIN = (
+    "ground_energy",
+    "lower_bound",
+    "optimal",
+    "tolerance",
+    "distinct_ground_states",
+    "time_per_read",
+    "example",
+    "notes",
+)
+
+
+def to_record(found: Findings) -> dict[str, Any]:
+    number = {label: i for i, label in enumerate(found.ground_state)}
+    breaks, time = found.chain_breaks, found.time_to_solution
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        **{key: getattr(found, key) for key in _PLAIN},
+        "num_reads": found.num_reads,
+        "counts": found.counts,
+        "success_probability": found.success_probability,
+        "confidence_interval": list(found.confidence_interval),
+        "time_to_solution": time if time is not None and math.isfinite(time) else None,
+        "mismatch": found.mismatch and asdict(found.mismatch),
+        "chain_breaks": breaks
+        and {
+            "rate": breaks.rate,
+            "reads": breaks.reads,
+            "by_variable": list(breaks.by_variable.values()),
+        },
+        "variables": [_label(label) for label in found.ground_state],
+        "ground_state": list(found.ground_state.values()),
+        "energies": found.energies.tolist(),
+        "num_occurrences": found.num_occurrences.tolist(),
+        "status": found.status.tolist(),
+        "example_clusters": [
+            {"gain": cluster.gain, "indices": [number[label] for label in cluster.variables]}
+            for cluster in found.example_clusters
+        ],
+        "positions": None if found.positions is None else found.positions.tolist(),
+    }
+
+
+def from_record(record: Any) -> dict[str, Any]:
+    """The fields of `Findings`."""
+    if not isinstance(record, dict) or record.get("format") != FORMAT:
+        raise FormatError("this is not a crosscut report")
+    if record.get("version") != VERSION:
+        raise FormatError(
+            f"the report has format version {record.get('version')!r}, and this crosscut reads "
+            f"version {VERSION}"
+        )
+    try:
+        labels, breaks = (
+            [decode_label(label) for label in record["variables"]],
+            record["chain_breaks"],
+        )
+        rows = len(record["energies"])
+        if not set(record["status"]) <= set(STATUSES):
+            raise ValueError("a status is unknown")
+        return {
+            **{key: record[key] for key in _PLAIN},
+            "ground_state": dict(zip(labels, record["ground_state"], strict=True)),
+            "energies": np.array(record["energies"], np.float64).reshape(rows),
+            "num_occurrences": np.array(record["num_occurrences"], np.int64).reshape(rows),
+            "status": np.array(record["status"]).reshape(rows),
+            "mismatch": record["mismatch"] and Mismatch(**record["mismatch"]),
+            "chain_breaks": breaks
+            and ChainBreaks(
+                breaks["rate"],
+                breaks["reads"],
+                dict(zip(labels, breaks["by_variable"], strict=True)),
+            ),
+            "example_clusters": [
+                Cluster([labels[i] for i in c["indices"]], c["gain"])
+                for c in record["example_clusters"]
+            ],
+            "positions": None
+            if record["positions"] is None
+            else np.array(record["positions"], np.float64).reshape(len(labels), 2),
+        }
+    except (KeyError, IndexError, TypeError, ValueError, OverflowError) as error:
+        raise FormatError(f"the report is damaged: {error!r}") from None
+
+
+def to_csv(found: Findings, samples: Signs | None) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    labels = [] if samples is None else [_cell(label) for label in found.ground_state]
+    writer.writerow(["energy", "residual", "status", "num_occurrences", *labels])
+    columns = found.energies, found.residual_energies, found.status, found.num_occurrences
+    for i, row in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+        writer.writerow([*row, *(() if samples is None else samples[i].tolist())])
+    return text.getvalue()
+
+
+def _label(label: Hashable) -> Any:
+    try:
+        return encode_label(label)
+    except CrosscutError:  # a report only shows its labels, so any object's text will do
+        return repr(label)
+
+
+def _cell(label: Hashable) -> str:
+    """A leading quote keeps a spreadsheet from running the label as a formula."""
+    text = str(label)
+    risky = not isinstance(label, int | np.integer) and text.lstrip().startswith(tuple("=+-@"))
+    return "'" + text if risky or text.startswith(("\t", "\r")) else text

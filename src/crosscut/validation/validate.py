@@ -1,0 +1,123 @@
+"""Judges an annealer's samples."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from crosscut._kernels import Landscape
+from crosscut.adapters.model import model_of_bqm
+from crosscut.adapters.options import seconds, start_run
+from crosscut.adapters.positions import points_of
+from crosscut.adapters.samplesets import energies_of
+from crosscut.adapters.solving import solve_model
+from crosscut.fixed_point import round_down
+from crosscut.graph import Signs
+from crosscut.validation import rates
+from crosscut.validation.mismatch import find_mismatch
+from crosscut.validation.reads import collect_reads
+from crosscut.validation.report import Evidence, Report
+
+
+def validate(
+    bqm: Any,
+    sampleset: Any,
+    time_limit: Any = None,
+    *,
+    embedding: Any = None,
+    time_per_read: Any = None,
+    pos: Any = None,
+    drawing: Any = None,
+    num_threads: int | None = None,
+    seed: Any = None,
+    progress: bool = False,
+) -> Report:
+    """Were these samples optimal, how far off, and where?
+
+    Args:
+        bqm: The model that was sampled; with an embedding, the logical one.
+        sampleset: A SampleSet, or anything `dimod.as_samples` takes, as spins or bits.
+        time_limit: When it runs out, the ground energy is a bracket and the best samples may be
+            undecided.
+        embedding: Each variable's chain of qubits, if the samples are physical.
+        time_per_read: Seconds or a timedelta. The default comes from the SampleSet's ``info``.
+        pos: An (x, y) for each variable, for the map of the wrong clusters.
+
+    The other arguments are those of `CrossingSampler.sample`.
+
+    >>> import dimod
+    >>> bqm = dimod.BQM({"a": 1}, {"ab": -2}, 0, "SPIN")
+    >>> report = validate(bqm, [{"a": -1, "b": -1}, {"a": 1, "b": 1}])
+    >>> report.ground_energy, report.success_probability, report.clusters(1)
+    (-3.0, 0.5, [Cluster(variables=['a', 'b'], gain=2.0)])
+    """
+    run = start_run(time_limit, num_threads, seed)
+    model = model_of_bqm(bqm)
+    labels, terms = list(model.labels), model.terms
+    positions = None if pos is None else points_of(labels, pos)
+    reads = collect_reads(labels, sampleset, embedding)
+    notes = list(reads.notes)
+    per_read = None if time_per_read is None else seconds(time_per_read, "time_per_read")
+    if per_read is None and (
+        timed := rates.time_per_read(reads.info, int(reads.occurrences.sum()))
+    ):
+        per_read = timed[0]
+        notes.append(f"The time per read comes from {timed[1]}.")
+
+    def values(spins: Signs) -> Signs:
+        return (spins > 0).astype(np.int8) if terms.binary else spins
+
+    energies = energies_of(bqm, model, values(reads.spins))
+    answer = solve_model(
+        model,
+        run,
+        pos=pos if drawing is None else None,
+        drawing=drawing,
+        hint=reads.spins[energies.argmin()],
+        progress=progress,
+    )
+
+    # The verdicts compare the solver's integers, where no rounding of a sum can blur them.
+    fixed, graph = answer.fixed, answer.fixed.graph
+    spins = np.pad(np.concatenate([reads.spins, answer.spins]), ((0, 0), (0, 1)), constant_values=1)
+    exact = Landscape(graph.n, graph.ends, graph.weight).energies(spins)
+    best = len(exact) - 1 - int(exact[::-1].argmin())
+    slack = math.floor(2 * fixed.error / fixed.unit)
+    optimal = bool(exact[best] == answer.bound)
+    is_optimal = optimal & (exact[:-1] <= answer.bound + slack)
+    is_worse = exact[:-1] > exact[best] + slack
+
+    ground_energy = min(
+        float(energies_of(bqm, model, values(spins[[best], :-1]))[0]), float(energies.min())
+    )
+    magnitude = float(abs(terms.linear).sum() + abs(terms.quadratic).sum())
+    evidence = Evidence(fixed, spins[:-1], spins[best], terms.binary)
+    example = (
+        int(np.flatnonzero(is_worse)[exact[:-1][is_worse].argmin()]) if is_worse.any() else None
+    )
+    seen = np.packbits(reads.spins[is_optimal & (reads.occurrences > 0)] > 0, axis=1)
+    return Report(
+        ground_energy=ground_energy,
+        lower_bound=min(round_down(answer.lower_bound), ground_energy),
+        optimal=optimal,
+        tolerance=fixed.tolerance,
+        ground_state=dict(zip(labels, values(spins[best, :-1]).tolist(), strict=True)),
+        energies=energies,
+        num_occurrences=reads.occurrences,
+        status=np.select([is_optimal, is_worse], ["optimal", "suboptimal"], "undecided"),
+        distinct_ground_states=len({row.tobytes() for row in seen}),
+        mismatch=None
+        if reads.reported is None
+        else find_mismatch(reads.reported, energies, float(terms.offset), magnitude),
+        time_per_read=per_read,
+        chain_breaks=reads.chain_breaks,
+        example=example,
+        example_clusters=[]
+        if example is None
+        else evidence.clusters(example, labels, run.clock.remaining()),
+        positions=positions,
+        notes=notes,
+        _evidence=evidence,
+    )
