@@ -44,6 +44,7 @@ def max_cut(
     num_threads: int | None = None,
     seed: Any = None,
     progress: bool = False,
+    executor: Any = None,
 ) -> MaxCut:
     """A maximum cut of an undirected networkx graph, or of a symmetric or triangular matrix.
 
@@ -55,7 +56,7 @@ def max_cut(
     >>> max_cut(nx.petersen_graph())
     MaxCut(value=12, upper_bound=12, optimal=True)
     """
-    run = start_run(time_limit, num_threads, seed)
+    run = start_run(time_limit, num_threads, seed, executor)
     model = model_of_graph(graph, weight)
     ends, weights = model.terms.ends, model.terms.quadratic
     total = _exact_sum(weights)

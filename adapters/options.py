@@ -6,6 +6,7 @@ import math
 import numbers
 import os
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import timedelta
@@ -22,8 +23,26 @@ _MOST_THREADS = 256
 _outer_clock: ContextVar[Clock | None] = ContextVar("outer_clock", default=None)
 
 
-def start_run(time_limit: Any, num_threads: Any, seed: Any) -> Run:
-    return Run(start_clock(time_limit), generator(seed), _threads(num_threads))
+def start_run(time_limit: Any, num_threads: Any, seed: Any, executor: Any = None) -> Run:
+    clock, rng = start_clock(time_limit), generator(seed)
+    if executor is None:
+        return Run(clock, rng, _threads(num_threads))
+    pool, workers = as_executor(executor)
+    return Run(clock, rng, workers if num_threads is None else _threads(num_threads), executor=pool)
+
+
+def as_executor(executor: Any) -> tuple[Executor, int]:
+    """Of an Executor or a Dask client, with the number of tasks that it can run at once."""
+    if hasattr(executor, "get_executor"):  # identical tasks must not be merged
+        return executor.get_executor(pure=False), sum(
+            executor.nthreads().values()
+        ) or available_cores()
+    if not isinstance(executor, Executor):
+        raise TypeError(
+            "executor must be a concurrent.futures.Executor or a Dask client, not "
+            f"{type(executor).__name__}"
+        )
+    return executor, getattr(executor, "_max_workers", None) or available_cores()
 
 
 def start_clock(time_limit: Any) -> Clock:

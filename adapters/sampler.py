@@ -33,7 +33,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
     @property
     def parameters(self) -> dict[str, list[str]]:
         names = ("pos", "drawing", "num_reads", "time_limit", "num_threads", "seed", "progress")
-        return {name: [] for name in names} | {"method": ["methods"]}
+        return {name: [] for name in names} | {"method": ["methods"], "executor": []}
 
     @property
     def properties(self) -> dict[str, Any]:
@@ -50,6 +50,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         num_threads: int | None = None,
         seed: Any = None,
         progress: bool = False,
+        executor: Any = None,
         **unknown: Any,
     ) -> Any:
         """The ``num_reads`` lowest distinct states, in order, as a SampleSet.
@@ -65,6 +66,8 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
             num_threads: The default is every core, up to 8.
             seed: With one thread, a finished run gives the same sample for the same seed.
             progress: Show incumbent, bound, gap and nodes on standard error.
+            executor: A `concurrent.futures.Executor` or a Dask client that takes the search's
+                subtrees, ``num_threads`` at a time; by default as many as it has workers.
 
         Returns:
             A SampleSet. ``info["optimal"]`` says whether its states are proved lowest, up to
@@ -72,7 +75,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         """
         started = time.perf_counter_ns()
         self.remove_unknown_kwargs(**unknown)
-        run = start_run(time_limit, num_threads, seed)
+        run = start_run(time_limit, num_threads, seed, executor)
         count = 1 if num_reads is None else whole_number(num_reads, "num_reads", 1)
         model = model_of_bqm(bqm)
         count = min(count, 2 ** min(model.n, 62))

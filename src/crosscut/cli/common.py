@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import enum
+import io
 import json
 import signal
 import sys
@@ -116,6 +117,21 @@ def emit(
         wants_json = options.json or options.output.lower().endswith(".json")
         write_atomically(options.output, (as_json if wants_json else saved_text or text) + "\n")
     print(as_json if options.json else printable(text))
+
+
+def picture_format(path: str, option: str) -> str:
+    if (kind := Path(path).suffix.lower()[1:]) not in ("svg", "png", "pdf"):
+        raise CrosscutError(f"{option} {path} is no picture: it must end in .svg, .png or .pdf")
+    return kind
+
+
+def save_picture(ax: Any, path: str, kind: str) -> None:
+    import matplotlib
+
+    stream = io.BytesIO()
+    with matplotlib.rc_context({"svg.fonttype": "none"}):  # labels stay text
+        ax.figure.savefig(stream, format=kind, dpi=150)
+    write_atomically(path, stream.getvalue())
 
 
 def printable(text: str) -> str:

@@ -8,13 +8,10 @@ examples:
 from __future__ import annotations
 
 import argparse
-import io
 import json
-from pathlib import Path
 from typing import Any
 
 from crosscut.adapters.drawing import Drawing, drawable, fit_drawing
-from crosscut.adapters.files.atomic import write_atomically
 from crosscut.adapters.files.models import ModelFile, load
 from crosscut.adapters.files.samples import read_samples
 from crosscut.adapters.finding import find_drawing
@@ -22,9 +19,6 @@ from crosscut.adapters.options import start_clock
 from crosscut.adapters.picture import new_axes
 from crosscut.adapters.sampler import CrossingSampler
 from crosscut.cli import common
-from crosscut.errors import CrosscutError
-
-_PICTURES = (".svg", ".png", ".pdf")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,9 +35,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> common.Exit:
     common.check_output(options.output)
-    suffix = Path(options.output or "").suffix.lower()
-    if options.output and suffix not in (*_PICTURES, ".json"):
-        raise CrosscutError(f"--output must end in {', '.join(_PICTURES)} or .json")
+    as_json = (options.output or "").lower().endswith(".json")
+    picture = options.output and not as_json and common.picture_format(options.output, "--output")
     # A drawing does not depend on what the weights mean, but a cut does.
     model = load(
         options.file, options.convention, options.format, None if options.cut is True else "ising"
@@ -70,10 +63,10 @@ def run(options: argparse.Namespace) -> common.Exit:
         samples = read_samples(options.cut, model.bqm.variables)
         cut = dict(zip(samples.variables, samples.record.sample[0], strict=True))
 
-    if suffix == ".json":
+    if as_json:
         drawing.save(options.output)
-    elif suffix:
-        write_atomically(options.output, _picture(drawing, cut, suffix))
+    elif picture:
+        common.save_picture(drawing.plot(cut, ax=new_axes(offscreen=True)), options.output, picture)
     print(json.dumps(record) if options.json else common.printable(common.table(rows)))
     return code
 
@@ -86,12 +79,3 @@ def _drawing(options: argparse.Namespace, model: ModelFile, arguments: dict[str,
     if options.pos:
         return Drawing.from_positions(model.bqm, arguments["pos"])
     return find_drawing(model.bqm, options.split_nodes, options.seed, options.time_limit)
-
-
-def _picture(drawing: Drawing, cut: Any, suffix: str) -> bytes:
-    ax, stream = new_axes(offscreen=True), io.BytesIO()
-    import matplotlib
-
-    with matplotlib.rc_context({"svg.fonttype": "none"}):  # labels stay text
-        drawing.plot(cut, ax=ax).figure.savefig(stream, format=suffix[1:], dpi=150)
-    return stream.getvalue()

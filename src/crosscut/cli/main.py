@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 
 import crosscut
-from crosscut.cli import check, draw, solve, validate
+from crosscut.cli import check, draw, solve, study, validate
 from crosscut.cli.common import Exit, printable
 
 _EPILOG = """\
@@ -32,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"crosscut {crosscut.__version__}")
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
-    for module in (solve, check, draw, validate):
+    for module in (solve, check, draw, validate, study):
         summary, _, examples = (module.__doc__ or "").partition("\n\n")
         command = commands.add_parser(
             module.__name__.rpartition(".")[2],

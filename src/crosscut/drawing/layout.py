@@ -23,7 +23,13 @@ def planar_layout(configuration: Configuration) -> Floats:
     component = _components(n, segments[:, 0], segments[:, 1])
     points = _tutte(n, segments, rotation, component) if len(segments) else np.zeros((n, 2))
 
-    radius = np.sqrt(np.bincount(component))
+    size = np.bincount(component)
+    points -= np.column_stack([np.bincount(component, axis) / size for axis in points.T])[component]
+    reach = np.full(len(size), 1e-9)
+    np.maximum.at(reach, component, np.hypot(*points.T))
+    points /= reach[component, None]
+
+    radius = np.sqrt(size)
     width = 1.2 * np.sqrt((4 * radius**2).sum())
     centres, x, y, row = np.zeros((len(radius), 2)), 0.0, 0.0, 0.0
     for c in np.argsort(-radius, kind="stable"):
@@ -31,7 +37,7 @@ def planar_layout(configuration: Configuration) -> Floats:
             x, y, row = 0.0, y - row, 0.0
         centres[c] = x + radius[c], y - radius[c]
         x, row = x + 2 * radius[c], max(row, 2 * radius[c])
-    placed: Floats = centres[component] + 0.95 * radius[component, None] * points
+    placed: Floats = centres[component] + 0.85 * radius[component, None] * points
     return placed
 
 

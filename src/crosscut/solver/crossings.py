@@ -11,6 +11,7 @@ import numpy as np
 from crosscut.drawing.configuration import Configuration
 from crosscut.drawing.insertion import find_configuration
 from crosscut.graph import Graph, Mask, indices
+from crosscut.solver.distribution import explore
 from crosscut.solver.planar import first_guess
 from crosscut.solver.run import Run, Solution
 from crosscut.solver.search import Search
@@ -53,10 +54,10 @@ def finish(search: Search, run: Run) -> Solution:
     """Search to the end, and say so if that may be far away."""
     if math.isinf(run.clock.remaining()):
         if not search.is_far():
-            search.run(run.for_seconds(_SECONDS_BEFORE_WARNING))
+            explore(search, run.for_seconds(_SECONDS_BEFORE_WARNING))
         if search.solution().gap and not run.stopped():
             warn_of_long_proof(search.graph, run)
-    return search.run(run)
+    return explore(search, run)
 
 
 def warn_of_long_proof(graph: Graph, run: Run) -> None:

@@ -31,7 +31,7 @@ class Task:
     method: Method = "auto"
     configuration: Configuration | None = None  # it draws every edge
     hint: Signs | None = None  # a good state
-    kept: Mask | None = None  # a planar subgraph, if one is known
+    kept: Mask | None = None  # a planar subgraph, if one is known and the graph is not planar
 
 
 def ground_state(task: Task, run: Run) -> Solution:
@@ -77,9 +77,9 @@ def _dispatch(task: Task, run: Run) -> Solution:
         return known
 
     kept = planar_subgraph(graph, run.rng, run.clock) if task.kept is None else task.kept
-    if configuration:
+    if configuration and task.kept is None:
         kept = min(kept, uncrossed_subgraph(graph, configuration), key=lambda k: loss(graph, k))
-    elif task.method == "crossings":
+    if not configuration and task.method == "crossings":
         configuration = quick_drawing(graph, kept, run)
     piece = Piece(graph, kept, hint=task.hint)
 

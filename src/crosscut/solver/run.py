@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -60,6 +61,7 @@ class Run:
     tally: Tally = field(default_factory=Tally)
     report: Callable[[int, int], None] | None = None  # gets the incumbent's energy and the bound
     most_solves: float = math.inf
+    executor: Executor | None = None  # it takes the subtrees, ``threads`` at a time
 
     def stopped(self) -> bool:
         return self.tally.planar_solves >= self.most_solves or self.clock.expired()

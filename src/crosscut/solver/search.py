@@ -45,6 +45,7 @@ class Search:
         assert rotation is not None
         self.graph = graph.subgraph(np.concatenate([where(kept), where(~kept)]))
         self.incumbent = Incumbent(self.graph, spins)
+        self.planar, self.step = int(kept.sum()), step
         self._rotation = rotation
         self._ladder = Ladder(self.incumbent.energy, step)
         magnitude = abs(self.graph.weight).astype(np.float32)
@@ -62,6 +63,25 @@ class Search:
             bound = min([self._frontier.bound(), *(n.bound for n in self._active.values())])
             spins, energy = self.incumbent.best()
         return Solution(spins, energy, int(min(bound, energy)))
+
+    def open_nodes(self) -> int:
+        return len(self._frontier)
+
+    def lend(self, count: int) -> list[Node]:
+        """Hand out open nodes. They hold the bound down until `settle` is called."""
+        nodes = [self._frontier.pop() for _ in range(min(count, len(self._frontier)))]
+        nodes = [node for node in nodes if node.bound < self.incumbent.energy]
+        self._active.update((id(node), node) for node in nodes)
+        return nodes
+
+    def settle(self, done: list[Node], still_open: list[Node]) -> None:
+        """Replace nodes that were being worked on by what is left of them."""
+        with self._changed:
+            for node in still_open:
+                self._frontier.push(node)
+            for node in done:
+                del self._active[id(node)]
+            self._changed.notify_all()
 
     def is_far(self) -> bool:
         """Whether the gap is such that a proof may never come."""
@@ -103,12 +123,7 @@ class Search:
         self, ascent: Ascent, run: Run, helper: Executor | None = None, once: bool = False
     ) -> None:
         while node := self._take(run):
-            children = self._process(node, ascent, run, helper)
-            with self._changed:
-                for child in children:
-                    self._frontier.push(child)
-                del self._active[id(node)]
-                self._changed.notify_all()
+            self.settle([node], self._process(node, ascent, run, helper))
             if once:
                 return
 
@@ -128,9 +143,11 @@ class Search:
         core, incumbent = ascent.core, self.incumbent
         core.fix(indices(node.edges), np.array(node.states, np.int8))
         free = core.fixed() == 0
-        patience, gaps = CHILD if node.edges else ROOT, []
-        # With no edge free, one solve at no prices is exact.
-        with closing(ascent.bounds(node.prices if free.any() else None, run, helper)) as bounds:
+        patience, gaps = CHILD if node.edges and node.prices else ROOT, []
+        # Cycles hold everywhere, so a node that lost its prices takes the last node's. With no
+        # edge free, one solve at no prices is exact.
+        start = node.prices or (ascent.prices() if node.edges else None)
+        with closing(ascent.bounds(start if free.any() else None, run, helper)) as bounds:
             for bound, gap in bounds:
                 node.bound = max(node.bound, self._ladder.lift(bound))
                 if run.report is not None:

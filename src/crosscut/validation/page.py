@@ -13,7 +13,8 @@ _CELL = "text-align:left;vertical-align:top;padding:.25em 1em .25em 0;overflow-w
 _HEAD = (
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
     "<title>crosscut validation</title><style>:root{color-scheme:light dark}"
-    "body{font:15px/1.45 system-ui,sans-serif;max-width:680px;margin:2em auto;padding:0 1em}</style>"
+    "body{font:15px/1.45 system-ui,sans-serif;max-width:680px;margin:2em auto;padding:0 1em}"
+    "</style>"
 )
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from crosscut.adapters.label_codec import decode_label, encode_label
+from crosscut.adapters.label_codec import decode_label, encode_label, spreadsheet_text
 from crosscut.errors import CrosscutError, FormatError
 from crosscut.graph import Signs
 from crosscut.validation.clusters import Cluster
@@ -109,7 +109,7 @@ def from_record(record: Any) -> dict[str, Any]:
 def to_csv(found: Findings, samples: Signs | None) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
-    labels = [] if samples is None else [_cell(label) for label in found.ground_state]
+    labels = [] if samples is None else [spreadsheet_text(label) for label in found.ground_state]
     writer.writerow(["energy", "residual", "status", "num_occurrences", *labels])
     columns = found.energies, found.residual_energies, found.status, found.num_occurrences
     for i, row in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
@@ -122,10 +122,3 @@ def _label(label: Hashable) -> Any:
         return encode_label(label)
     except CrosscutError:  # a report only shows its labels, so any object's text will do
         return repr(label)
-
-
-def _cell(label: Hashable) -> str:
-    """A leading quote keeps a spreadsheet from running the label as a formula."""
-    text = str(label)
-    risky = not isinstance(label, int | np.integer) and text.lstrip().startswith(tuple("=+-@"))
-    return "'" + text if risky or text.startswith(("\t", "\r")) else text

@@ -1,0 +1,184 @@
+"""Average measurements over disorder samples, with H = -sum(J s s) - sum(h s).
+
+A study that was stopped goes on when the same command is run again. Distributions are
+gaussian[:STD[:MEAN]], pm[:NEGATIVE_FRACTION[:MAGNITUDE]], or a number.
+
+examples:
+  crosscut study square --sizes 8 16 32 --samples 1000 --boundary periodic -o tori.jsonl
+  crosscut study square --sizes 16 32 64 --samples 5000 --boundary periodic open \\
+      --measure domain_wall --fit abs_wall_energy -o walls.jsonl --plot walls.png
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import sys
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+from crosscut.adapters.picture import new_axes
+from crosscut.cli import common
+from crosscut.errors import CrosscutError
+from crosscut.physics import Constant, Diluted, Gaussian, PlusMinus, Results, Study
+from crosscut.physics.disorder import Distribution
+from crosscut.physics.lattices import BOUNDARIES, KINDS
+from crosscut.physics.measurements import BUILT_IN
+from crosscut.plotting import plot_scaling
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("lattice", choices=KINDS)
+    add("--sizes", type=int, nargs="+", required=True, metavar="L")
+    add("--samples", type=int, required=True, metavar="N", help="for each size")
+    add(
+        "--boundary",
+        nargs="+",
+        choices=BOUNDARIES,
+        default=["open"],
+        metavar="B",
+        help="one, or one each for x and y: " + ", ".join(BOUNDARIES),
+    )
+    add("--couplings", type=_distribution, default=Gaussian(), metavar="DISTRIBUTION")
+    add(
+        "--next-couplings", type=_distribution, metavar="DISTRIBUTION", help="the diagonals of j1j2"
+    )
+    add("--fields", type=_distribution, default=0.0, metavar="DISTRIBUTION")
+    add("--dilution", type=float, default=0, metavar="P", help="the share of missing bonds")
+    add(
+        "--measure",
+        nargs="+",
+        choices=list(BUILT_IN),
+        default=["energy"],
+        metavar="NAME",
+        help=", ".join(BUILT_IN),
+    )
+    add("--seed", type=int, default=0)
+    add("--time-limit", type=float, metavar="SECONDS", help="for each solve")
+    add("--workers", type=int, metavar="N", help="default: one for each core")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
+    add("--unproved", choices=["include", "exclude"], help="what averages do with unproved samples")
+    add("--fit", metavar="COLUMN", help="fit a power law to this column's means")
+    add("--plot", metavar="FILE", help="a picture of that fit")
+    add("--csv", metavar="FILE", help="also write the table here")
+    add("--json", action="store_true", help="give the averages as JSON")
+    add("-o", "--output", metavar="FILE", help="append each sample here, and resume from here")
+
+
+def run(options: argparse.Namespace) -> common.Exit:
+    for path in (options.output, options.csv, options.plot):
+        common.check_output(path)
+    if options.plot and not options.fit:
+        raise CrosscutError("--plot needs --fit")
+    picture = options.plot and common.picture_format(options.plot, "--plot")
+
+    def diluted(distribution: Distribution | None) -> Any:
+        return distribution and (
+            Diluted(distribution, options.dilution) if options.dilution else distribution
+        )
+
+    study = Study(
+        options.lattice,
+        options.sizes,
+        options.samples,
+        boundary=options.boundary[0] if len(options.boundary) == 1 else options.boundary,
+        couplings=diluted(options.couplings),
+        next_couplings=diluted(options.next_couplings),
+        fields=options.fields,
+        measurements=options.measure,
+        seed=options.seed,
+        time_limit=options.time_limit,
+    )
+    with _client(options.scheduler) as client:
+        results = study.run(
+            options.output, workers=options.workers, executor=client, progress=sys.stderr.isatty()
+        )
+    if options.csv:
+        results.to_csv(options.csv)
+
+    record = _summary(results, options.unproved, options.fit)
+    print(json.dumps(record) if options.json else _text(record))
+    if picture and "fit" in record:
+        ax = plot_scaling(
+            results,
+            options.fit,
+            unproved=options.unproved or "raise",
+            ax=new_axes((6, 4.2), offscreen=True),
+        )
+        common.save_picture(ax, options.plot, picture)
+    return common.Exit.DONE if record["proved"] == len(results) else common.Exit.STOPPED
+
+
+def _distribution(text: str) -> Distribution:
+    name, *parts = text.split(":")
+    try:
+        numbers = [float(part) for part in parts]
+        if name == "gaussian":
+            return Gaussian(**dict(zip(("std", "mean")[: len(numbers)], numbers, strict=True)))
+        return PlusMinus(*numbers) if name == "pm" else Constant(float(text))
+    except CrosscutError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    except (ValueError, TypeError):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not gaussian[:STD[:MEAN]], pm[:NEGATIVE_FRACTION[:MAGNITUDE]] or a number"
+        ) from None
+
+
+def _client(address: str | None) -> AbstractContextManager[Any]:
+    if address is None:
+        return nullcontext()
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ImportError("--scheduler needs Dask: install crosscut's extra 'dask'") from None
+    try:
+        client: AbstractContextManager[Any] = Client(address, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise CrosscutError(f"cannot reach the scheduler {address}: {error}") from None
+    return client
+
+
+def _summary(results: Results, unproved: str | None, fit: str | None) -> dict[str, Any]:
+    proved = int(results.table["proved"].sum())
+    record = {"parameters": results.parameters, "samples": len(results), "proved": proved}
+    record |= {"failed": len(results.failures), "unproved": unproved}
+    if proved < len(results) and unproved is None:
+        return record
+
+    def plain(values: Any, names: Any) -> dict[str, Any]:
+        return {key: None if math.isnan(v) else v for key, v in zip(names, values, strict=True)}
+
+    tables = {column: results.averages(column, unproved or "raise") for column in results.columns}
+    record["averages"] = {
+        c: [plain(row, t.dtype.names) for row in t.tolist()] for c, t in tables.items()
+    }
+    if fit:
+        law = vars(results.fit_power_law(fit, unproved or "raise"))
+        record["fit"] = {"column": fit, **plain(law.values(), law)}
+    return record
+
+
+def _text(record: dict[str, Any]) -> str:
+    open_ones = record["samples"] - record["proved"] - record["failed"]
+    lines = [
+        "H = -sum(J s s) - sum(h s)",
+        f"{record['samples']} samples: {record['proved']} proved, {open_ones} unproved, "
+        f"{record['failed']} failed",
+    ]
+    if "averages" not in record:
+        lines.append("No averages: say with --unproved whether to include or exclude the others.")
+    elif record["proved"] < record["samples"]:
+        lines.append(f"The averages {record['unproved']} the unproved samples.")
+    for column, rows in record.get("averages", {}).items():
+        lines += ["", column, f"{'size':>6} {'count':>8} {'mean':>14} {'stderr':>10}"]
+        for row in rows:
+            mean, error = (math.nan if row[key] is None else row[key] for key in ("mean", "stderr"))
+            lines.append(f"{row['size']:6} {row['count']:8} {mean:14.7g} {error:10.2g}")
+    if fit := record.get("fit"):
+        lines += [
+            "",
+            f"{fit['column']} ~ L^({fit['exponent']:.4f} +- {fit['error'] or math.nan:.4f})",
+        ]
+    return "\n".join(lines)

@@ -1,0 +1,38 @@
+"""Spin glasses on two-dimensional lattices.
+
+Everything here has the physicists' sign, ``H = -sum(J s s) - sum(h s)``, so a positive J is
+ferromagnetic. dimod's sign is the opposite, and `Sample.bqm` converts.
+"""
+
+from crosscut.physics.disorder import Constant, Diluted, Gaussian, PlusMinus
+from crosscut.physics.lattices import Lattice
+from crosscut.physics.measurements import (
+    Excitation,
+    bond_flip,
+    domain_wall,
+    droplet,
+    frustrated_plaquettes,
+    overlap,
+)
+from crosscut.physics.results import PowerLaw, Results
+from crosscut.physics.sample import Sample, State
+from crosscut.physics.study import Study
+
+__all__ = [
+    "Constant",
+    "Diluted",
+    "Excitation",
+    "Gaussian",
+    "Lattice",
+    "PlusMinus",
+    "PowerLaw",
+    "Results",
+    "Sample",
+    "State",
+    "Study",
+    "bond_flip",
+    "domain_wall",
+    "droplet",
+    "frustrated_plaquettes",
+    "overlap",
+]

@@ -1,0 +1,128 @@
+"""A study's file: one JSON line for its parameters, then one for each sample, as they arrive.
+
+A line counts once its line end is written, so a kill at any moment loses at most a torn line.
+"""
+
+from __future__ import annotations
+
+import fcntl
+import json
+import logging
+import math
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from crosscut.errors import CrosscutError, FormatError
+
+logger = logging.getLogger(__name__)
+
+FORMAT, VERSION = "crosscut-study", 1
+
+
+@dataclass(frozen=True)
+class Row:
+    size: int
+    index: int
+    proved: bool
+    values: dict[str, float]
+    error: str | None = None
+
+
+class Journal:
+    def __init__(self, file: IO[bytes], rows: list[Row]) -> None:
+        self._file, self.rows = file, rows
+
+    def append(self, rows: list[Row]) -> None:
+        self._file.write(b"".join(map(_line, rows)))
+        self._file.flush()
+
+
+def read_journal(path: str | os.PathLike[str]) -> tuple[dict[str, Any], list[Row]]:
+    return _parse(Path(path).read_bytes(), os.fspath(path))
+
+
+@contextmanager
+def open_journal(path: str | os.PathLike[str], parameters: dict[str, Any]) -> Iterator[Journal]:
+    """A new file, or one of a study with the same parameters. One process can have it at a time."""
+    name = os.fspath(path)
+    header = (
+        json.dumps({"format": FORMAT, "version": VERSION, "parameters": parameters}) + "\n"
+    ).encode()
+    with open(path, "a+b") as file:
+        try:
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            raise CrosscutError(f"{name} is in use by another study") from None
+        except OSError as error:  # some cluster file systems have no locks
+            logger.warning("%s cannot be locked (%s); run one study on it at a time", name, error)
+        file.seek(0)
+        data, rows = file.read(), list[Row]()
+        if header.startswith(data):
+            file.write(header[len(data) :])
+        else:
+            stored, rows = _parse(data, name)
+            for key in {**stored, **parameters}:
+                if stored.get(key) != parameters.get(key):
+                    raise CrosscutError(
+                        f"{name} is from another study: its {key} is {stored.get(key)!r}, not "
+                        f"{parameters.get(key)!r}"
+                    )
+            file.truncate(data.rindex(b"\n") + 1)
+        file.flush()
+        try:
+            yield Journal(file, rows)
+        finally:
+            file.flush()
+            os.fsync(file.fileno())
+
+
+def _line(row: Row) -> bytes:
+    # JSON has no NaN or infinity, so those are written as text.
+    values = {key: v if math.isfinite(v) else str(v) for key, v in row.values.items()}
+    return (json.dumps(vars(row) | {"values": values}) + "\n").encode()
+
+
+def _parse(data: bytes, name: str) -> tuple[dict[str, Any], list[Row]]:
+    *lines, torn = data.split(b"\n")
+    try:
+        header = json.loads(lines[0])
+        is_study = header["format"] == FORMAT and isinstance(header["parameters"], dict)
+    except (ValueError, LookupError, TypeError, RecursionError):
+        is_study = False
+    if not is_study:
+        raise FormatError(f"{name} is not a crosscut study")
+    if header.get("version") != VERSION:
+        raise FormatError(
+            f"{name} has format version {header.get('version')!r}, and this crosscut reads "
+            f"version {VERSION}"
+        )
+    if torn:
+        logger.warning("%s ends in an unfinished line, whose sample counts as not done", name)
+    rows: dict[tuple[int, int], Row] = {}
+    for number, line in enumerate(lines[1:], 2):
+        if not line.strip():
+            continue
+        try:
+            record = json.loads(line)
+            values = {key: float(value) for key, value in record["values"].items()}
+            row = Row(**record | {"values": values})
+            if (type(row.size), type(row.index), type(row.proved)) != (int, int, bool):
+                raise ValueError("its size, index or verdict has the wrong type")
+        except (
+            ValueError,
+            LookupError,
+            TypeError,
+            AttributeError,
+            OverflowError,
+            RecursionError,
+        ) as error:
+            raise FormatError(f"{name}, line {number}: the row is damaged: {error}") from None
+        if rows.setdefault((row.size, row.index), row) is not row:
+            raise FormatError(
+                f"{name}, line {number}: sample {row.index} of size {row.size} is repeated"
+            )
+    return header["parameters"], list(rows.values())

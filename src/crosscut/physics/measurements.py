@@ -1,0 +1,180 @@
+"""What is measured on a sample."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from crosscut import _kernels
+from crosscut.adapters.options import whole_number
+from crosscut.errors import CrosscutError
+from crosscut.graph import Indices, Mask, Signs, pairs, where
+from crosscut.physics.sample import Sample, State
+
+Measurement = Callable[[Sample], float | Mapping[str, float]]
+
+
+@dataclass(frozen=True, eq=False)
+class Excitation:
+    """A state that differs from the ground state by a wall.
+
+    Where ground states are degenerate, the energy is unique, but the wall is one of several.
+    """
+
+    energy: float  # its difference from the ground state's
+    wall: Indices  # the bonds that turn from satisfied to frustrated, or back
+    flipped: Indices  # the sites that differ from the ground state
+    state: State
+
+    @property
+    def length(self) -> int:
+        return len(self.wall)
+
+    @property
+    def size(self) -> int:
+        return len(self.flipped)
+
+
+def frustrated_plaquettes(sample: Sample) -> Mask:
+    """For each of the lattice's plaquettes, whether its couplings have a negative product."""
+    frustrated: Mask = np.sign(sample.couplings)[sample.lattice.plaquettes].prod(axis=1) < 0
+    return frustrated
+
+
+def overlap(a: State | Signs, b: State | Signs) -> float:
+    """The mean product of two states' spins."""
+    first, second = (s.spins if isinstance(s, State) else np.asarray(s) for s in (a, b))
+    if first.shape != second.shape:
+        raise CrosscutError(f"the states have {first.size} and {second.size} spins")
+    return float(np.mean(first * second))
+
+
+def domain_wall(sample: Sample, axis: int | None = None) -> Excitation:
+    """The ground state after a twist: its energy minus the sample's own, which may be negative.
+
+    On a periodic sample that is E(antiperiodic) - E(periodic).
+    """
+    seam = sample.lattice.seams[:, sample.lattice.wrapped_axis(axis)]
+    return _excitation(sample, sample.twisted(axis).ground_state, seam)
+
+
+def droplet(sample: Sample, site: int | None = None) -> Excitation:
+    """The cheapest cluster that flips ``site``, by default the centre, with the boundary held.
+
+    The boundary is the outermost rows and columns; where the lattice wraps around, the row or
+    column opposite the site.
+    """
+    lattice, ground = sample.lattice, sample.ground_state.spins
+    shape, apex = np.array(lattice.shape), lattice.num_sites
+    site = int(shape // 2 @ [1, shape[0]]) if site is None else _index(site, apex, "site")
+    points = lattice.coordinates
+    outermost = (points == 0) | (points == shape - 1)
+    opposite = points == (points[site] + shape // 2) % shape
+    held = where(np.where(np.array(lattice.boundary) == "open", outermost, opposite).max(axis=1))
+    if site in held:
+        raise CrosscutError(f"site {site} is on the boundary, which is held")
+    tied = np.append(held, site)
+    products = ground[tied] * np.where(tied == site, -1, 1).astype(np.int8)
+    state = sample.lowest_state(
+        (pairs(np.column_stack([tied, np.full(len(tied), apex)])), products)
+    )
+    return _excitation(sample, _cluster_only(sample, state, [site]))
+
+
+def bond_flip(sample: Sample, bond: int | None = None) -> Excitation:
+    """The cheapest way to reverse the relative orientation of one bond's spins.
+
+    The default is the first bond of the central site. The ground state changes when that bond's
+    coupling is moved against it by half this energy.
+    """
+    lattice, ground = sample.lattice, sample.ground_state.spins
+    if bond is None:
+        bond = int(
+            abs(lattice.coordinates[lattice.bonds[:, 0]] - np.array(lattice.shape) // 2)
+            .sum(axis=1)
+            .argmin()
+        )
+    ends = lattice.bonds[[_index(bond, len(lattice.bonds), "bond")]]
+    state = sample.lowest_state((ends, -ground[ends].prod(axis=1, dtype=np.int8)))
+    return _excitation(sample, _cluster_only(sample, state, ends[0].tolist()))
+
+
+def _index(value: int, count: int, name: str) -> int:
+    if whole_number(value, name, 0) >= count:
+        raise CrosscutError(f"the lattice has no {name} {value}; it has {count}")
+    return int(value)
+
+
+def _cluster_only(sample: Sample, state: State, sites: list[int]) -> State:
+    """Undo the flips that are not connected to these sites. They cost nothing."""
+    ground = sample.ground_state.spins
+    differs = state.spins != ground
+    bonds = sample.lattice.bonds[sample.couplings != 0]
+    if len(sites) > 1 and not sample.fields.any() and 2 * differs.sum() > len(differs):
+        differs = ~differs
+    inside = bonds[differs[bonds].all(axis=1)]
+    cluster = _kernels.spin_classes(len(ground), inside, np.ones(len(inside), np.int8))[0]
+    spins = np.where(differs & np.isin(cluster, cluster[sites]), -ground, ground)
+    return State(spins, sample.energy(spins), state.proved and sample.ground_state.proved)
+
+
+def _excitation(sample: Sample, state: State, seam: Mask | bool = False) -> Excitation:
+    ground, bonds = sample.ground_state, sample.lattice.bonds
+    differs = state.spins != ground.spins
+    wall = (differs[bonds[:, 0]] ^ differs[bonds[:, 1]] ^ seam) & (sample.couplings != 0)
+    return Excitation(state.energy - ground.energy, where(wall), where(differs), state)
+
+
+def _energy(sample: Sample) -> dict[str, float]:
+    energy = sample.ground_state.energy
+    return {"energy": energy, "energy_per_spin": energy / sample.lattice.num_sites}
+
+
+def _magnetisation(sample: Sample) -> dict[str, float]:
+    value = sample.ground_state.magnetisation
+    return {"magnetisation": value if sample.fields.any() else abs(value)}
+
+
+def _frustration(sample: Sample) -> dict[str, float]:
+    return {"frustrated_plaquettes": float(frustrated_plaquettes(sample).sum())}
+
+
+def _overlap(sample: Sample) -> dict[str, float]:
+    value = overlap(sample.ground_state, sample.twisted().ground_state)
+    return {"overlap": value if sample.fields.any() else abs(value)}
+
+
+def _domain_wall(sample: Sample) -> dict[str, float]:
+    wall = domain_wall(sample)
+    return {
+        "wall_energy": wall.energy,
+        "abs_wall_energy": abs(wall.energy),
+        "wall_length": wall.length,
+    }
+
+
+def _droplet(sample: Sample) -> dict[str, float]:
+    found = droplet(sample)
+    return {
+        "droplet_energy": found.energy,
+        "droplet_size": found.size,
+        "droplet_length": found.length,
+    }
+
+
+def _bond_flip(sample: Sample) -> dict[str, float]:
+    found = bond_flip(sample)
+    return {"bond_flip_energy": found.energy, "bond_flip_size": found.size}
+
+
+BUILT_IN: dict[str, Measurement] = {
+    "energy": _energy,
+    "magnetisation": _magnetisation,
+    "frustration": _frustration,
+    "overlap": _overlap,
+    "domain_wall": _domain_wall,
+    "droplet": _droplet,
+    "bond_flip": _bond_flip,
+}

@@ -1,0 +1,158 @@
+"""A study's table, its averages, and a power law through them."""
+
+from __future__ import annotations
+
+import csv
+import io
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crosscut.adapters.files.atomic import write_atomically
+from crosscut.adapters.label_codec import spreadsheet_text
+from crosscut.errors import CrosscutError
+from crosscut.graph import Floats
+from crosscut.physics.journal import Row, read_journal
+
+KEYS = ("size", "index", "proved", "failed")
+_POLICIES = ("raise", "include", "exclude")
+_RESAMPLES = 1000
+
+
+@dataclass(frozen=True)
+class PowerLaw:
+    """``mean = amplitude * size ** exponent``. ``error`` is the exponent's, by bootstrap."""
+
+    exponent: float
+    error: float
+    amplitude: float
+    chi_squared: float  # per degree of freedom; far above 1, the sizes do not follow one power
+
+
+class Results:
+    """One row for each sample, by size and then index.
+
+    Attributes:
+        table: A numpy record for each row: size, index, proved, failed, and the measured columns.
+            ``pandas.DataFrame(results.table)`` takes it as it is.
+        columns: The measured columns' names.
+        failures: The error of each (size, index) that failed. Its values are NaN.
+        parameters: What defines the study.
+    """
+
+    def __init__(self, parameters: dict[str, Any], rows: list[Row]) -> None:
+        rows = sorted(rows, key=lambda row: (row.size, row.index))
+        self.parameters = parameters
+        self.columns = list(dict.fromkeys(name for row in rows for name in row.values))
+        self.failures = {(row.size, row.index): row.error for row in rows if row.error is not None}
+        layout = [
+            *zip(KEYS, (int, int, bool, bool), strict=True),
+            *((name, float) for name in self.columns),
+        ]
+        records = [
+            (
+                r.size,
+                r.index,
+                r.proved,
+                r.error is not None,
+                *(r.values.get(c, np.nan) for c in self.columns),
+            )
+            for r in rows
+        ]
+        self.table: NDArray[Any] = np.array(records, layout)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Results:
+        """What a study has written so far."""
+        return cls(*read_journal(path))
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        text = io.StringIO()
+        csv.writer(text).writerows(
+            [[*KEYS, *map(spreadsheet_text, self.columns)], *self.table.tolist()]
+        )
+        write_atomically(path, text.getvalue())
+
+    def averages(self, column: str, unproved: str = "raise") -> NDArray[Any]:
+        """A record for each size: size, count, mean and stderr.
+
+        If a sample is unproved or failed, ``unproved`` must say what to do: "include" uses the
+        best states found, and "exclude" leaves such samples out. Either can bias the mean.
+        """
+        records = [
+            (size, len(v), v.mean(), v.std(ddof=1) / np.sqrt(len(v)) if len(v) > 1 else np.nan)
+            for size, v in self._by_size(column, unproved).items()
+        ]
+        return np.array(
+            records, [("size", int), ("count", int), ("mean", float), ("stderr", float)]
+        )
+
+    def fit_power_law(
+        self, column: str, unproved: str = "raise", *, min_size: int = 0, seed: int = 0
+    ) -> PowerLaw:
+        """A line through log(mean) against log(size), weighted by the standard errors."""
+        groups = {
+            size: v for size, v in self._by_size(column, unproved).items() if size >= min_size
+        }
+        points = self.averages(column, unproved)
+        points = points[points["size"] >= min_size]
+        means = points["mean"]
+        if len(points) < 2 or not (points["stderr"] >= 0).all():
+            raise CrosscutError(
+                "a power law needs two sizes or more, with two samples or more each"
+            )
+        if not ((means > 0).all() or (means < 0).all()):
+            raise CrosscutError(
+                f"the means of {column} do not have one sign, so they are no power law"
+            )
+        x, y, spread = np.log(points["size"]), np.log(abs(means)), points["stderr"] / abs(means)
+        weight = 1 / spread if spread.all() else np.ones(len(x))
+        exponent, intercept = np.polyfit(x, y, 1, w=weight)
+        rng = np.random.default_rng(seed)
+        resampled = np.array(
+            [[rng.choice(v, len(v)).mean() for _ in range(_RESAMPLES)] for v in groups.values()]
+        )
+        with np.errstate(divide="ignore", invalid="ignore"):
+            slopes = np.linalg.pinv(np.vander(x, 2) * weight[:, None])[0] @ (
+                np.log(abs(resampled)) * weight[:, None]
+            )
+            misfit = (
+                (((y - exponent * x - intercept) * weight) ** 2).sum() / (len(x) - 2)
+                if len(x) > 2
+                else np.nan
+            )
+            error = float(slopes.std(ddof=1))
+        return PowerLaw(
+            float(exponent), error, float(np.sign(means[0]) * np.exp(intercept)), float(misfit)
+        )
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def __repr__(self) -> str:
+        proved = int(self.table["proved"].sum())
+        return f"<Results: {len(self)} samples, {proved} proved, {len(self.failures)} failed>"
+
+    def _by_size(self, column: str, unproved: str) -> dict[int, Floats]:
+        if column not in self.columns:
+            raise CrosscutError(
+                f"no column {column!r}; there are {', '.join(self.columns) or 'none'}"
+            )
+        if unproved not in _POLICIES:
+            raise CrosscutError(f"unproved must be one of {', '.join(_POLICIES)}, not {unproved!r}")
+        table, failed = self.table, len(self.failures)
+        if unproved == "raise" and not table["proved"].all():
+            raise CrosscutError(
+                f"{int((~table['proved']).sum()) - failed} samples are unproved and {failed} "
+                "failed; "
+                "pass unproved='include' or 'exclude' to say what to do with them"
+            )
+        if unproved == "include" and failed:
+            raise CrosscutError(f"{failed} samples failed, and have no values to include")
+        table = table[table["proved"]] if unproved == "exclude" else table
+        return {
+            size: table[column][table["size"] == size] for size in np.unique(table["size"]).tolist()
+        }

@@ -1,0 +1,233 @@
+"""Disorder averages: many samples of several sizes."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import logging
+import os
+import pickle
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from crosscut.adapters.options import as_executor, available_cores, seconds, whole_number
+from crosscut.adapters.progress import StatusLine
+from crosscut.errors import CrosscutError
+from crosscut.physics import dispatch
+from crosscut.physics.disorder import Distribution, Gaussian, as_distribution
+from crosscut.physics.journal import Row, open_journal
+from crosscut.physics.lattices import Lattice
+from crosscut.physics.measurements import BUILT_IN, Measurement
+from crosscut.physics.results import KEYS, Results
+from crosscut.physics.sample import Sample
+
+logger = logging.getLogger(__name__)
+
+_SITES_PER_BATCH, _MOST_PER_BATCH = 30_000, 50
+_BAR = 24
+_shared_lattice = functools.lru_cache(maxsize=16)(Lattice)  # once for each process
+
+
+@dataclass(frozen=True)
+class Study:
+    """``samples`` realisations of the disorder for each of ``sizes``, with ``H = -J s s - h s``.
+
+    A sample depends on the seed, its size and its index alone. A measurement is a name, or a
+    function of a `Sample` that returns a number or a mapping of column names to numbers. The
+    names are "energy", "magnetisation", "frustration", "overlap", "domain_wall", "droplet" and
+    "bond_flip". ``time_limit`` is for each solve.
+
+    >>> results = Study("square", [4], samples=3, couplings=1.0).run(workers=1)
+    >>> results.table["energy"].tolist()
+    [-24.0, -24.0, -24.0]
+    """
+
+    lattice: str
+    sizes: Sequence[int]
+    samples: int
+    _: dataclasses.KW_ONLY
+    boundary: str | tuple[str, str] = "open"
+    couplings: Distribution | float = Gaussian()  # noqa: RUF009  (it is immutable)
+    next_couplings: Distribution | float | None = None
+    fields: Distribution | float = 0.0
+    measurements: Sequence[str | Measurement] = ("energy",)
+    seed: int = 0
+    time_limit: Any = None
+
+    def __post_init__(self) -> None:
+        sizes = tuple(whole_number(size, "a size", 1) for size in self.sizes)
+        if not sizes or len(set(sizes)) < len(sizes):
+            raise CrosscutError(f"sizes must be one or more different numbers, not {list(sizes)}")
+        single = isinstance(self.measurements, str) or callable(self.measurements)
+        measurements = (self.measurements,) if single else tuple(self.measurements)
+        boundary = self.boundary if isinstance(self.boundary, str) else tuple(self.boundary)
+        for name, value in (
+            ("sizes", sizes),
+            ("measurements", measurements),
+            ("boundary", boundary),
+        ):
+            object.__setattr__(self, name, value)
+        whole_number(self.samples, "samples", 1)
+        whole_number(self.seed, "seed", 0)
+        seconds(self.time_limit)
+        # What would fail in every sample should fail now.
+        lattices = [self._lattice(size) for size in sizes]
+        if self.next_couplings is not None and self.lattice != "j1j2":
+            raise CrosscutError(f"next_couplings is for the lattice j1j2, not {self.lattice}")
+        for measurement in measurements:
+            if not callable(measurement) and measurement not in BUILT_IN:
+                raise CrosscutError(
+                    f"unknown measurement {measurement!r}; choose from {', '.join(BUILT_IN)}"
+                )
+            if measurement in ("domain_wall", "overlap"):
+                lattices[0].wrapped_axis(None)
+
+    def sample(self, size: int, index: int) -> Sample:
+        """The very sample that the table has in this row."""
+        rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(size, index)))
+        return Sample.random(
+            self._lattice(size),
+            self.couplings,
+            self.fields,
+            next_couplings=self.next_couplings,
+            seed=rng,
+            time_limit=self.time_limit,
+        )
+
+    def run(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        workers: int | None = None,
+        executor: Any = None,
+        progress: bool = False,
+    ) -> Results:
+        """Measure every sample that the file at ``path`` does not have yet, and append it there.
+
+        Args:
+            path: Without one, nothing is stored. A study may add sizes and samples to its file.
+            workers: Local processes, by default one for each core; 1 is this process. With an
+                executor, how many tasks it can run at once.
+            executor: A `concurrent.futures.Executor` or a Dask client. At most twice ``workers``
+                tasks are in flight.
+            progress: Show a bar on standard error.
+        """
+        parameters, total = self._parameters(), len(self.sizes) * self.samples
+        with ExitStack() as stack:
+            journal = None if path is None else stack.enter_context(open_journal(path, parameters))
+            rows = list(journal.rows) if journal else []
+            for row in rows:
+                if row.size not in self.sizes or not 0 <= row.index < self.samples:
+                    raise CrosscutError(
+                        f"{path} is from a larger study: it has sample {row.index} of size "
+                        f"{row.size}. Results.load reads it."
+                    )
+            line, unproved = StatusLine(), sum(not row.proved for row in rows)
+            stack.callback(line.close)
+            done = {(row.size, row.index) for row in rows}
+            for new in self._execute(self._batches(done), workers, executor):
+                if journal:
+                    journal.append(new)
+                rows += new
+                unproved += sum(not row.proved for row in new)
+                if progress and (line.due() or len(rows) == total):
+                    bar = "#" * (_BAR * len(rows) // total)
+                    line.show(f"[{bar:{_BAR}}] {len(rows)}/{total} samples, {unproved} unproved")
+        results = Results(parameters, rows)
+        if results.failures:
+            (size, index), error = next(iter(results.failures.items()))
+            logger.warning(
+                "%d samples failed, the first being %d of size %d: %s",
+                len(results.failures),
+                index,
+                size,
+                error,
+            )
+        return results
+
+    def _lattice(self, size: int) -> Lattice:
+        return _shared_lattice(self.lattice, size, self.boundary)
+
+    def _parameters(self) -> dict[str, Any]:
+        """All that a sample's row depends on, apart from its size and index."""
+        distributions = {
+            "couplings": self.couplings,
+            "next_couplings": self.next_couplings,
+            "fields": self.fields,
+        }
+        return {
+            "lattice": self.lattice,
+            "boundary": list(self._lattice(self.sizes[0]).boundary),
+            **{
+                key: None if d is None else _describe(as_distribution(d))
+                for key, d in distributions.items()
+            },
+            "measurements": [m if isinstance(m, str) else _describe(m) for m in self.measurements],
+            "seed": int(self.seed),
+        }
+
+    def _batches(self, done: set[tuple[int, int]]) -> Iterator[dispatch.Batch]:
+        for size in self.sizes:
+            missing = [index for index in range(self.samples) if (size, index) not in done]
+            step = max(1, min(_SITES_PER_BATCH // size**2, _MOST_PER_BATCH, self.samples // 16))
+            for first in range(0, len(missing), step):
+                yield size, missing[first : first + step]
+
+    def _execute(
+        self, batches: Iterator[dispatch.Batch], workers: int | None, executor: Any
+    ) -> Iterator[list[Row]]:
+        pool, count = (None, available_cores()) if executor is None else as_executor(executor)
+        count = count if workers is None else whole_number(workers, "workers", 1)
+        if pool is not None:
+            return dispatch.on_executor(self._measure, batches, pool, 2 * count)
+        if count == 1:
+            return (self._measure(*batch) for batch in batches)
+        try:
+            pickle.dumps(self)
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
+            raise CrosscutError(
+                f"the study cannot be sent to worker processes ({error}); define its functions at "
+                "the top of a module, or pass workers=1"
+            ) from None
+        return dispatch.on_processes(self._measure, batches, count)
+
+    def _measure(self, size: int, indices: list[int]) -> list[Row]:
+        rows = []
+        for index in indices:
+            try:
+                sample = self.sample(size, index)
+                values = self._values(sample)
+                rows.append(Row(size, index, sample.proved, values))
+            except Exception as error:
+                rows.append(dispatch.failure(size, index, error))
+        return rows
+
+    def _values(self, sample: Sample) -> dict[str, float]:
+        values: dict[str, float] = {}
+        for measurement in self.measurements:
+            function = BUILT_IN[measurement] if isinstance(measurement, str) else measurement
+            found = function(sample)
+            name = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
+            for column, value in (found if isinstance(found, Mapping) else {name: found}).items():
+                if not isinstance(column, str) or not column or column in values or column in KEYS:
+                    raise CrosscutError(f"the column name {column!r} is taken, or is not text")
+                values[column] = float(value)
+        return values
+
+
+def _describe(value: Any) -> str:
+    """The same text in every process. A plain function is known by its name only."""
+    if isinstance(value, functools.partial):
+        name = _describe(value.func)
+        parts = {str(i): part for i, part in enumerate(value.args)} | value.keywords
+    elif hasattr(value, "__qualname__"):
+        return str(value.__qualname__)
+    elif callable(value):
+        name, parts = type(value).__qualname__, getattr(value, "__dict__", {})
+    else:
+        return repr(value.tolist() if isinstance(value, np.ndarray) else value)
+    return f"{name}({', '.join(f'{key}={_describe(part)}' for key, part in parts.items())})"

@@ -1,0 +1,118 @@
+"""Pictures for `crosscut.physics`. They need matplotlib, and return its axes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from crosscut.adapters.picture import BLUE, GREY, ORANGE, RED, add_lines, finish_map, new_axes
+from crosscut.graph import Floats, Mask
+from crosscut.physics import Excitation, Lattice, PowerLaw, Results, Sample, State, domain_wall
+
+__all__ = ["plot_domain_wall", "plot_scaling", "plot_spins"]
+
+
+def plot_spins(sample: Sample, state: State | None = None, *, ax: Any = None) -> Any:
+    """A state, by default the ground state, with its frustrated bonds."""
+    state, ax, lattice = state or sample.ground_state, ax or new_axes(), sample.lattice
+    frustrated, scale = sample.frustrated_bonds(state.spins), _scale(lattice)
+    add_lines(
+        ax,
+        _bonds(lattice, ~frustrated & (sample.couplings != 0)),
+        "satisfied",
+        color=GREY,
+        lw=scale / 2,
+    )
+    add_lines(ax, _bonds(lattice, frustrated), "frustrated", color=RED, lw=2 * scale)
+    for spin, colour, name in ((1, BLUE, "up"), (-1, ORANGE, "down")):
+        ax.scatter(
+            *lattice.positions[state.spins == spin].T,
+            36 * scale**2,
+            colour,
+            zorder=3,
+            label=name,
+            lw=0,
+        )
+    ax.set_title(f"Energy {state.energy:.6g}" + ("" if state.proved else ", not proved"))
+    finish_map(ax)
+    return ax
+
+
+def plot_domain_wall(
+    sample: Sample, excitation: Excitation | None = None, *, ax: Any = None
+) -> Any:
+    """The wall of a twist, or of another excitation, and the spins that it flips."""
+    excitation, ax, lattice = excitation or domain_wall(sample), ax or new_axes(), sample.lattice
+    flipped, scale = np.isin(np.arange(lattice.num_sites), excitation.flipped), _scale(lattice)
+    for chosen, colour, name in ((~flipped, "#d5d8dc", "unchanged"), (flipped, ORANGE, "flipped")):
+        ax.scatter(*lattice.positions[chosen].T, 36 * scale**2, colour, label=name, lw=0)
+    # The wall crosses its bonds at a right angle.
+    start, step = _steps(lattice, np.isin(np.arange(len(lattice.bonds)), excitation.wall))
+    reach = {"triangular": 12**-0.5, "honeycomb": 0.75**0.5}.get(lattice.kind, 0.5)
+    middle, across = start + step / 2, step[:, ::-1] * [reach, -reach]
+    add_lines(
+        ax,
+        np.stack([middle - across, middle + across], axis=1),
+        "wall",
+        color=RED,
+        lw=max(2 * scale, 1),
+        capstyle="round",
+    )
+    ax.set_title(f"Wall of energy {excitation.energy:.4g} and length {excitation.length}")
+    finish_map(ax)
+    return ax
+
+
+def plot_scaling(
+    results: Results,
+    column: str,
+    fit: PowerLaw | None = None,
+    *,
+    unproved: str = "raise",
+    ax: Any = None,
+) -> Any:
+    """A column's means against the size, on logarithmic axes, with a power law."""
+    points, fit = results.averages(column, unproved), fit or results.fit_power_law(column, unproved)
+    ax, sizes = ax or new_axes((6, 4.2)), points["size"]
+    ax.errorbar(
+        sizes,
+        abs(points["mean"]),
+        points["stderr"],
+        fmt="o",
+        color=BLUE,
+        capsize=3,
+        label="disorder average",
+    )
+    law = f"exponent {fit.exponent:.4f} \N{PLUS-MINUS SIGN} {fit.error:.4f}"
+    ax.plot(sizes, abs(fit.amplitude) * sizes.astype(float) ** fit.exponent, color=RED, label=law)
+    ax.set(xscale="log", yscale="log", xlabel="size L")
+    ax.set_ylabel(column if fit.amplitude > 0 else f"-{column}", parse_math=False)
+    ax.set_xticks(sizes, map(str, sizes))
+    ax.set_xticks([], minor=True)
+    ax.yaxis.set_major_formatter("{x:g}")
+    if abs(points["mean"]).max() < 10 * abs(points["mean"]).min():
+        ax.yaxis.set_minor_formatter("{x:g}")
+    ax.legend(frameon=False)
+    return ax
+
+
+def _scale(lattice: Lattice) -> float:
+    return min(24 / max(lattice.shape), 2)
+
+
+def _steps(lattice: Lattice, chosen: Mask) -> tuple[Floats, Floats]:
+    """Each bond's start and direction. One that wraps around points out of the lattice."""
+    start, end = lattice.positions[lattice.bonds[chosen].T]
+    wrapped = lattice.coordinates[lattice.bonds[chosen].T]
+    turns = lattice.seams[chosen] * np.sign(wrapped[0] - wrapped[1])
+    return start, end + turns @ lattice.periods - start
+
+
+def _bonds(lattice: Lattice, chosen: Mask) -> Floats:
+    """A bond that wraps around is two halves."""
+    start, step = _steps(lattice, chosen)
+    end = lattice.positions[lattice.bonds[chosen, 1]]
+    return np.concatenate(
+        [np.stack([start, start + step / 2], axis=1), np.stack([end - step / 2, end], axis=1)]
+    )
