@@ -65,6 +65,7 @@ def model_of_bqm(bqm: Any) -> Model:
         raise TypeError(f"expected a dimod.BinaryQuadraticModel, not {type(bqm).__name__}")
     labels = bqm.variables
     if bqm.dtype == object:
+        labels = list(labels)
         number = {label: i for i, label in enumerate(labels)}
         linear = [bqm.get_linear(label) for label in labels]
         triples = list(bqm.iter_quadratic())

@@ -210,10 +210,8 @@ def _read_body(
         for cell in cells[i], cells[j]:
             if (label := known.get(cell)) is None:
                 label = known[cell] = table.label(cell, line)
-                if isinstance(label, int) and not 0 <= label <= MOST_ID:
-                    raise table.source.error(
-                        f"the id {shorten(cell)} is not within the limits 0 and {MOST_ID:,}", line
-                    )
+                if isinstance(label, int) and label < 0:
+                    raise table.source.error(f"the id {shorten(cell)} is negative", line)
             ids.append(label)
         weights.append(table.number(cells[w], line, "the weight"))
     named = any(isinstance(label, str) for label in known.values())

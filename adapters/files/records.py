@@ -8,6 +8,7 @@ from __future__ import annotations
 import json
 from collections.abc import Hashable
 from fractions import Fraction
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -78,6 +79,8 @@ def labels_of(values: Any) -> list[Hashable]:
     if not isinstance(values, list):
         raise ValueError("the labels are not a list")
     labels = [decode_label(value) for value in values]
+    if any(isinstance(label, Real) and abs(label) >= 2**63 for label in labels):
+        raise ValueError("a label is a number that dimod cannot hold")
     if len(set(labels)) < len(labels):
         raise ValueError("a label is repeated")
     return labels

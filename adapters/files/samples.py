@@ -194,6 +194,8 @@ def _from_table(table: Table, variables: Sequence[Hashable]) -> Any:
         else range(len(variables))
     )
     labels = [match(names[i]) for i in columns] if header else list(variables)
+    if header and len(set(vectors.values())) < len(vectors):
+        raise source.error("a column is repeated", header[0])
     values = np.zeros((len(rows), len(labels)), np.int8)
     given: dict[str, list[Any]] = {name: [] for name in vectors.values() if name in _VECTORS[:2]}
     for row, (line, cells) in enumerate(rows):

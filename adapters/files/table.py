@@ -8,7 +8,7 @@ import math
 import re
 from collections.abc import Hashable, Iterator
 
-from crosscut.adapters.files.source import Source
+from crosscut.adapters.files.source import MOST_ID, Source
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _INTEGER = re.compile(r"[+-]?\d{1,400}", re.ASCII)
@@ -76,12 +76,15 @@ class Table:
 
     def label(self, cell: str, line: int) -> Hashable:
         """A whole number, in any spelling, is an int. Other text is a string."""
-        if _INTEGER.fullmatch(cell):
-            return int(cell)
         if self.is_number(cell):
-            if (value := float(self._plain(cell))).is_integer():
-                return int(value)
-            raise self.source.error(f"the id {shorten(cell)} is not a whole number", line)
+            value = int(cell) if _INTEGER.fullmatch(cell) else float(self._plain(cell))
+            if abs(value) > MOST_ID:
+                raise self.source.error(
+                    f"the id {shorten(cell)} is beyond the limit of {MOST_ID:,}", line
+                )
+            if value % 1:
+                raise self.source.error(f"the id {shorten(cell)} is not a whole number", line)
+            return int(value)
         if not cell:
             raise self.source.error("an id is empty", line)
         if re.search("[\udc80-\udcff]", cell):

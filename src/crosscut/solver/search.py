@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import logging
 import threading
+from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -105,16 +106,13 @@ class Search:
             return self.solution()
         ascent = self._ascent = self._ascent or Ascent(self.graph, self._rotation, self.incumbent)
 
-        def work(own: Ascent | None) -> None:
-            try:
-                self._work(own or Ascent(self.graph, self._rotation, self.incumbent), run)
-            except BaseException:
-                run.clock.stop()
-                raise
+        def work() -> None:
+            with _stop_all_on_error(run):
+                self._work(Ascent(self.graph, self._rotation, self.incumbent), run)
 
-        with ThreadPoolExecutor(run.threads) as pool:
-            others = [pool.submit(work, None) for _ in range(run.threads - 1)]
-            work(ascent)
+        with ThreadPoolExecutor(run.threads) as pool, _stop_all_on_error(run):
+            others = [pool.submit(work) for _ in range(run.threads - 1)]
+            self._work(ascent, run)
         for other in others:
             other.result()
         return self.solution()
@@ -185,3 +183,13 @@ class Search:
             self._sweeps_owed -= sweeps
             self._sweeps = min(sweeps * 5 // 4, _MOST_SWEEPS)
             self.incumbent.anneal(sweeps, run.seed(), run.clock)
+
+
+@contextmanager
+def _stop_all_on_error(run: Run) -> Iterator[None]:
+    """Ctrl-C reaches one thread only, which would then wait for the others for ever."""
+    try:
+        yield
+    except BaseException:
+        run.clock.stop()
+        raise

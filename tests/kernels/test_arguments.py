@@ -1,0 +1,101 @@
+"""No argument from Python crashes the interpreter. The sanitizer run makes this test strict."""
+
+import contextlib
+import math
+
+import networkx as nx
+import numpy as np
+
+from crosscut import _kernels as k
+from support import graphs, models
+
+CLOCK = k.Clock(math.inf)
+NUMBERS = [-(2**31), -2, -1, 0, 1, 2, 5, 31, 64, 2**31 - 1, 2**60, -(2**63), 2**63 - 1]
+
+
+def damaged(value, rng):
+    if isinstance(value, np.ndarray) and value.size:
+        if rng.random() < 0.3:
+            return value[: rng.integers(len(value))]
+        value = value.copy()
+        wrong = [*NUMBERS, *value.flat[:9].tolist(), *([math.nan] * (value.dtype.kind == "f"))]
+        value.flat[rng.integers(value.size)] = np.array(models.pick(wrong, rng)).astype(value.dtype)
+        return value
+    if isinstance(value, float):
+        return models.pick([math.nan, math.inf, -1e300, 1e300], rng)
+    return models.pick(NUMBERS[:10], rng) if type(value) is int else value
+
+
+def exercise(call, rng):
+    n, ends = graphs.shuffled(*graphs.arrays(nx.complete_graph(6)), rng)
+    m, weight = len(ends), graphs.random_weights(len(ends), rng)
+    edges, nodes, signs = (
+        np.arange(m, dtype=np.int32),
+        np.arange(n, dtype=np.int32),
+        np.ones(m, np.int8),
+    )
+    rotation, mean = k.embed(n, ends[:8]), rng.uniform(-1, 1, m).astype(np.float32)
+    match rng.integers(7):
+        case 0:
+            core = call(k.PlanarIsing, n, ends[:8], rotation)
+            call(core.set_all, weight[:8], 0 * signs[:8])
+            call(core.set, 1, 5, -1)
+            _ = core.states(), core.bound(), core.solve(CLOCK), core.certificate(), core.states()
+        case 1:
+            core, separator = (
+                call(k.Lagrangian, n, ends, weight, rotation),
+                call(k.Separator, n, ends, 8),
+            )
+            call(core.fix, edges[:4], -signs[:4])
+            call(core.set_mean, mean)
+            core.add_cycles(call(separator.separate, mean, mean, 999, 0, CLOCK)[0], False)
+            core.add_cycles(call(separator.triangles, 99), True)
+            for _ in range(3):
+                call(core.try_prices, 9.0, CLOCK)
+                call(core.blend, 0.5, 0.5)
+                call(core.drop_idle_cycles, 2)
+            _ = core.spins(), core.stiffness(), core.fell_short()
+        case 2:
+            drawing = call(k.Planarization, n, ends, nodes, ends[:8], edges[:8], rotation)
+            for _ in range(8):
+                call(drawing.allow_splits, nodes[: rng.integers(3)])
+                call(drawing.reroute, rng.choice(edges, 5), 10**6, CLOCK)
+                call(drawing.move_nodes, rng.choice(nodes, 2), True, 10**6, CLOCK)
+                call(drawing.regrow, rng.choice(nodes, 2), 10**6, CLOCK)
+                call(drawing.rejoin, rng.choice(nodes, 2), 10**6, CLOCK)
+            _ = drawing.curves(), drawing.crossings_per_edge()
+        case 3:
+            call(k.unroll_surface, n, ends, weight, 9, 0, CLOCK)
+            call(k.shortest_cycles, n, ends, edges)
+            call(k.extend_by_tests, n, ends, edges[:3], edges[3:], 999, 9, CLOCK)
+            call(k.extend_in_faces, n, ends, edges[:3], edges[3:])
+            call(k.straight_crossings, rng.integers(99, size=(n, 2)), ends, 99, CLOCK)
+        case 4:
+            call(call(k.Reducer, n, ends, weight, edges < 8, 15, CLOCK).restore, signs[:n])
+            call(k.blocks, n, ends)
+            call(k.two_node_sides, n, ends, 9, CLOCK)
+            call(k.persistent_spins, n, ends, weight, 0, CLOCK)
+        case 5:
+            call(k.order_nodes, n, ends, 0, models.pick(k.Heuristic, rng), 9, 0, CLOCK)
+            call(k.eliminate, n, ends, weight, nodes[1:], (nodes == 0).astype(np.int8), 3, CLOCK)
+            call(k.spin_classes, n, ends, signs)
+            call(k.breadth_first_order, n, ends)
+            call(k.embed, n, ends)
+        case 6:
+            landscape = call(k.Landscape, n, ends, weight)
+            call(landscape.recombine, signs[:n], landscape.anneal(3, 0, CLOCK))
+            call(landscape.energies, signs[None, :n])
+
+
+def test_damaged_arguments_raise_or_work():
+    completed = 0
+    for seed in range(6000):
+        rng = np.random.default_rng(seed)
+
+        def call(function, *arguments, rng=rng):
+            return function(*(damaged(a, rng) if rng.random() < 0.06 else a for a in arguments))
+
+        with contextlib.suppress(ValueError, TypeError):
+            exercise(call, rng)
+            completed += 1
+    assert 1000 < completed < 5000

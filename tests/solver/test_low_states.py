@@ -1,0 +1,78 @@
+import dimod
+import dwave.graphs
+import numpy as np
+import pytest
+from dwave.samplers import TreeDecompositionSolver
+
+import crosscut
+from crosscut.solver import elimination, low_states
+from support import graphs, models
+
+SAMPLER = crosscut.CrossingSampler()
+
+
+@pytest.mark.parametrize("method", ["auto", "crossings", "elimination"])
+@pytest.mark.parametrize("count", [2, 10, 64, 10**9])
+def test_energies_are_exact_solvers(method, count):
+    for seed in range(15):
+        bqm = models.random_bqm(np.random.default_rng(seed), 8, "small")
+        truth = np.sort(dimod.ExactSolver().sample(bqm).record.energy)[:count]
+        assert (
+            SAMPLER.sample(bqm, num_reads=count, method=method).record.energy.tolist()
+            == truth.tolist()
+        )
+
+
+@pytest.mark.parametrize("widest", [0, 6])
+def test_narrowing_and_lawlers_method_where_elimination_does_not_fit(widest, monkeypatch):
+    plan = low_states._cheap_plan
+
+    def only_small(graph, count, run, seconds=None):
+        return plan(graph, count, run, np.inf) if graph.n <= widest or seconds == np.inf else None
+
+    monkeypatch.setattr(low_states, "_cheap_plan", only_small)
+    for seed in range(60):
+        bqm = models.random_bqm(np.random.default_rng(seed))
+        models.assert_lowest(bqm, SAMPLER.sample(bqm, num_reads=9, method="crossings"), 9)
+
+
+@pytest.mark.parametrize("kind", ["normal", "signs", "small"])
+@pytest.mark.parametrize("structure", [graphs.grid(40, 12), graphs.grid(30, 6, periodic=True)])
+def test_the_search_and_elimination_agree_on_lattices(structure, kind):
+    bqm = models.glass(structure, 0, kind)
+    found, truth = (
+        SAMPLER.sample(bqm, num_reads=30, method=m) for m in ("crossings", "elimination")
+    )
+    assert found.info["optimal"]
+    assert found.record.energy == pytest.approx(truth.record.energy, rel=1e-13)
+
+
+def test_chimera_agrees_with_the_tree_decomposition_solver():
+    bqm = dimod.generators.ran_r(5, dwave.graphs.chimera_graph(3), seed=0)
+    bqm.add_linear_from((v, v % 3 - 1) for v in range(72))
+    truth = TreeDecompositionSolver().sample(bqm, num_reads=20).record.energy
+    assert SAMPLER.sample(bqm, num_reads=20).record.energy.tolist() == sorted(truth)
+
+
+@pytest.mark.parametrize("count", [1, 5])
+def test_conditioning_when_the_tables_are_slightly_too_large(count, monkeypatch):
+    bqm = dimod.generators.randint(17, "SPIN", -9, 9, seed=0)
+    truth = np.sort(dimod.ExactSolver().sample(bqm).record.energy)[:count]
+    monkeypatch.setattr(elimination, "MEMORY_BUDGET", 2**16)
+    assert (
+        SAMPLER.sample(bqm, num_reads=count, method="elimination").record.energy.tolist()
+        == truth.tolist()
+    )
+
+
+def test_forced_elimination_refuses_a_wide_model_and_says_why():
+    with pytest.raises(crosscut.CrosscutError, match="more than 34 variables"):
+        SAMPLER.sample(models.glass(graphs.grid(60), 0), method="elimination")
+
+
+def test_out_of_time_the_states_are_still_distinct_and_not_called_optimal():
+    sampleset = SAMPLER.sample(
+        models.glass(graphs.grid(40, periodic=True), 0), num_reads=6, time_limit=0
+    )
+    assert len(sampleset.aggregate()) == 6
+    assert not sampleset.info["optimal"]

@@ -1,0 +1,158 @@
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import crosscut
+from crosscut._kernels import Clock
+from crosscut.drawing.subgraph import planar_subgraph
+from crosscut.graph import Graph
+from crosscut.solver import decomposition
+from crosscut.solver.piece import Piece
+from crosscut.solver.presolve import Rule, fix_persistent, reduce_locally
+from crosscut.solver.run import Run, Solution
+from support import graphs, models
+
+FOREVER = Clock(math.inf)
+
+
+def brute_force(piece, run=None):
+    graph = piece.graph
+    used = np.flatnonzero(graph.degrees())
+    spins = np.ones((2 ** len(used), graph.n), np.int8)
+    spins[:, used] = graphs.all_spins(len(used))
+    energies = spins[:, graph.ends].prod(axis=2) @ graph.weight
+    assert not ((energies - energies[0]) % piece.full_step()).any()
+    return Solution(spins[energies.argmin()], int(energies.min()), int(energies.min()))
+
+
+def piece_of(n, ends, weight, rng):
+    graph = Graph(n, graphs.as_ends(ends), weight).subgraph(weight != 0)
+    return Piece(graph, planar_subgraph(graph, rng, FOREVER) & (rng.random() < 0.7))
+
+
+def random_piece(seed):
+    rng = np.random.default_rng(seed)
+    n, ends = graphs.random_graph(10, int(rng.integers(10, 32)), rng)
+    return piece_of(
+        n, ends, graphs.random_weights(len(ends), rng) * rng.choice([1, 1, 3], len(ends)), rng
+    )
+
+
+def assert_exact(piece, solution):
+    assert solution.energy == solution.bound == piece.graph.energy(solution.spins)
+    assert solution.energy == brute_force(piece).energy
+
+
+def assert_sound(piece, reduction):
+    assert_exact(piece, reduction.solve(brute_force, Run()))
+    small = reduction.piece
+    assert nx.is_planar(nx.Graph(small.graph.ends[small.kept].tolist()))
+    assert (~small.kept).sum() <= (~piece.kept).sum()
+
+
+@pytest.mark.parametrize("rule", [Rule.SERIES, Rule.STAR, Rule.DOMINANT, Rule.TRIANGLE, Rule.ALL])
+def test_each_local_rule_keeps_the_optimum_and_the_planar_subgraph(rule):
+    acted = 0
+    for seed in range(400):
+        piece = random_piece(seed)
+        reduction = reduce_locally(piece, FOREVER, rule)
+        assert_sound(piece, reduction)
+        acted += np.count_nonzero(reduction.piece.graph.degrees()) < np.count_nonzero(
+            piece.graph.degrees()
+        )
+    assert acted > 150
+
+
+def test_the_triangle_rule_goes_beyond_dominance():
+    def left(piece, rules):
+        return reduce_locally(piece, FOREVER, rules).piece.graph.m
+
+    pieces = map(random_piece, range(200))
+    assert sum(left(p, Rule.DOMINANT | Rule.TRIANGLE) < left(p, Rule.DOMINANT) for p in pieces) > 10
+
+
+def test_roof_duality_keeps_the_optimum():
+    acted = 0
+    for seed in range(500):
+        rng = np.random.default_rng(seed)
+        ends = graphs.random_graph(9, 16, rng)[1]
+        bonds = rng.integers(1, 3, 16) * np.where(rng.random(16) < 0.8, -1, 1)
+        ends = np.r_[ends, np.c_[np.arange(9), np.full(9, 9)]]
+        piece = piece_of(10, ends, np.r_[bonds, rng.integers(-3, 4, 9)], rng)
+        if reduction := fix_persistent(piece, FOREVER):
+            assert_sound(piece, reduction)
+            acted += 1
+    assert acted > 200
+
+
+def glued(seed, shared):
+    """Three dense parts, each sharing so many nodes with the ones before."""
+    rng, graph = np.random.default_rng(seed), nx.complete_graph(5)
+    for _ in range(2):
+        nodes = [
+            *rng.choice(len(graph), shared, replace=False).tolist(),
+            *range(len(graph), len(graph) + 3),
+        ]
+        graph.add_edges_from(nx.complete_graph(nodes).edges)
+    n, ends = graphs.shuffled(*graphs.arrays(graph), rng)
+    return piece_of(n, ends, graphs.random_weights(len(ends), rng) | 1, rng)
+
+
+@pytest.mark.parametrize("shared", [0, 1])
+def test_blocks_are_solved_apart(shared, monkeypatch):
+    monkeypatch.setattr(decomposition, "TINY", 0)
+    for seed in range(50):
+        piece, sizes = glued(seed, shared), []
+        solution = decomposition.solve_blocks(
+            piece, lambda p, _, s=sizes: s.append(p.graph.n) or brute_force(p), Run()
+        )
+        assert_exact(piece, solution)
+        assert max(sizes, default=0) <= 5
+
+
+def test_a_part_on_two_poles_becomes_an_edge():
+    for seed in range(150):
+        piece = glued(seed, 2)
+        assert_exact(piece, decomposition.solve_sides(piece, 99, brute_force, Run()))
+
+
+def test_an_unproved_part_leaves_a_true_bound():
+    def guess(piece, run):
+        spins = np.ones(piece.graph.n, np.int8)
+        return Solution(spins, piece.graph.energy(spins), brute_force(piece).bound)
+
+    for seed in range(100):
+        piece = glued(seed, 2)
+        solution = decomposition.solve_sides(piece, 99, guess, Run())
+        assert solution.bound <= brute_force(piece).energy <= solution.energy
+
+
+@pytest.mark.parametrize("fields", [[-2, 2], range(-3, 4)])
+def test_a_random_field_ferromagnet_in_3d_needs_no_search(fields):
+    rng, lattice = (
+        np.random.default_rng(0),
+        nx.convert_node_labels_to_integers(nx.grid_graph([9] * 3, periodic=True)),
+    )
+    n, ends = graphs.arrays(lattice)
+    h = rng.choice(fields, n)
+    sampleset = crosscut.CrossingSampler().sample(models.ising(n, ends, -np.ones(len(ends)), h))
+    nx.set_edge_attributes(lattice, 1, "capacity")
+    lattice.add_edges_from(
+        (v, "down" if h[v] > 0 else "up", {"capacity": abs(h[v])}) for v in range(n)
+    )
+    cut = nx.minimum_cut_value(lattice, "up", "down")
+    assert sampleset.first.energy == -len(ends) - abs(h).sum() + 2 * cut
+    assert sampleset.info["optimal"]
+    assert sampleset.info["planar_solves"] == 0
+
+
+def test_many_dense_parts_on_a_lattice_do_not_multiply_the_search():
+    """K7 with unit weights has a gap that no cycle closes, and cuts 12 whatever two nodes do."""
+    graph = nx.grid_2d_graph(30, 30)
+    for i, edge in enumerate(list(graph.edges)[::29]):
+        graph.add_edges_from(nx.complete_graph([*edge, *((i, j, "extra") for j in range(5))]).edges)
+    result = crosscut.max_cut(graph, time_limit=60)
+    assert (result.value, result.optimal) == (1740 + 60 * 11, True)
+    assert result.info["nodes"] < 20

@@ -1,0 +1,91 @@
+"""Damaged inputs. A parser may accept or refuse one, but only with one of crosscut's errors."""
+
+import contextlib
+import functools
+import io
+import json
+import re
+import tempfile
+from pathlib import Path
+
+import dimod
+import numpy as np
+
+import crosscut
+from crosscut.adapters.files.models import FORMATS
+from crosscut.adapters.files.samples import read_embedding, read_positions, read_samples
+from crosscut.physics import Results
+from support import models
+
+MODEL = dimod.generators.randint(5, "BINARY", -4, 4, seed=1)
+TOKENS = [b"", b"\n", b" ", b"\t", b"\xff", b"9" * 30]
+TOKENS += b'-1 0 1 7 0.5 1e400 nan null true [] {} [[1]] " "x" , ; #'.split()
+
+
+@functools.cache
+def seeds():
+    found = []
+    with tempfile.TemporaryDirectory() as folder:
+        for kind in FORMATS:
+            bqm = MODEL.copy()
+            bqm.offset = 0
+            crosscut.write(bqm, Path(folder) / kind, format=kind)
+            found.append((read_and_solve, (Path(folder) / kind).read_bytes()))
+    sampleset = dimod.RandomSampler().sample(MODEL, num_reads=3, seed=0)
+    return [
+        *found,
+        (read_and_solve, b"title\n3 2\nu;v;w\n1;2;0,5\n2;3;-1\n"),
+        (validate_samples, json.dumps(sampleset.to_serializable()).encode()),
+        (validate_samples, b"0,1,2,3,4,energy,num_occurrences\n0,1,1,0,1,-2.5,3\n1,1,1,0,1,2,1\n"),
+        (validate_samples, b"01101\n11100\n"),
+        (lambda data: read_positions(io.BytesIO(data), range(3)), b"0 0 0\n1 1 0\n2 0.5 1\n"),
+        (lambda data: read_embedding(io.BytesIO(data), range(2)), b'{"0": [1, 2], "1": [3]}'),
+        (solve_with_drawing, (models.FIXTURES / "drawing-v1.json").read_bytes()),
+        (solve_with_drawing, crosscut.find_drawing(MODEL, True, 0).to_json().encode()),
+        (crosscut.Report.from_json, (models.FIXTURES / "report-v1.json").read_bytes()),
+        (load_study, (models.FIXTURES / "study-v1.jsonl").read_bytes()),
+    ]
+
+
+def read_and_solve(data):
+    bqm = crosscut.read(io.BytesIO(data), "qubo")
+    if bqm.num_variables < 9:
+        models.assert_lowest(bqm, crosscut.CrossingSampler().sample(bqm))
+
+
+def validate_samples(data):
+    crosscut.validate(MODEL, read_samples(io.BytesIO(data), range(5))).to_html()
+
+
+def solve_with_drawing(data):
+    drawing = crosscut.Drawing.from_json(data)
+    models.assert_lowest(
+        MODEL, crosscut.CrossingSampler().sample(MODEL, drawing=drawing, method="crossings")
+    )
+
+
+def load_study(data):
+    with tempfile.NamedTemporaryFile() as file:
+        Path(file.name).write_bytes(data)
+        Results.load(file.name)
+
+
+def damaged_input(rng):
+    parse, data = models.pick(seeds(), rng)
+    for _ in range(rng.integers(1, 4)):
+        words = re.split(rb"([\w.+-]+)", data)
+        at, other = rng.integers(len(words), size=2)
+        kind = rng.integers(8)
+        if kind == 0:
+            data = data[: rng.integers(len(data) + 1)]
+        elif kind == 1 and data:
+            raw = np.frombuffer(data, np.uint8).copy()
+            raw[rng.integers(len(raw))] = rng.integers(256)
+            data = raw.tobytes()
+        else:
+            words[min(at | (kind > 2), len(words) - 1)] = (
+                words[other] if kind == 3 else models.pick(TOKENS, rng)
+            )
+            data = b"".join(words)
+    with contextlib.suppress(crosscut.CrosscutError):
+        parse(data)

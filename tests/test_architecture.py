@@ -1,0 +1,51 @@
+import ast
+from pathlib import Path
+
+from support.models import ROOT
+
+LAYERS = [
+    {"_kernels", "errors"},
+    {"graph", "fixed_point"},
+    {"drawing"},
+    {"solver"},
+    {"adapters"},
+    {"validation", "physics", "plotting"},
+    {"__init__"},
+    {"cli", "__main__"},
+]
+LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
+
+
+def modules():
+    package = ROOT / "src" / "crosscut"
+    found = {*package.rglob("*.py"), *(package / "adapters").rglob("*.py")}
+    for path in found:
+        tree = list(ast.walk(ast.parse(path.read_text())))
+        names = [
+            f"{n.module}.{a.name}" for n in tree if isinstance(n, ast.ImportFrom) for a in n.names
+        ]
+        names += [a.name for n in tree if isinstance(n, ast.Import) for a in n.names]
+        yield (
+            path,
+            Path(path.relative_to(package).parts[0]).stem,
+            [name.split(".") for name in names],
+        )
+
+
+def test_imports_point_one_way():
+    for path, part, imports in modules():
+        for top, *rest in imports:
+            if top == "crosscut":
+                assert LEVEL[rest[0] if rest else "__init__"] <= LEVEL[part], path
+            if top in ("dimod", "pulp", "networkx"):
+                assert LEVEL[part] >= LEVEL["adapters"], path
+
+
+def test_the_oracle_shares_no_solving_code():
+    (imports,) = (imports for path, _, imports in modules() if path.name == "milp.py")
+    assert not {part for name in imports for part in name} & {
+        "solver",
+        "solving",
+        "_kernels",
+        "fixed_point",
+    }

@@ -1,0 +1,26 @@
+"""The first seeds of the long differential run."""
+
+import numpy as np
+import pytest
+
+from support import fuzzing, trials
+
+
+@pytest.mark.parametrize(
+    ("trial", "count"),
+    [
+        (trials.sampler_against_brute_force, 2000),
+        (trials.constraints_against_brute_force, 600),
+        (trials.medium_against_elimination, 100),
+        (trials.oracle_against_brute_force, 300),
+        (trials.large_under_relabelling_and_gauge, 10),
+        (fuzzing.damaged_input, 2000),
+    ],
+)
+def test_random_trials(trial, count):
+    for seed in range(count):
+        try:
+            trial(np.random.default_rng(seed))
+        except BaseException as error:
+            error.add_note(f"seed {seed}")
+            raise
