@@ -79,6 +79,9 @@ class _Matcher:
     def knows(self, text: str) -> bool:
         return self(text) in self._known
 
+    def names_all(self, texts: list[str]) -> bool:
+        return self._known.keys() <= set(map(self, texts))
+
     def __call__(self, text: str) -> Hashable:
         """The variable that prints as ``text`` or has its value; else the text itself."""
         for spelling in (text, text.removeprefix("'")):
@@ -172,7 +175,7 @@ def _from_table(table: Table, variables: Sequence[Hashable]) -> Any:
         if header:
             source.note(f"{shorten(' '.join(header[1]))} is read as a title", header[0])
         header = rows.pop(0)
-    if header and not any(map(match.knows, header[1])):
+    if header and not _is_header(table, header[1], match):
         if len(header[1]) == len(rows[0][1] if rows else ()) > 1 or table.is_number(header[1][0]):
             raise source.error(
                 "this is neither a sample nor a row of the model's variables", header[0]
@@ -216,6 +219,13 @@ def _from_table(table: Table, variables: Sequence[Hashable]) -> Any:
             if name in given:
                 given[name].append(float(table.number(cells[i], line, f"the {name}")))
     return _sampleset(source, values, labels, **given)
+
+
+def _is_header(table: Table, cells: list[str], match: _Matcher) -> bool:
+    """A row of numbers alone could be a spoiled sample, so it must have all the names."""
+    if all(map(table.is_number, cells)):
+        return match.names_all(cells)
+    return any(map(match.knows, cells))
 
 
 def _is_sample(

@@ -151,6 +151,18 @@ class Cycles:
     @property
     def nbytes(self) -> int: ...
 
+def pack_cycles(
+    n: int,
+    ends: _Indices,
+    weight: _Weights,
+    planar: int,
+    spins: _Signs,
+    budget: int,
+    clock: Clock,
+    /,
+) -> Cycles:
+    """Frustrated cycles that are tight at ``spins``, packed greedily, shortest first."""
+
 class Separator:
     """Finds violated cycles in a graph whose first ``planar`` edges are solved exactly."""
 

@@ -31,7 +31,7 @@ def read(content, variables=VARIABLES):
         "1,0,1\r\n0,0,1",
         "101\n001\n",
         "+-+\n--+\n",
-        "Run of Tuesday\n1.0 -1.0 1.0\n-1.0 -1.0 1.0\n",
+        "Second run\n1.0 -1.0 1.0\n-1.0 -1.0 1.0\n",
         'b;"(0, 2)";1\n-1;1;1\n-1;1;-1\n',
         ',1,b,"(0, 2)",chain_break_fraction,energy\n0,1,-1,1,0.5,-2\n1,-1,-1,1,0,3\n',
         json.dumps(SPINS),
@@ -53,7 +53,7 @@ def test_sampleset_json(vartype, packed):
         dimod.generators.randint(70, vartype, -5, 5), num_reads=5
     )
     found = read(json.dumps(sampleset.to_serializable(pack_samples=packed)), range(70))
-    found.info = sampleset.info
+    del found.info["notes"]
     assert found == sampleset
 
 
@@ -62,7 +62,7 @@ def test_sampleset_json(vartype, packed):
     [
         ("1 1 1\n1 1\n", "line 2: expected 3 values, but found 2"),
         ("1 1 1\n1 2 1\n", "line 2: the value '2' of 'b'"),
-        ("1 5 1\n1 1 1\n", "line 1"),
+        ("1 5 0\n1 1 1\n", "line 1"),
         ("1 0 -1\n", "mix -1 and 0"),
         ("x,y,z\n1,1,1\n", "line 1: this is neither a sample nor a row of the model's variables"),
         ("b,energy,energy\n1,1,1\n", "repeated"),

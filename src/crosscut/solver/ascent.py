@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from crosscut._kernels import Cycles, Lagrangian, Separator
+from crosscut._kernels import Cycles, Lagrangian, Separator, pack_cycles
 from crosscut.graph import Graph, Indices
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.run import Run
@@ -21,13 +21,14 @@ from crosscut.solver.run import Run
 _PRICE_BITS = 52  # small weights are scaled up to this sum, so that integer prices are fine enough
 # The pace is the share of the gap that a step aims to close.
 _FIRST_PACE, _MOST_PACE, _FASTER, _SLOWER = 0.3, 2.0, 1.3, 0.66
+_LEAST_PACE = 0.003
 _MISSES = 6  # steps without gain before the pace drops
 # The weight of the newest states in their mean. A long memory steadies the last steps.
 _FIRST_MEMORY, _LEAST_MEMORY, _LONGER = 0.15, 0.03, 0.8
 # A step that loses overall still gains in most places of a large graph, so part of it is kept.
 _KEPT_OF_A_MISS = 0.5
 _SEPARATE_EVERY, _OFFER_EVERY = 4, 2
-_SEPARATION_BUDGET = 8  # arcs scanned for each edge
+_SEPARATION_BUDGET, _PACKING_BUDGET = 8, 2_000  # arcs scanned for each edge
 _IDLE_ROUNDS = 10
 _TRIANGLES_PER_EDGE = 4
 
@@ -51,7 +52,8 @@ class Ascent:
         self.graph, self.incumbent = graph, incumbent
         self._scale = 1 << max(_PRICE_BITS - int(abs(graph.weight).sum()).bit_length(), 0)
         self.core = Lagrangian(graph.n, graph.ends, graph.weight * self._scale, rotation)
-        self._separator = Separator(graph.n, graph.ends, len(rotation) // 2)
+        self._planar = len(rotation) // 2
+        self._separator = Separator(graph.n, graph.ends, self._planar)
         self._triangles = self._separator.triangles(_TRIANGLES_PER_EDGE * graph.m)
 
     def bounds(
@@ -99,7 +101,8 @@ class Ascent:
                 else:
                     misses += 1
                     if misses % _MISSES == 0:
-                        pace, memory = pace * _SLOWER, max(memory * _LONGER, _LEAST_MEMORY)
+                        pace = max(pace * _SLOWER, _LEAST_PACE)
+                        memory = max(memory * _LONGER, _LEAST_MEMORY)
                     core.blend(_KEPT_OF_A_MISS, memory)
         finally:
             if pending:
@@ -107,6 +110,13 @@ class Ascent:
 
     def prices(self) -> Prices:
         return Prices(self.core.priced_cycles(), self.core.mean())
+
+    def packed_prices(self, run: Run) -> Prices:
+        """A start from the incumbent alone, which suits uniform weights."""
+        graph, spins = self.graph, self.incumbent.spins
+        weight, budget = graph.weight * self._scale, _PACKING_BUDGET * graph.m
+        cycles = pack_cycles(graph.n, graph.ends, weight, self._planar, spins, budget, run.clock)
+        return Prices(cycles, graph.states(spins).astype(np.float32))
 
     def _solve(self, rise: float, run: Run) -> int:
         run.tally.count(planar_solves=1)

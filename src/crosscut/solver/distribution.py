@@ -98,7 +98,7 @@ def _work(job: _Job) -> _Result:
     search = Search(job.graph, np.arange(job.graph.m) < job.planar, job.step, job.spins)
     search.settle(search.lend(1), job.nodes)
     run = Run(rng=np.random.default_rng(job.seed)).for_seconds(job.seconds).allowing(job.solves)
-    spins = search.run(run).spins
+    spins = search.run_tree(run).spins
     still_open = _without_prices(search.lend(search.open_nodes()))
     return _Result(spins, still_open, run.tally.nodes, run.tally.planar_solves)
 

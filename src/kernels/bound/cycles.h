@@ -24,4 +24,9 @@ struct Cycles {
   }
 };
 
+struct PricedCycles {
+  Cycles cycles;
+  std::vector<double> prices;
+};
+
 }  // namespace crosscut

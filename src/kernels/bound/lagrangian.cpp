@@ -42,7 +42,8 @@ void Lagrangian::clear_cycles() {
   hashes_.clear();
 }
 
-void Lagrangian::add_cycles(const Cycles& cycles, std::span<const double> prices, bool lasting) {
+void Lagrangian::add_cycles(const PricedCycles& priced, bool lasting) {
+  const auto& [cycles, prices] = priced;
   for (int i = 0; i < cycles.count(); ++i) {
     if (!hashes_.insert(hash(cycles[i])).second) continue;
     cycles_.add(cycles[i]);
@@ -66,12 +67,12 @@ void Lagrangian::drop_idle_cycles(int calls) {
   cycles_ = std::move(kept);
 }
 
-std::pair<Cycles, std::vector<double>> Lagrangian::priced_cycles() const {
-  std::pair<Cycles, std::vector<double>> priced;
+PricedCycles Lagrangian::priced_cycles() const {
+  PricedCycles priced;
   for (int i = 0; i < cycles_.count(); ++i) {
     if (rows_[i].price < 0.5) continue;
-    priced.first.add(cycles_[i]);
-    priced.second.push_back(rows_[i].price);
+    priced.cycles.add(cycles_[i]);
+    priced.prices.push_back(rows_[i].price);
   }
   return priced;
 }

@@ -20,10 +20,10 @@ class Lagrangian {
 
   void clear_cycles();
   // Skips those that it has. A lasting cycle is never dropped.
-  void add_cycles(const Cycles& cycles, std::span<const double> prices, bool lasting);
+  void add_cycles(const PricedCycles& priced, bool lasting);
   // Drops the cycles that have had no price at this many calls in a row.
   void drop_idle_cycles(int calls);
-  std::pair<Cycles, std::vector<double>> priced_cycles() const;
+  PricedCycles priced_cycles() const;
 
   // The bound at trial prices: the present ones, moved along the violations of `mean` so far that
   // the bound would rise by `rise` if it were linear.

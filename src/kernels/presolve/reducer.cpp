@@ -10,10 +10,15 @@ namespace {
 // A node of higher degree is looked at once a pass, not after each change beside it.
 constexpr int kHubDegree = 32, kPasses = 8;
 
+std::int64_t pair_key(int u, int v) { return std::int64_t{std::min(u, v)} << 32 | std::max(u, v); }
+
 }  // namespace
 
 Reducer::Reducer(const Graph& graph, std::span<const Weight> weight, std::span<const bool> kept)
-    : edges_at_(graph.nodes), strength_(graph.nodes), is_pending_(graph.nodes) {
+    : edges_at_(graph.nodes),
+      strength_(graph.nodes),
+      is_pending_(graph.nodes),
+      was_hub_(graph.nodes) {
   edges_.reserve(graph.edges());
   for (int e = 0; e < graph.edges(); ++e) {
     if (weight[e] == 0) continue;
@@ -33,20 +38,19 @@ Reducer::Spoke Reducer::spoke(int v, int edge) const {
 }
 
 int Reducer::find(int u, int v) {
-  if (std::pair(degree(u), u) > std::pair(degree(v), v)) std::swap(u, v);
-  const auto joins = [&](int e) {
-    return edges_[e].weight != 0 &&
-           std::minmax(u, v) == std::minmax(edges_[e].ends[0], edges_[e].ends[1]);
+  if (degree(u) > degree(v)) std::swap(u, v);
+  const auto scan = [&] {
+    const auto at = std::ranges::find(edges_at_[u], v, [&](int e) { return spoke(u, e).node; });
+    return at == edges_at_[u].end() ? kNone : *at;
   };
-  int* known = nullptr;
-  if (degree(u) > kHubDegree) {
-    known = &hub_edges_[std::int64_t{std::min(u, v)} << 32 | std::max(u, v)];
-    if (joins(*known)) return *known;
-  }
-  const auto at = std::ranges::find_if(edges_at_[u], [&](int e) { return spoke(u, e).node == v; });
-  if (at == edges_at_[u].end()) return kNone;
-  if (known) *known = *at;
-  return *at;
+  if (degree(u) <= kHubDegree) return scan();
+  was_hub_[u] = was_hub_[v] = true;
+  const auto [known, is_new] = hub_edges_.try_emplace(pair_key(u, v));
+  return is_new ? known->second = scan() : known->second;
+}
+
+void Reducer::remember(int u, int v, int edge) {
+  if (was_hub_[u] && was_hub_[v]) hub_edges_[pair_key(u, v)] = edge;
 }
 
 void Reducer::touch(int v) {
@@ -64,9 +68,10 @@ void Reducer::add(int u, int v, Weight weight, bool kept) {
     unused_edges_.push_back(length(edges_));
     edges_.emplace_back();
   }
-  const int edge = unused_edges_.back();  // a merged edge gets its old number back
+  const int edge = unused_edges_.back();
   unused_edges_.pop_back();
   edges_[edge] = {{u, v}, {degree(u), degree(v)}, weight, kept};
+  remember(u, v, edge);
   for (int end : {u, v}) {
     edges_at_[end].push_back(edge);
     strength_[end] += std::abs(weight);
@@ -84,6 +89,7 @@ void Reducer::remove(int edge) {
     touch(end);
   }
   edges_[edge].weight = 0;
+  remember(edges_[edge].ends[0], edges_[edge].ends[1], kNone);
   unused_edges_.push_back(edge);
 }
 

@@ -51,6 +51,7 @@ class Reducer {
   int degree(int v) const { return length(edges_at_[v]); }
   Spoke spoke(int v, int edge) const;
   int find(int u, int v);
+  void remember(int u, int v, int edge);
   void touch(int v);
   void add(int u, int v, Weight weight, bool kept);
   void remove(int edge);
@@ -62,9 +63,9 @@ class Reducer {
   std::vector<Edge> edges_;
   std::vector<std::vector<int>> edges_at_;
   std::vector<Weight> strength_;                     // the sum of the magnitudes at each node
-  std::unordered_map<std::int64_t, int> hub_edges_;  // remembers slow look-ups
+  std::unordered_map<std::int64_t, int> hub_edges_;  // the edge between two hubs, or none
   std::vector<int> pending_, unused_edges_;
-  std::vector<char> is_pending_;
+  std::vector<char> is_pending_, was_hub_;
   std::vector<Removal> removals_;
   Weight constant_ = 0;
 };

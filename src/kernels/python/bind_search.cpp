@@ -1,17 +1,13 @@
 #include <cmath>
 
 #include "bound/lagrangian.h"
+#include "bound/packing.h"
 #include "bound/separation.h"
 #include "local_search/landscape.h"
 #include "python/arrays.h"
 
 namespace crosscut::python {
 namespace {
-
-struct PricedCycles {
-  Cycles cycles;
-  std::vector<double> prices;
-};
 
 PricedCycles unpriced(Cycles cycles) {
   std::vector<double> prices(cycles.count());
@@ -67,6 +63,13 @@ void bind_cycles(nb::module_& module) {
       .def_prop_ro("nbytes", [](const PricedCycles& self) {
         return 4 * self.cycles.terms.size() + 12 * self.prices.size();
       });
+  module.def("pack_cycles", [](int nodes, Pairs<int> ends, Array<Weight> weights, int planar,
+                               Array<Sign> spins, std::int64_t budget, const Clock& clock) {
+    const Graph graph = to_loopless_graph(nodes, ends);
+    const auto weight = to_weights(weights, graph.edges());
+    return without_gil(
+        [&] { return pack_cycles(graph, weight, planar, to_signs(spins, nodes), budget, clock); });
+  });
   nb::class_<Separator>(module, "Separator")
       .def("__init__",
            [](Separator* self, int nodes, Pairs<int> ends, int planar) {
@@ -115,15 +118,11 @@ void bind_lagrangian(nb::module_& module) {
             const auto known = [&](int term) { return term / 2 < length(self.mean); };
             require(std::ranges::all_of(priced.cycles.terms, known),
                     "the cycles are another graph's");
-            self.add_cycles(priced.cycles, priced.prices, lasting);
+            self.add_cycles(priced, lasting);
           },
           no_gil)
       .def("drop_idle_cycles", &Self::drop_idle_cycles, no_gil)
-      .def("priced_cycles",
-           [](const Self& self) {
-             auto [cycles, prices] = self.priced_cycles();
-             return PricedCycles{std::move(cycles), std::move(prices)};
-           })
+      .def("priced_cycles", &Self::priced_cycles)
       .def(
           "try_prices",
           [](Self& self, double rise, const Clock& clock) {

@@ -15,6 +15,8 @@ class FaceFiller {
   FaceFiller(const Graph& graph, const Graph& part, const Rotation& rotation)
       : graph_(graph), out_(graph), plane_(part, rotation), components_(graph.nodes) {
     Faces faces(rotation);
+    degree_.resize(graph.nodes);
+    for (int v : part.ends) ++degree_[v];
     corner_in_.assign(faces.count(), kNone);
     face_ = std::move(faces.of_dart);
     for (int d = 0; d < part.darts(); d += 2) components_.join(part.tail(d), part.head(d));
@@ -29,28 +31,55 @@ class FaceFiller {
       merge_faces(from, to);
       return true;
     }
-    int from = kNone, to = kNone;
-    plane_.around_node(u, [&](int d) { corner_in_[face_[d]] = d; });
-    plane_.around_node(v, [&](int d) {
-      if (corner_in_[face_[d]] != kNone) from = corner_in_[face_[to = d]];
-    });
-    plane_.around_node(u, [&](int d) { corner_in_[face_[d]] = kNone; });
+    const auto [from, to] = degree_[u] >= degree_[v] ? shared_face(u, v) : shared_face(v, u);
     if (from != kNone) split_face(from, to);
     return from != kNone;
   }
 
  private:
   static constexpr int kNoCorner = -(1 << 30);
+  // Looking around a node of higher degree for each of its edges would take quadratic time.
+  static constexpr int kHubDegree = 64, kLongestWalk = 512;
+
+  // A corner of each node in one face. At a hub, the search goes along the other node's faces.
+  std::pair<int, int> shared_face(int large, int small) {
+    std::pair found{kNone, kNone};
+    if (degree_[large] <= kHubDegree) {
+      plane_.around_node(large, [&](int d) { corner_in_[face_[d]] = d; });
+      plane_.around_node(small, [&](int d) {
+        if (corner_in_[face_[d]] != kNone) found = {corner_in_[face_[d]], d};
+      });
+      plane_.around_node(large, [&](int d) { corner_in_[face_[d]] = kNone; });
+    } else if (degree_[small] <= kHubDegree) {
+      plane_.around_node(small, [&](int corner) {
+        int d = corner, steps = 0;
+        do {
+          if (plane_.tail(d) == large) found = {d, corner};
+        } while ((d = plane_.along_face(d)) != corner && found.first == kNone &&
+                 ++steps < kLongestWalk);
+      });
+    }
+    return found;
+  }
+
+  int connect(int from, int to) {
+    const int dart = plane_.connect(from, to);
+    ++degree_[plane_.tail(dart)];
+    ++degree_[plane_.head(dart)];
+    return dart;
+  }
 
   // Where an edge from `node` to another component's `other` should start. An isolated node
   // belongs in the face with most of its neighbours, and waits for an edge that leads there.
   int corner_toward(int node, int other) {
-    if (plane_.is_isolated(node) || !plane_.is_isolated(other)) return plane_.corner(node);
+    if (plane_.is_isolated(node) || !plane_.is_isolated(other) || degree_[node] > kHubDegree)
+      return plane_.corner(node);
     const auto [home, is_new] = home_.try_emplace(other);
     if (is_new) {
       std::unordered_map<int, int> votes;
       int most = 0;
       for (int dart : out_[other]) {
+        if (degree_[graph_.head(dart)] > kHubDegree) continue;
         plane_.around_node(graph_.head(dart), [&](int d) {
           if (++votes[face_[d]] <= most) return;
           most = votes[face_[d]];
@@ -82,12 +111,12 @@ class FaceFiller {
     if (from < 0 || (to >= 0 && in_smaller_face(from, to) == from)) std::swap(from, to);
     const int face = from < 0 ? new_face() : face_[from];
     if (to >= 0) plane_.around_face(to, [&](int d) { face_[d] = face; });
-    plane_.connect(from, to);
+    connect(from, to);
     face_.resize(plane_.darts(), face);
   }
 
   void split_face(int from, int to) {
-    const int dart = plane_.connect(from, to), old = face_[from], face = new_face();
+    const int dart = connect(from, to), old = face_[from], face = new_face();
     face_.resize(plane_.darts(), old);
     plane_.around_face(in_smaller_face(dart, dart ^ 1), [&](int d) { face_[d] = face; });
   }
@@ -96,7 +125,7 @@ class FaceFiller {
   Buckets out_;
   PlaneGraph plane_;
   SpinClasses components_;
-  std::vector<int> face_, corner_in_;
+  std::vector<int> face_, corner_in_, degree_;
   std::unordered_map<int, int> home_;
 };
 

@@ -1,0 +1,99 @@
+"""Seeded Ising instances by name: ``family:size[:more]:couplings:seed``.
+
+    grid:L          open L x L square lattice
+    torus:L         periodic in both directions
+    scatter:L:K     grid with both diagonals in K random cells
+    patch:L:P       grid with both diagonals in a central P x P block of cells
+    king:L          grid with both diagonals everywhere
+    long:L:R:S      grid with R more bonds that reach up to S sites in x and y
+    pinned:L:F      grid with a field on F random sites
+    field:L         grid with a field on every site
+    cubic:L         periodic L x L x L lattice
+    chimera:M, pegasus:M    D-Wave's graphs
+    complete:N      all pairs
+
+Couplings are ``gauss`` (normal, times 1e5, rounded), ``real`` (normal) or ``pm`` (+1 or -1).
+"""
+
+from dataclasses import dataclass
+
+import dimod
+import networkx as nx
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Instance:
+    fields: np.ndarray
+    ends: np.ndarray
+    couplings: np.ndarray
+
+    def bqm(self):
+        """With shuffled labels, so that the order gives nothing away."""
+        label = np.random.default_rng(0).permutation(len(self.fields))
+        ends = np.sort(label[self.ends])
+        order = np.lexsort(ends.T)  # else dimod takes quadratic time at a hub
+        bonds = *ends[order].T, self.couplings[order]
+        return dimod.BQM.from_numpy_vectors(self.fields[np.argsort(label)], bonds, 0, "SPIN")
+
+
+def lattice(shape, periodic):
+    """One block of bonds for each axis."""
+    site = np.arange(np.prod(shape)).reshape(shape)
+    blocks = [np.stack([site, np.roll(site, -1, axis)], axis=-1) for axis in range(len(shape))]
+    if not periodic:
+        blocks = [np.delete(block, -1, axis) for axis, block in enumerate(blocks)]
+    return np.concatenate([block.reshape(-1, 2) for block in blocks])
+
+
+def make(name):
+    family, *numbers, kind, seed = name.split(":")
+    (size, *more), rng = map(int, numbers), np.random.default_rng(int(seed))
+    ends = _ends(family, size, more, rng)
+    draw = {
+        "gauss": lambda k: np.rint(rng.normal(size=k) * 1e5),
+        "real": lambda k: rng.normal(size=k),
+        "pm": lambda k: rng.choice([-1.0, 1.0], k),
+    }[kind]
+    fields, couplings = np.zeros(ends.max() + 1), draw(len(ends))
+    count = len(fields) if family == "field" else more[0] if family == "pinned" else 0
+    fields[rng.choice(len(fields), count, replace=False)] = draw(count)
+    return Instance(fields, ends, couplings)
+
+
+def _ends(family, size, more, rng):
+    if family in ("chimera", "pegasus"):
+        import dwave.graphs
+
+        graph = getattr(dwave.graphs, f"{family}_graph")(size)
+        return np.array(nx.convert_node_labels_to_integers(graph).edges)
+    if family == "complete":
+        return np.argwhere(np.tri(size, k=-1))
+    if family in ("torus", "cubic"):
+        return lattice([size] * (2 if family == "torus" else 3), periodic=True)
+    ends = lattice([size, size], periodic=False)
+    cells = np.arange(size**2).reshape(size, size)[:-1, :-1]
+    if family == "long":
+        return np.concatenate([ends, _long_bonds(size, *more, rng)])
+    if family == "scatter":
+        cells = rng.choice(cells.ravel(), more[0], replace=False)
+    elif family == "patch":
+        block = slice(low := (size - 1 - more[0]) // 2, low + more[0])
+        cells = cells[block, block]
+    elif family in ("grid", "pinned", "field"):
+        return ends
+    elif family != "king":
+        raise ValueError(f"unknown family {family!r}")
+    return np.concatenate(
+        [ends, (cells.reshape(-1, 1) + np.array([0, size + 1, 1, size])).reshape(-1, 2)]
+    )
+
+
+def _long_bonds(size, count, reach, rng):
+    bonds = {}
+    while len(bonds) < count:
+        start = rng.integers(size, size=2)
+        end = start + rng.integers(-reach, reach + 1, 2)
+        if abs(end - start).sum() > 2 and end.min() >= 0 and end.max() < size:
+            bonds[tuple(sorted(np.array([start, end]) @ [size, 1]))] = None
+    return np.array(list(bonds))
