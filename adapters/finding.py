@@ -13,7 +13,7 @@ from crosscut.adapters.drawing import Drawing, drawable
 from crosscut.adapters.options import generator, seconds, start_clock
 from crosscut.drawing.insertion import find_configuration
 from crosscut.drawing.straight import MOST_CROSSINGS, straight_configuration
-from crosscut.drawing.subgraph import planar_subgraph
+from crosscut.drawing.subgraph import THOROUGH, planar_subgraph
 from crosscut.errors import DrawingError
 from crosscut.graph import indices
 
@@ -60,7 +60,7 @@ def find_planar_subgraph(graph_or_bqm: Any, seed: Any = None, time_limit: Any = 
     clock = start_clock(time_limit)
     model, graph = drawable(graph_or_bqm)
     if graph.embed() is None:
-        graph = graph.subgraph(planar_subgraph(graph, generator(seed), clock))
+        graph = graph.subgraph(planar_subgraph(graph, generator(seed), clock, THOROUGH))
     names = [*model.labels, model.label(model.n)]
     subgraph = nx.Graph()
     subgraph.add_nodes_from(names[:-1])

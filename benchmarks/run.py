@@ -23,7 +23,7 @@ from harness import in_new_process, peak_megabytes, seconds, solve, table, timed
 from instances import make
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
-PEER_LIMIT = 20
+PEER_LIMIT = 10
 
 
 def _planar_row(side):

@@ -39,8 +39,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--models", type=int, default=200_000)
     parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--workers", type=int)
     options, failed = parser.parse_args(), 0
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(options.workers) as pool:
         for trial, share in SHARES.items():
             seeds = range(options.first_seed, options.first_seed + round(share * options.models))
             failures = list(

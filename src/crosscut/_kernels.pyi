@@ -24,6 +24,11 @@ class Clock:
 
     def stop(self) -> None: ...
 
+class OutOfTime(Exception): ...
+
+def set_strict_clock(clock: Clock | None, /) -> Clock | None:
+    """Once it runs out, this thread's long kernels raise OutOfTime. Returns the one before."""
+
 def spin_classes(n: int, ends: _Indices, states: _Signs, /) -> tuple[_Indices, _Signs, int]:
     """Tie spins by the edges in order, skipping those that close a cycle.
 

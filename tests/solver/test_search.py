@@ -74,9 +74,11 @@ def seen(monkeypatch):
 def test_no_bound_exceeds_the_optimum_of_its_node(weakened, seen, request):
     if weakened:
         request.getfixturevalue("weak")
+    else:
+        request.getfixturevalue("monkeypatch").setattr(search, "ROOT", Patience(5, 0.5))
     deepest = 0
     for seed in range(40):
-        tree, run = start(dense(seed, m=50))
+        tree, run = start(dense(seed, m=50 if weakened else 55))
         seen.clear()
         solution = tree.run(run)
         assert solution.energy == solution.bound == optimum(tree.graph)

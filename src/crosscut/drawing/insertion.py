@@ -7,7 +7,7 @@ import numpy as np
 from crosscut._kernels import Clock, Planarization
 from crosscut.drawing.configuration import Configuration
 from crosscut.drawing.straight import MOST_CROSSINGS
-from crosscut.drawing.subgraph import greedy_subgraph, planar_subgraph
+from crosscut.drawing.subgraph import THOROUGH, greedy_subgraph, planar_subgraph
 from crosscut.graph import Graph, Indices, Mask, find_pairs, indices, where
 
 # Work counts the darts that searches visit. Budgets in work, not time, keep seeded runs repeatable.
@@ -38,7 +38,7 @@ def find_configuration(
         return Configuration.uncrossed(graph.n, graph.ends)
     first_clock = first_clock or clock
     if kept is None:
-        kept = planar_subgraph(graph, rng, first_clock)
+        kept = planar_subgraph(graph, rng, first_clock, THOROUGH)
     router = _Router(graph, rng, clock, effort // 2 if len(splittable) else effort)
     start = Configuration.uncrossed(graph.n, graph.ends[kept])
     best = router.complete(start, _NO_NODES, first_clock)

@@ -10,16 +10,18 @@ from crosscut.graph import Graph, Indices, Mask, find_pairs, indices, where
 # A hub, such as the apex, closes short cycles everywhere and would hide the faces.
 _LEAST_HUB_DEGREE, _MOST_LATTICE_DEGREE = 10, 24
 # Planarity tests may read this many edges, and as many again as a few tests of the whole graph.
-_TEST_BUDGET, _WHOLE_TESTS = 60_000, 12
+QUICK, THOROUGH, _WHOLE_TESTS = 6_000, 80_000, 10
 _PATIENCE = 4
 
 
-def planar_subgraph(graph: Graph, rng: np.random.Generator, clock: Clock) -> Mask:
+def planar_subgraph(
+    graph: Graph, rng: np.random.Generator, clock: Clock, effort: int = QUICK
+) -> Mask:
     """The edges to keep, of a simple graph. They connect whatever the graph connects.
 
     Lattices give their faces away by their short cycles; other graphs are left to greed.
     """
-    budget = _TEST_BUDGET + _WHOLE_TESTS * graph.m
+    budget = effort + _WHOLE_TESTS * graph.m
     shuffled = indices(rng.permutation(graph.m))
     heavy_first = shuffled[heaviest_first(graph.subgraph(shuffled))]
     kept, tiled = _by_faces(graph, heavy_first, budget, rng, clock)
@@ -97,6 +99,6 @@ def _by_faces(
     kept = _kernels.extend_by_tests(lattice.n, lattice.ends, kept, order, budget, _PATIENCE, clock)
 
     loose[kept] = False
-    rest = np.concatenate([plain[order[loose[order]]], heavy_first])
-    rest = rest[np.sort(np.unique(rest, return_index=True)[1])]
+    near = plain[order[loose[order]]]
+    rest = np.concatenate([near, heavy_first[~np.isin(heavy_first, near, kind="table")]])
     return filled(graph, plain[kept], rest), flat and 2 * len(surface) > lattice.m > 0

@@ -20,14 +20,14 @@ from crosscut.solver.run import Run
 
 _PRICE_BITS = 52  # small weights are scaled up to this sum, so that integer prices are fine enough
 # The pace is the share of the gap that a step aims to close.
-_FIRST_PACE, _MOST_PACE, _FASTER, _SLOWER = 0.3, 2.0, 1.3, 0.66
+_FIRST_PACE, _MOST_PACE, _FASTER, _SLOWER = 0.3, 2.0, 1.27, 0.62
 _LEAST_PACE = 0.003
-_MISSES = 6  # steps without gain before the pace drops
+_MISSES = 4  # steps without gain before the pace drops
 # The weight of the newest states in their mean. A long memory steadies the last steps.
-_FIRST_MEMORY, _LEAST_MEMORY, _LONGER = 0.15, 0.03, 0.8
+_FIRST_MEMORY, _LEAST_MEMORY, _LONGER = 0.13, 0.04, 0.82
 # A step that loses overall still gains in most places of a large graph, so part of it is kept.
-_KEPT_OF_A_MISS = 0.5
-_SEPARATE_EVERY, _OFFER_EVERY = 4, 2
+_KEPT_OF_A_MISS = 0.6
+_SEPARATE_EVERY, _OFFER_EVERY = 5, 3
 _SEPARATION_BUDGET, _PACKING_BUDGET = 8, 2_000  # arcs scanned for each edge
 _IDLE_ROUNDS = 10
 _TRIANGLES_PER_EDGE = 4

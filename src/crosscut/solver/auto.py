@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
+from crosscut._kernels import OutOfTime
 from crosscut.drawing.subgraph import filled, heaviest_first, loss, planar_subgraph
 from crosscut.graph import Mask, where
 from crosscut.solver import elimination
@@ -20,7 +20,9 @@ from crosscut.solver.run import Run, Solution
 from crosscut.solver.search import Search
 
 _FAR_FROM_PLANAR = 0.36  # the share of edges left out; a field on every site of a grid makes 1/3
+_SOLVES_BEFORE_ALTERNATIVES = 200
 _ROOT_SOLVES = 60  # what a root bound usually takes
+_LARGE = 1_000  # nodes; a narrow block of this size is most likely a strip, which a sweep finds
 _POLES_TRIED, _POLE_SEARCH_EDGES = 6, 10**7
 _LONGEST_ELIMINATION = 1800  # seconds
 
@@ -28,6 +30,8 @@ _LONGEST_ELIMINATION = 1800  # seconds
 def solve_auto(piece: Piece, run: Run) -> Solution:
     if (~piece.kept).sum() > _FAR_FROM_PLANAR * piece.graph.m:
         piece = replace(piece, kept=np.zeros_like(piece.kept))  # nothing worth protecting
+    if run.stopped():
+        return first_guess(piece.graph)
     run.tally.methods.add("presolve")
     reduction = reduce_locally(piece, run.clock)
     return reduction.solve(lambda small, own: solve_blocks(small, _solve_block, own), run)
@@ -36,13 +40,24 @@ def solve_auto(piece: Piece, run: Run) -> Solution:
 def _solve_block(piece: Piece, run: Run) -> Solution:
     """The cheap exact methods first."""
     graph, known = piece.graph, first_guess(piece.graph)
-    if (rotation := graph.embed()) is not None:
+    try:
+        with run.preparing(graph):
+            rotation = graph.embed()
+    except OutOfTime:
+        return known
+    if rotation is not None:
         return solve_planar(graph, rotation, run)
-    root_seconds = _ROOT_SOLVES * _seconds_per_solve(piece)
-    widest = max(elimination.TINY, int(math.log2(root_seconds / graph.n / 1e-9)))
-    plan = plan_elimination(graph, run, widest=widest, heuristics=elimination.QUICK)
-    if plan and plan.seconds < root_seconds:
+    # Far from planarity the root bound seldom closes, so more is worth spending to avoid it.
+    worthwhile = _root_seconds(piece) * (1 if piece.kept.any() else 4)
+    heuristics = elimination.QUICK if piece.kept.any() else elimination.QUICK_FOR_DENSE
+    heuristics = heuristics[: 1 if graph.n > _LARGE else None]
+    plan = plan_elimination(
+        graph, run, widest=elimination.widest_within(worthwhile, graph.n), heuristics=heuristics
+    )
+    if plan and plan.seconds < worthwhile:
         return solve_narrow(graph, plan, known, run)
+    if run.stopped():
+        return known
     if reduction := fix_persistent(piece, run.clock):
         return reduction.solve(solve_auto, run)
     if split := solve_sides(piece, _POLES_TRIED, solve_auto, run):
@@ -53,18 +68,25 @@ def _solve_block(piece: Piece, run: Run) -> Solution:
 
 
 def _search_block(piece: Piece, run: Run) -> Solution:
-    graph, kept = piece.graph, _planar_part(piece, run)
+    graph = piece.graph
+    try:
+        with run.preparing(graph):
+            kept = _planar_part(piece, run)
+            search = Search(graph, kept, piece.full_step(), piece.hint)
+    except OutOfTime:
+        return first_guess(graph)
     if (~kept).sum() > graph.m / 2 and graph.m > 2_000:
         warn_of_long_proof(graph, run)
-    search = Search(graph, kept, piece.full_step(), piece.hint)
     known = search.run_root(run)
+    if piece.kept.any() and not search.is_far():  # a few splits are cheaper than all that follows
+        known = search.run(run.allowing(_SOLVES_BEFORE_ALTERNATIVES))
     if known.gap == 0 or run.stopped():
         return known
 
     plan = plan_elimination(graph, run)
     if plan and plan.seconds < min(_LONGEST_ELIMINATION, run.clock.remaining()):
         # The search may be much quicker, so it gets a part of the time that elimination needs.
-        share = 0.1 if search.is_far() else 0.5
+        share = 0.1 if search.is_far() or plan.seconds < 10 * _root_seconds(piece) else 0.5
         known = search.run(run.allowing(share * plan.seconds / _seconds_per_solve(piece)))
         if known.gap == 0 or run.stopped():
             return known
@@ -91,6 +113,10 @@ def _planar_part(piece: Piece, run: Run) -> Mask:
     if 2 * piece.kept.sum() < graph.n or graph.m < 200:
         kept = min(kept, planar_subgraph(graph, run.rng, run.clock), key=lambda k: loss(graph, k))
     return kept
+
+
+def _root_seconds(piece: Piece) -> float:
+    return _ROOT_SOLVES * _seconds_per_solve(piece)
 
 
 def _seconds_per_solve(piece: Piece) -> float:

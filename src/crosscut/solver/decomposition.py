@@ -24,8 +24,11 @@ def solve_blocks(piece: Piece, solve_block: Solver, run: Run) -> Solution:
     The tiny ones go to ``solve_block`` as one graph, which is as narrow as they are.
     """
     graph = piece.graph
+    if run.stopped():
+        return first_guess(graph)
     block = _kernels.blocks(graph.n, graph.ends)
-    size = np.bincount(np.unique(block[:, None].astype(np.int64) << 32 | graph.ends) >> 32)
+    members = np.sort(block[:, None].astype(np.int64) << 32 | graph.ends, axis=None)
+    size = np.bincount(members[np.diff(members, prepend=-1) > 0] >> 32)
     block = np.where(size[block] <= TINY, -1, block)
     order = indices(np.argsort(block, kind="stable"))
     groups = np.split(order, np.flatnonzero(np.diff(block[order])) + 1) if graph.m else []

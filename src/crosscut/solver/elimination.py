@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -17,8 +18,9 @@ MEMORY_BUDGET = 2**30
 WIDEST = 34  # with conditioning; 2^34 entries take about a minute
 TINY = 15  # so few nodes need no order
 _SECONDS_PER_ENTRY = 4e-9
-QUICK = (Heuristic.SWEEP, Heuristic.LEAST_DEGREE)
-THOROUGH = (Heuristic.SWEEP, Heuristic.LEAST_FILL) * 3 + (Heuristic.LEAST_DEGREE,)
+QUICK: tuple[Heuristic, ...] = (Heuristic.SWEEP, Heuristic.LEAST_DEGREE)
+QUICK_FOR_DENSE = (Heuristic.LEAST_DEGREE,) * 6 + (Heuristic.SWEEP,)
+THOROUGH = (Heuristic.SWEEP, Heuristic.LEAST_DEGREE, Heuristic.LEAST_FILL) * 3
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,11 @@ class Plan:
     @property
     def seconds(self) -> float:
         return self.entries * _SECONDS_PER_ENTRY
+
+
+def widest_within(seconds: float, n: int) -> int:
+    """An order of n nodes has about sqrt(n) tables near its widest."""
+    return max(TINY, int(math.log2(seconds / _SECONDS_PER_ENTRY / math.sqrt(n))))
 
 
 def plan_elimination(

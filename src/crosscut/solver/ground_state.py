@@ -7,6 +7,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from crosscut._kernels import OutOfTime
 from crosscut.drawing.configuration import Configuration
 from crosscut.drawing.subgraph import loss, planar_subgraph, uncrossed_subgraph
 from crosscut.errors import CrosscutError
@@ -35,7 +36,7 @@ class Task:
 
 
 def ground_state(task: Task, run: Run) -> Solution:
-    if task.graph.m < _LEAST_EDGES_TO_LOCALISE or task.kept is not None:
+    if task.graph.m < _LEAST_EDGES_TO_LOCALISE or task.kept is not None or run.stopped():
         found = _dispatch(task, run)
     else:
         graph, number = localised(task.graph)
@@ -67,7 +68,12 @@ def _dispatch(task: Task, run: Run) -> Solution:
     if task.method == "elimination":
         plan = require_plan(graph, run)
         return solve_narrow(graph, plan, first_guess(graph), run) if plan else first_guess(graph)
-    if (rotation := graph.embed()) is not None:
+    try:
+        with run.preparing(graph):
+            rotation = graph.embed()
+    except OutOfTime:
+        return first_guess(graph)
+    if rotation is not None:
         run.tally.drawn(0)
         return solve_planar(graph, rotation, run)
     known = first_guess(graph)
@@ -75,10 +81,11 @@ def _dispatch(task: Task, run: Run) -> Solution:
         return solve_narrow(graph, plan, known, run)
     if (known.gap == 0 and task.method == "auto") or run.stopped():
         return known
-
-    kept = planar_subgraph(graph, run.rng, run.clock) if task.kept is None else task.kept
-    if configuration and task.kept is None:
-        kept = min(kept, uncrossed_subgraph(graph, configuration), key=lambda k: loss(graph, k))
+    try:
+        with run.preparing(graph):
+            kept = _planar_part(task, run) if task.kept is None else task.kept
+    except OutOfTime:
+        return known
     if not configuration and task.method == "crossings":
         configuration = quick_drawing(graph, kept, run)
     piece = Piece(graph, kept, hint=task.hint)
@@ -86,10 +93,22 @@ def _dispatch(task: Task, run: Run) -> Solution:
     def attempt(own: Run) -> Solution:
         if task.method == "auto":
             return solve_auto(piece, own)
-        search = Search(graph, kept, piece.full_step(), task.hint)
+        try:
+            with own.preparing(graph):
+                search = Search(graph, kept, piece.full_step(), task.hint)
+        except OutOfTime:
+            return known
         search.run_root(own)
         return finish(search, own)
 
     if configuration:
         return within_theorem(graph, configuration, attempt, run)
     return known.best(attempt(run))
+
+
+def _planar_part(task: Task, run: Run) -> Mask:
+    graph = task.graph
+    choices = [planar_subgraph(graph, run.rng, run.clock)]
+    if task.configuration:
+        choices.append(uncrossed_subgraph(graph, task.configuration))
+    return min(choices, key=lambda kept: loss(graph, kept))

@@ -10,7 +10,11 @@ from crosscut.solver.run import Run, Solution, trivial_bound
 def solve_planar(graph: Graph, rotation: Indices, run: Run) -> Solution:
     run.tally.methods.add("planar")
     run.tally.count(nodes=1, planar_solves=1)
-    core = _kernels.PlanarIsing(graph.n, graph.ends, rotation)
+    try:
+        with run.preparing(graph):
+            core = _kernels.PlanarIsing(graph.n, graph.ends, rotation)
+    except _kernels.OutOfTime:
+        return first_guess(graph)
     core.set_all(graph.weight, np.zeros(graph.m, np.int8))
     if core.solve(run.clock) is not _kernels.Status.OPTIMAL:
         guess = first_guess(graph)

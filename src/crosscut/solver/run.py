@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from crosscut._kernels import Clock
+from crosscut._kernels import Clock, set_strict_clock
 from crosscut.graph import Graph, Signs
+
+_LARGE = 50_000  # edges
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,18 @@ class Run:
         return replace(
             self, report=lambda e, b: report((e + energy) // scale, (b + bound) // scale)
         )
+
+    @contextmanager
+    def preparing(self, graph: Graph) -> Iterator[None]:
+        """Raises OutOfTime from within long kernels. Only for steps that leave nothing to save.
+
+        A small graph is always prepared, so that even a short limit gets a good state.
+        """
+        before = set_strict_clock(self.clock if graph.m > _LARGE else None)
+        try:
+            yield
+        finally:
+            set_strict_clock(before)
 
     def seed(self) -> int:
         return int(self.rng.integers(2**63))

@@ -40,7 +40,7 @@ _WORTHWHILE = 0.25  # the share of its gap that the root must close to get a sho
 _LEAST_EDGES_FOR_HELPER = 2_000  # below this, handing work to a thread costs more than it saves
 # Annealing sweeps for each planar solve: little where a proof is near, most of the time elsewhere.
 _SWEEPS_NEAR, _SWEEPS_FAR, _FAR = 10, 400, 0.03
-_STEPS_BEFORE_ANNEALING = 20
+_STEPS_BEFORE_ANNEALING = 60
 _FIRST_SWEEPS, _MOST_SWEEPS = 100, 20_000
 
 

@@ -197,7 +197,8 @@ Cycles Separator::separate(std::span<const float> mean, std::span<const float> s
                            std::int64_t budget, std::uint64_t seed, const Clock& clock) {
   for (int e = 0; e < graph_.edges(); ++e) {
     const int cut = static_cast<int>((1 - mean[e]) * (kOne / 2) + 0.5f);
-    const int hop = 1 + static_cast<int>(kHop * std::exp(1 - std::clamp(stiffness[e], -1.f, 3.f)));
+    const float give = (4 - std::clamp(stiffness[e], -1.f, 3.f)) / 3;
+    const int hop = 1 + static_cast<int>(kHop * give * give * give * give);
     length_[2 * e] = hop + cut;
     length_[2 * e + 1] = hop + kOne - cut;
   }

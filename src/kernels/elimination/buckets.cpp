@@ -1,8 +1,11 @@
 #include "elimination/buckets.h"
 
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <cstring>
 #include <map>
 #include <memory>
 
@@ -10,6 +13,9 @@ namespace crosscut {
 namespace {
 
 constexpr int kBlockBits = 8, kBlock = 1 << kBlockBits;
+
+// The energies with a node at +1 and at -1, in one vector register.
+using Pair = Weight __attribute__((vector_size(2 * sizeof(Weight))));
 
 // Nodes go by their place in the order. Bit i of a table's index is set when scope[i] is -1.
 struct Bucket {
@@ -21,6 +27,18 @@ struct Bucket {
   std::vector<Weight> regret;
   std::vector<std::uint8_t> prefers_minus;  // eight to a byte
 };
+
+// The faults of fresh small pages would cost several times as much as filling the table.
+std::unique_ptr<Weight[]> new_table(std::size_t size) {
+  auto table = std::make_unique_for_overwrite<Weight[]>(size);
+#ifdef MADV_HUGEPAGE
+  constexpr std::uintptr_t kPage = 4096, kHugePage = 2 << 20;
+  const auto start = reinterpret_cast<std::uintptr_t>(table.get()) & ~(kPage - 1);
+  if (size * sizeof(Weight) >= kHugePage)
+    madvise(reinterpret_cast<void*>(start), size * sizeof(Weight), MADV_HUGEPAGE);
+#endif
+  return table;
+}
 
 // A sum of one value for each set bit of an index, split at the block boundary.
 struct BitSum {
@@ -135,26 +153,31 @@ class Elimination {
 
     const std::size_t size = std::size_t{1} << scope.size();
     const int block = static_cast<int>(std::min<std::size_t>(size, kBlock));
-    bucket.message = std::make_unique_for_overwrite<Weight[]>(size);
+    bucket.message = new_table(size);
     with_regrets ? bucket.regret.resize(size) : bucket.prefers_minus.resize(size / 8 + 1);
-    std::array<Weight, kBlock> plus, minus;
-    for (int i = block; i < 8; ++i) plus[i] = minus[i] = 0;
+    std::array<Pair, kBlock> sums;
+    std::ranges::fill(std::span(sums).first(8), Pair{});
     for (std::size_t base = 0; base < size; base += block) {
       if (++blocks_ % 1024 == 0 && clock.expired()) return false;
       const Weight shared = all_plus + field.high(base);
-      for (int i = 0; i < block; ++i) minus[i] = -(plus[i] = shared + field.low[i]);
+      for (int i = 0; i < block; ++i) sums[i] = Pair{shared + field.low[i], -shared - field.low[i]};
       for (int c = 0; c < length(offsets); ++c) {
         const Weight* message = buckets_[bucket.children[c]].message.get() + offsets[c].high(base);
+        const Weight* low = offsets[c].low.data();
+#pragma GCC unroll 8
         for (int i = 0; i < block; ++i) {
-          plus[i] += message[offsets[c].low[i]];
-          minus[i] += message[offsets[c].low[i] + 1];
+          Pair term;
+          std::memcpy(&term, message + low[i], sizeof term);
+          sums[i] += term;
         }
       }
-      for (int i = 0; i < block; ++i) bucket.message[base + i] = std::min(plus[i], minus[i]);
-      for (int i = 0; with_regrets && i < block; ++i) bucket.regret[base + i] = minus[i] - plus[i];
+      Weight* least = bucket.message.get() + base;
+      for (int i = 0; i < block; ++i) least[i] = std::min(Weight{sums[i][0]}, Weight{sums[i][1]});
+      for (int i = 0; with_regrets && i < block; ++i)
+        bucket.regret[base + i] = sums[i][1] - sums[i][0];
       for (int i = 0; !with_regrets && i < block; i += 8) {
         unsigned byte = 0;
-        for (int b = 0; b < 8; ++b) byte |= unsigned{minus[i + b] < plus[i + b]} << b;
+        for (int b = 0; b < 8; ++b) byte |= unsigned{sums[i + b][1] < sums[i + b][0]} << b;
         bucket.prefers_minus[(base + i) / 8] = static_cast<std::uint8_t>(byte);
       }
     }

@@ -125,7 +125,11 @@ std::optional<Ordering> order_nodes(const Graph& whole, int pinned, Heuristic he
     ordering.nodes.push_back(v);
     ordering.scopes.insert(ordering.scopes.end(), scope.begin(), scope.end());
     ordering.start.push_back(length(ordering.scopes));
-    for (int w : scope) offer(w, true);
+    for (int w : scope) {
+      // Ties go on where the last step was, so that a lattice is treated alike all along.
+      if (heuristic == Heuristic::kLeastDegree) rank[w] = -length(ordering.nodes);
+      offer(w, true);
+    }
     // A front that is stuck stays stuck.
     const auto stuck = [&](int w) { return score[w] == kNone; };
     if (length(scope) == widest && std::ranges::all_of(scope, stuck)) break;

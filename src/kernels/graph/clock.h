@@ -5,6 +5,8 @@
 #include <atomic>
 #include <chrono>
 #include <memory>
+#include <optional>
+#include <stdexcept>
 
 namespace crosscut {
 
@@ -46,5 +48,17 @@ class Clock {
   void (*poll_)();
   std::shared_ptr<std::atomic<bool>> stopped_ = std::make_shared<std::atomic<bool>>(false);
 };
+
+// A kernel with no partial result to give just gives up, if its thread has a strict clock.
+struct OutOfTime : std::runtime_error {
+  OutOfTime() : std::runtime_error("the time limit has passed") {}
+};
+
+inline thread_local std::optional<Clock> strict_clock;
+
+// In a loop, pass its counter: the clock is then read only now and then.
+inline void checkpoint(int step = 0) {
+  if (step % 2048 == 0 && strict_clock && strict_clock->expired()) throw OutOfTime();
+}
 
 }  // namespace crosscut

@@ -8,6 +8,8 @@
 #include <stdexcept>
 #include <vector>
 
+#include "graph/clock.h"
+
 namespace crosscut {
 
 using Weight = std::int64_t;
@@ -54,6 +56,7 @@ struct Graph {
 class Buckets {
  public:
   Buckets(int count, std::span<const int> keys) : start_(count + 2) {
+    checkpoint();
     for (int key : keys)
       if (key >= 0) ++start_[key + 2];
     std::partial_sum(start_.begin(), start_.end(), start_.begin());

@@ -39,6 +39,7 @@ DualGraph::DualGraph(const Graph& primal, const Rotation& rotation)
 
   graph.ends.reserve(primal.darts());
   for (int i = 0; i < length(queue); ++i) {
+    checkpoint(i);
     const int f = queue[i], first = i < outer_faces ? Moats::kBoundary : graph.nodes++;
     int vertex = first, degree = 0;
     for (int d = faces.first[f], left = faces.size[f]; left-- > 0; d = rotation[d ^ 1]) {

@@ -7,6 +7,7 @@
 namespace crosscut {
 
 Faces::Faces(const Rotation& rotation) : of_dart(rotation.size(), kNone) {
+  checkpoint();
   for (int start = 0; start < length(rotation); ++start) {
     if (of_dart[start] != kNone) continue;
     int darts = 0;
@@ -17,6 +18,7 @@ Faces::Faces(const Rotation& rotation) : of_dart(rotation.size(), kNone) {
 }
 
 int genus(const Graph& graph, const Faces& faces) {
+  checkpoint();
   SpinClasses components(graph.nodes);
   std::vector<char> used(graph.nodes);
   int forest = 0;

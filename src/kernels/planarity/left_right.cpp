@@ -70,6 +70,7 @@ class LeftRight {
   // Depth first, in sorted order. `on_leave` is called for tree arcs. Stops at the first false.
   template <class Enter, class Leave>
   bool search(Enter on_enter, Leave on_leave) {
+    checkpoint();
     std::vector<int> next(start_.begin(), start_.end() - 1);
     for (int root = 0; root < length(parent_); ++root) {
       if (parent_[root] != kNone) continue;

@@ -1,3 +1,5 @@
+#include <nanobind/stl/optional.h>
+
 #include "graph/clock.h"
 #include "graph/spin_classes.h"
 #include "graph/traversal.h"
@@ -44,6 +46,11 @@ void bind_graph(nb::module_& module) {
       .def("remaining", &Clock::remaining)
       .def("within", &Clock::within)
       .def("stop", &Clock::stop);
+  nb::exception<OutOfTime>(module, "OutOfTime");
+  module.def(
+      "set_strict_clock",
+      [](std::optional<Clock> clock) { return std::exchange(strict_clock, clock); },
+      nb::arg().none());
   module.def("spin_classes", spin_classes);
   module.def("breadth_first_order", [](int nodes, Pairs<int> ends) {
     return to_numpy(without_gil([&] { return breadth_first_order(to_graph(nodes, ends)); }));

@@ -23,6 +23,7 @@ class FaceFiller {
   }
 
   bool insert(int edge) {
+    checkpoint(edge);
     const int u = graph_.tail(2 * edge), v = graph_.head(2 * edge);
     if (components_.find(u).root != components_.find(v).root) {
       const int from = corner_toward(u, v), to = corner_toward(v, u);

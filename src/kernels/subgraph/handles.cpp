@@ -67,6 +67,7 @@ std::vector<int> find_seam(const Graph& graph, const Faces& faces, std::span<con
 
   std::int64_t budget = std::int64_t{kVisitsPerFace} * faces.count() + kLeastVisits;
   for (int s = 0; s < length(sources) && budget > 0; ++s, budget -= length(queue)) {
+    checkpoint();
     queue.assign(1, sources[s]);
     visits[sources[s]] = {.source = s};
     for (int i = 0, reach = graph.edges(); i < length(queue); ++i) {

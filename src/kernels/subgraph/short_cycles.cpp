@@ -19,7 +19,7 @@ class Detours {
   // The shortest cycle through `dart` that shares no other node with `avoided`, or nothing.
   std::span<const int> cycle(int dart, std::span<const int> avoided, int most_nodes) {
     const int source = graph_.head(dart), target = graph_.tail(dart);
-    ++now_;
+    checkpoint(++now_);
     for (int d : avoided) stamp_[graph_.tail(d)] = now_;
     stamp_[source] = now_;
     queue_.assign(1, source);
@@ -61,6 +61,7 @@ CycleList triangles_and_quadrilaterals(const Graph& graph, const Buckets& out) {
   std::vector<int> from_a(graph.nodes, kNone);
   const auto adjacent = [&](int u, int v) { return dart_between(graph, out, u, v) != kNone; };
   for (int a = 0; a < graph.nodes; ++a) {
+    checkpoint(a);
     for (int ab : out[a]) from_a[graph.head(ab)] = ab;
     const auto is_rim = [&](int b, int c, int d) {
       return std::ranges::any_of(out[c], [&](int dart) {

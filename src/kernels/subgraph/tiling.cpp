@@ -19,6 +19,7 @@ class Tiling {
         open_fans_(graph.nodes) {}
 
   void try_face(int face) {
+    checkpoint(face);
     if (!fits(face)) return;
     const auto cycle = cycles_[face];
     for (int k = 0; k < length(cycle); ++k) {
