@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -34,14 +34,16 @@ class _Top:
     line: int | None = None  # of those counts
     columns: tuple[int, ...] = (0, 1, 2)
     width: int = 3
+    titles: list[Row] = field(default_factory=list)
+    named: bool = False  # the last title was the columns' names, so data must follow
 
 
 def read_edge_list(table: Table) -> Lines:
     source, rows = table.source, table.rows()
     top, first = _read_top(table, rows)
     stated = stated_lines(table)
-    if first is None and top.variables is None and stated.convention is None:
-        raise source.error("the file has no line 'i j w'")
+    if first is None and top.variables is None and (top.titles or stated.convention is None):
+        raise source.error("the file has no line 'i j w' of two ids and a number")
     ids, weights, first_line = _read_body(table, top, first, rows)
     if top.edges is not None and top.edges != len(weights):
         cause = "; is it cut off?" if len(weights) < top.edges else ""
@@ -50,6 +52,12 @@ def read_edge_list(table: Table) -> Lines:
             top.line,
         )
     labels, ends = _number(table, top, ids, first_line)
+    for line, cells in top.titles:
+        if len(cells) > 1 and ids.dtype == object and not set(cells[:2]).isdisjoint(labels):
+            raise source.error(
+                "this line names a variable, but is not 'i j w'; if it is a title, start it with #",
+                line,
+            )
     return replace(stated, labels=labels, ends=pairs(ends), weights=weights)
 
 
@@ -178,9 +186,11 @@ def _read_top(table: Table, rows: Iterator[Row]) -> tuple[_Top, Row | None]:
         is_data = len(cells) == top.width and table.is_number(cells[top.columns[2]])
         numeric = all(table.is_number(cell) for cell in cells[:2])
         spoiled = len(cells) == 3 and re.fullmatch(r"[+-]?(nan|inf\w*|\.?\d.*)", cells[2], re.I)
-        if is_data or numeric or spoiled or skipped == _MOST_TITLE_LINES:
+        if is_data or numeric or spoiled or top.named or skipped == _MOST_TITLE_LINES:
             return top, (line, cells)
         source.note(f"{shorten(' '.join(cells))} is read as a title or column names", line)
+        top.titles.append((line, cells))
+        top.named = len(cells) >= 3 and not _WEIGHT_NAMES.isdisjoint(map(str.lower, cells[1:]))
         indexed = len(cells) == 4 and cells[0] in ("", "index")  # as pandas writes
         if len(names := [cell.lower() for cell in cells[indexed:]]) == 3:
             weight = max((i for i in range(3) if names[i] in _WEIGHT_NAMES), default=2)

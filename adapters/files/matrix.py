@@ -66,10 +66,12 @@ def read_matrix(table: Table) -> Lines:
         raise source.error("the file has no rows")
     labels: Sequence[Hashable] | None = None
     top: Row | None = None
-    while rows and (rows[0][1][0] in ("", _CORNER) or not table.is_number(rows[0][1][-1])):
+    while rows and _is_heading(table, rows[0][1], top):
         if top:
             source.note(f"{shorten(' '.join(top[1]))} is read as a title", top[0])
         top = rows.pop(0)
+    if not rows and top and top[1] != [_CORNER]:
+        raise source.error("the file has no rows of numbers")
     if (
         top
         and len(top[1]) in (len(rows), len(rows) + 1)
@@ -134,6 +136,13 @@ def write_npy(lines: Lines) -> bytes:
     stream = io.BytesIO()
     np.save(stream, _dense(lines).astype(np.float64))
     return stream.getvalue()
+
+
+def _is_heading(table: Table, cells: list[str], above: Row | None) -> bool:
+    """Only a title, and then names. A row as wide as the line above it is data."""
+    if above and len(above[1]) == len(cells) and above[1][0] in ("", _CORNER):
+        return False
+    return cells[0] in ("", _CORNER) or sum(map(table.is_number, cells)) * 2 < len(cells)
 
 
 def _entries(stated: Lines, matrix: NDArray[Any], labels: Sequence[Hashable] | None) -> Lines:

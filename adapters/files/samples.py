@@ -47,12 +47,18 @@ def read_positions(path: Input, variables: Sequence[Hashable]) -> dict[Hashable,
         return {match(key): point for key, point in source.json().items()}
     table = Table(source)
     positions: dict[Hashable, Any] = {}
+    order = [0, 1, 2]
     for line, cells in table.rows():
         if not positions and not any(table.is_number(cell) for cell in cells[:1] + cells[-1:]):
             source.note(f"{shorten(' '.join(cells))} is read as a title or column names", line)
+            names = [cell.lower() for cell in cells]
+            if len(names) == 3 and {"x", "y"} < set(names):
+                x, y = names.index("x"), names.index("y")
+                order = [3 - x - y, x, y]
             continue
         if len(cells) != 3:
             raise source.error(f"expected 'label x y', but found {len(cells)} values", line)
+        cells = [cells[i] for i in order]
         if (label := match(cells[0])) in positions:
             raise source.error(f"{label!r} has two positions", line)
         positions[label] = [table.number(cell, line, "the coordinate") for cell in cells[1:]]

@@ -123,6 +123,8 @@ class Table:
     def _cells(self, line: str, number: int) -> list[str]:
         if self.delimiter and self.delimiter not in line and re.fullmatch(r"[\d ]+", line):
             return line.split()  # a header such as "n m" above a CSV body
+        if line.count('"') % 2 and re.search(r'(^|[\s,;|])"', line):
+            raise self.source.error("a quote is not closed on its line", number)
         try:
             reader = csv.reader([line], delimiter=self.delimiter or " ", skipinitialspace=True)
             return [cell.strip() for cell in next(reader)]

@@ -97,6 +97,10 @@ def test_repeated_and_mirrored_pairs_add_up_and_are_reported(caplog):
         ("1 2 x\n2 3 1\n", "line 1: the weight 'x'"),
         ("a b nan\nb c 1\n", "line 1: the weight 'nan'"),
         ("1 2 1\n" * 1500 + "1 3 inf\n", "line 1501: the weight 'inf'"),
+        ("a b n/a\nb c 1\n", "line 1: this line names a variable"),
+        ("u,v,weight\nx,y,\na,b,1\n", "line 2: expected 'i j w'"),
+        ('u,v,w\n"a\nb",c,1\n', "line 2: a quote is not closed"),
+        ("matrix,a,b\n,1,2\n,0,1\n", "line 2: an id is empty"),
         ("1 2 1e999\n", "range of floats"),
         ("1 2 1e-999\n", "range of floats"),
         ("1 2 1_0\n", "not a finite number"),
@@ -126,7 +130,7 @@ def test_repeated_and_mirrored_pairs_add_up_and_are_reported(caplog):
         ("graph [ directed 1 ]", "directed"),
         ('<!DOCTYPE x [<!ENTITY a "b">]><graphml/>', "entities"),
     ],
-    ids=range(31),
+    ids=lambda value: str(value)[:20],
 )
 def test_a_bad_file_gives_its_name_line_and_cause(content, words, tmp_path):
     (tmp_path / "bad.txt").write_bytes(content.encode() if isinstance(content, str) else content)

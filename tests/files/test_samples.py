@@ -80,6 +80,7 @@ def test_bad_samples(content, words):
 def test_positions():
     truth = {1: [0, 0.5], "b": [1, 0], (0, 2): [2, 2]}
     for content in (
+        "y;site;x\n0,5;1;0\n0;b;1\n2;(0, 2);2\n",
         "site;x;y\n1;0;0,5\nb;1;0\n(0, 2);2;2\n",
         json.dumps({str(k): p for k, p in truth.items()}),
     ):

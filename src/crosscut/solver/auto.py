@@ -52,7 +52,7 @@ def _solve_block(piece: Piece, run: Run) -> Solution:
     heuristics = elimination.QUICK if piece.kept.any() else elimination.QUICK_FOR_DENSE
     heuristics = heuristics[: 1 if graph.n > _LARGE else None]
     plan = plan_elimination(
-        graph, run, widest=elimination.widest_within(worthwhile, graph.n), heuristics=heuristics
+        graph, run, widest=elimination.widest_within(worthwhile), heuristics=heuristics
     )
     if plan and plan.seconds < worthwhile:
         return solve_narrow(graph, plan, known, run)

@@ -36,9 +36,9 @@ class Plan:
         return self.entries * _SECONDS_PER_ENTRY
 
 
-def widest_within(seconds: float, n: int) -> int:
-    """An order of n nodes has about sqrt(n) tables near its widest."""
-    return max(TINY, int(math.log2(seconds / _SECONDS_PER_ENTRY / math.sqrt(n))))
+def widest_within(seconds: float) -> int:
+    """The tables that follow the widest one add as much again."""
+    return max(TINY, int(math.log2(seconds / _SECONDS_PER_ENTRY)) - 2)
 
 
 def plan_elimination(
@@ -52,8 +52,10 @@ def plan_elimination(
     """The cheapest plan for the ``count`` lowest states within the memory budget, if any."""
     if graph.n <= TINY:
         return Plan(np.arange(graph.n - 1, dtype=np.int32), (graph.n - 1,), 2.0**graph.n)
-    hub, best = int(graph.degrees().argmax()), None
+    degree, best = graph.degrees(), None
+    hubs = np.flatnonzero(degree == degree.max())
     for heuristic in heuristics:
+        hub = int(run.rng.choice(hubs))
         found = _kernels.order_nodes(
             graph.n, graph.ends, hub, heuristic, widest, run.seed(), run.clock
         )
