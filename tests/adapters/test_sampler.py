@@ -155,7 +155,7 @@ def test_a_hopeless_proof_warns_and_ctrl_c_ends_it(threads):
         f"crosscut.CrossingSampler().sample(bqm, num_threads={threads})"
     )
     with subprocess.Popen(
-        [sys.executable, "-c", code],
+        [sys.executable, "-Wignore", "-c", code],
         stderr=subprocess.PIPE,
         text=True,
         preexec_fn=models.default_sigint,

@@ -38,7 +38,7 @@ class Plan:
 
 def widest_within(seconds: float) -> int:
     """The tables that follow the widest one add as much again."""
-    return max(TINY, int(math.log2(seconds / _SECONDS_PER_ENTRY)) - 2)
+    return max(TINY, int(math.log2(seconds / _SECONDS_PER_ENTRY)) - 1)
 
 
 def plan_elimination(
