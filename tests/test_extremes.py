@@ -22,6 +22,10 @@ SHAPES = {  # edges of weight 1, and how many stay uncut
     "star with K5": (np.r_[STAR, K5 + N - 1], 4),
     "wheel": (np.r_[STAR, PATH[1:], [(1, N - 1)]], N // 2),
     "many K5": ((K5 + 5 * np.arange(N // 5)[:, None, None]).reshape(-1, 2), 4 * N // 5),
+    "a tree of K5": (
+        np.array([[i, *range(4 * i + 1, 4 * i + 5)] for i in range(5000)])[:, K5].reshape(-1, 2),
+        20_000,
+    ),
     "three hubs": (np.c_[np.arange(3 * N) % 3, 3 + np.arange(3 * N) // 3], 0),
     "three hubs in a triangle": (
         np.r_[np.c_[np.arange(3 * N) % 3, 3 + np.arange(3 * N) // 3], K5[:3]],

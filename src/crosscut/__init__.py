@@ -2,6 +2,7 @@
 
 from importlib.metadata import version
 
+from crosscut import adapters, physics
 from crosscut.adapters.drawing import Drawing
 from crosscut.adapters.files.models import read, write
 from crosscut.adapters.finding import find_drawing, find_planar_subgraph
@@ -23,9 +24,11 @@ __all__ = [
     "MaxCut",
     "MilpSampler",
     "Report",
+    "adapters",
     "find_drawing",
     "find_planar_subgraph",
     "max_cut",
+    "physics",
     "read",
     "validate",
     "write",

@@ -73,6 +73,7 @@ def exercise(call, rng):
         case 4:
             call(call(k.Reducer, n, ends, weight, edges < 8, 15, CLOCK).restore, signs[:n])
             call(k.blocks, n, ends)
+            call(k.pack_cycles, n, ends, weight, 8, signs[:n], 999, CLOCK)
             call(k.two_node_sides, n, ends, 9, CLOCK)
             call(k.persistent_spins, n, ends, weight, 0, CLOCK)
         case 5:

@@ -110,6 +110,16 @@ def test_a_ferromagnets_wall_is_straight_and_costs_twice_its_length():
     assert (wall.energy, wall.length) == (14, 7)
 
 
+@pytest.mark.parametrize("boundary", [("antiperiodic", "periodic"), "antiperiodic"])
+def test_a_twisted_ferromagnet_on_a_torus_is_proved(boundary):
+    lattice = Lattice("square", 40, boundary)
+    state = Sample(lattice, 1.0, time_limit=60).ground_state
+    assert (state.energy, state.proved) == (
+        -3200 + 80 * lattice.boundary.count("antiperiodic"),
+        True,
+    )
+
+
 def test_distributions():
     rng = np.random.default_rng(0)
     assert np.mean(PlusMinus(0.1)(rng, 10**5) < 0) == pytest.approx(0.1, abs=0.005)

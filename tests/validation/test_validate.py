@@ -66,6 +66,12 @@ def test_a_cluster_is_found_despite_the_global_flip_and_degeneracy():
     assert (cluster.variables, cluster.gain) == ([site], 8)
 
 
+def test_the_gain_of_mending_a_huge_bond():
+    bqm = dimod.BQM({"a": math.pi}, {"ab": -1e19, "bc": math.e}, 0, "SPIN")
+    (cluster,) = crosscut.validate(bqm, {"a": -1, "b": 1, "c": 1}).clusters(0)
+    assert (cluster.variables, cluster.gain) == (["b"], pytest.approx(2e19))
+
+
 def test_rounding_does_not_split_a_tie():
     bqm = dimod.BQM({}, {"ab": 0.1, "bc": 0.1, "ac": 0.1, "cd": math.pi, "de": math.e}, 0, "SPIN")
     assert crosscut.validate(bqm, dimod.ExactSolver().sample(bqm)).distinct_ground_states == 6

@@ -12,12 +12,12 @@ from crosscut.graph import Mask, where
 from crosscut.solver import elimination
 from crosscut.solver.crossings import finish, quick_drawing, warn_of_long_proof, within_theorem
 from crosscut.solver.decomposition import solve_blocks, solve_sides
-from crosscut.solver.elimination import plan_elimination, solve_narrow
+from crosscut.solver.elimination import Plan, plan_elimination, solve_narrow
 from crosscut.solver.piece import Piece
 from crosscut.solver.planar import first_guess, solve_planar
 from crosscut.solver.presolve import fix_persistent, reduce_locally
 from crosscut.solver.run import Run, Solution
-from crosscut.solver.search import Search
+from crosscut.solver.search import Search, seconds_per_solve
 
 _FAR_FROM_PLANAR = 0.36  # the share of edges left out; a field on every site of a grid makes 1/3
 _SOLVES_BEFORE_ALTERNATIVES = 200
@@ -47,14 +47,7 @@ def _solve_block(piece: Piece, run: Run) -> Solution:
         return known
     if rotation is not None:
         return solve_planar(graph, rotation, run)
-    # Far from planarity the root bound seldom closes, so more is worth spending to avoid it.
-    worthwhile = _root_seconds(piece) * (1 if piece.kept.any() else 4)
-    heuristics = elimination.QUICK if piece.kept.any() else elimination.QUICK_FOR_DENSE
-    heuristics = heuristics[: 1 if graph.n > _LARGE else None]
-    plan = plan_elimination(
-        graph, run, widest=elimination.widest_within(worthwhile), heuristics=heuristics
-    )
-    if plan and plan.seconds < worthwhile:
+    if plan := _plan_cheaper_than_root(piece, run):
         return solve_narrow(graph, plan, known, run)
     if run.stopped():
         return known
@@ -65,6 +58,18 @@ def _solve_block(piece: Piece, run: Run) -> Solution:
     if known.gap == 0 or run.stopped():
         return known
     return known.best(_search_block(piece, run))
+
+
+def _plan_cheaper_than_root(piece: Piece, run: Run) -> Plan | None:
+    """Far from planarity the root bound seldom closes, so more is worth spending to avoid it."""
+    near = piece.kept.any()
+    seconds = _root_seconds(piece) * (1 if near else 4)
+    heuristics = elimination.QUICK if near else elimination.QUICK_FOR_DENSE
+    if piece.graph.n > _LARGE:
+        heuristics = elimination.QUICK[:1]
+    widest = elimination.widest_within(seconds)
+    plan = plan_elimination(piece.graph, run, widest=widest, heuristics=heuristics)
+    return plan if plan and plan.seconds < seconds else None
 
 
 def _search_block(piece: Piece, run: Run) -> Solution:
@@ -87,7 +92,7 @@ def _search_block(piece: Piece, run: Run) -> Solution:
     if plan and plan.seconds < min(_LONGEST_ELIMINATION, run.clock.remaining()):
         # The search may be much quicker, so it gets a part of the time that elimination needs.
         share = 0.1 if search.is_far() or plan.seconds < 10 * _root_seconds(piece) else 0.5
-        known = search.run(run.allowing(share * plan.seconds / _seconds_per_solve(piece)))
+        known = search.run(run.allowing(share * plan.seconds / seconds_per_solve(piece.graph)))
         if known.gap == 0 or run.stopped():
             return known
         known = solve_narrow(graph, plan, known, run)
@@ -116,9 +121,4 @@ def _planar_part(piece: Piece, run: Run) -> Mask:
 
 
 def _root_seconds(piece: Piece) -> float:
-    return _ROOT_SOLVES * _seconds_per_solve(piece)
-
-
-def _seconds_per_solve(piece: Piece) -> float:
-    """With its share of the separation and the local search. Only its ratio to others matters."""
-    return 5e-5 + 5e-7 * piece.graph.m
+    return _ROOT_SOLVES * seconds_per_solve(piece.graph)

@@ -14,7 +14,7 @@ from crosscut.graph import Graph, Mask, indices
 from crosscut.solver.distribution import explore
 from crosscut.solver.planar import first_guess
 from crosscut.solver.run import Run, Solution
-from crosscut.solver.search import Search
+from crosscut.solver.search import Search, seconds_per_solve
 from crosscut.solver.skeleton import solve_leaves
 
 logger = logging.getLogger(__name__)
@@ -54,7 +54,7 @@ def finish(search: Search, run: Run) -> Solution:
     """Search to the end, and say so if that may be far away."""
     if math.isinf(run.clock.remaining()):
         if not search.is_far():
-            explore(search, run.for_seconds(_SECONDS_BEFORE_WARNING))
+            explore(search, run.allowing(_SECONDS_BEFORE_WARNING / seconds_per_solve(search.graph)))
         if search.solution().gap and not run.stopped():
             warn_of_long_proof(search.graph, run)
     return explore(search, run)

@@ -29,11 +29,11 @@ def solve_blocks(piece: Piece, solve_block: Solver, run: Run) -> Solution:
     block = _kernels.blocks(graph.n, graph.ends)
     members = np.sort(block[:, None].astype(np.int64) << 32 | graph.ends, axis=None)
     size = np.bincount(members[np.diff(members, prepend=-1) > 0] >> 32)
-    block = np.where(size[block] <= TINY, -1, block)
-    order = indices(np.argsort(block, kind="stable"))
-    groups = np.split(order, np.flatnonzero(np.diff(block[order])) + 1) if graph.m else []
+    group = np.where(size[block] <= TINY, -1, block)
+    order = indices(np.argsort(group, kind="stable"))
+    groups = np.split(order, np.flatnonzero(np.diff(group[order])) + 1) if graph.m else []
     groups.sort(key=len)
-    parts = [piece.part(edges) for edges in groups]
+    parts = [piece.part(edges, block[edges]) for edges in groups]
     solutions = [first_guess(part.graph) for part in parts]
     energy, bound = sum(s.energy for s in solutions), sum(s.bound for s in solutions)
 

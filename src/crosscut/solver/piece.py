@@ -23,11 +23,12 @@ class Piece:
         """A reduced graph's energies are among its parent's, so both their steps hold."""
         return math.lcm(self.step, energy_step(self.graph))
 
-    def part(self, edges: Indices) -> Piece:
-        """These edges, without isolated nodes."""
-        nodes, ends = np.unique(self.graph.ends[edges], return_inverse=True)
-        graph = Graph(len(nodes), indices(ends).reshape(-1, 2), self.graph.weight[edges])
-        hint = None if self.hint is None else self.hint[nodes]
+    def part(self, edges: Indices, block: Indices) -> Piece:
+        """These edges, without isolated nodes. Each edge's ``block`` gets nodes of its own."""
+        keys = block[:, None].astype(np.int64) << 32 | self.graph.ends[edges]
+        copies, ends = np.unique(keys, return_inverse=True)
+        graph = Graph(len(copies), indices(ends).reshape(-1, 2), self.graph.weight[edges])
+        hint = None if self.hint is None else self.hint[copies % 2**32]
         return Piece(graph, self.kept[edges], self.step, hint)
 
 

@@ -44,6 +44,11 @@ _STEPS_BEFORE_ANNEALING = 60
 _FIRST_SWEEPS, _MOST_SWEEPS = 100, 20_000
 
 
+def seconds_per_solve(graph: Graph) -> float:
+    """A rough guess, with its share of the rest. A measurement would not repeat with the seed."""
+    return 5e-5 + 5e-7 * graph.m
+
+
 class Search:
     """Splits on the most undecided edge. It can be stopped and run again."""
 

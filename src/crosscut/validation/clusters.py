@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from crosscut import _kernels
+from crosscut.fixed_point import Terms
 from crosscut.graph import Graph, Indices, Signs, where
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.run import Run
@@ -23,10 +24,8 @@ class Cluster:
     gain: float
 
 
-def wrong_clusters(
-    graph: Graph, spins: Signs, best: Signs, seconds: float
-) -> list[tuple[Indices, int]]:
-    """Nodes and gains, largest gain first. The last node is the apex, and is in no cluster.
+def wrong_clusters(graph: Graph, spins: Signs, best: Signs, seconds: float) -> list[Indices]:
+    """The nodes of each cluster that gains. The last node is the apex, and is in no cluster.
 
     No edge joins two clusters, so their gains add up.
     """
@@ -46,10 +45,22 @@ def wrong_clusters(
     np.add.at(gains, cluster[graph.ends[border][inside[border]]], terms[border])
     members = where(differs & (gains[cluster] > 0))
     members = members[np.argsort(cluster[members], kind="stable")]
-    groups = (
-        np.split(members, np.flatnonzero(np.diff(cluster[members])) + 1) if len(members) else []
-    )
-    return sorted(((nodes, int(gains[cluster[nodes[0]]])) for nodes in groups), key=lambda c: -c[1])
+    return np.split(members, np.flatnonzero(np.diff(cluster[members])) + 1) if len(members) else []
+
+
+def flip_gains(terms: Terms, spins: Signs, clusters: list[Indices]) -> list[float]:
+    """In the user's own numbers: the solver's may have lowered the hardest bonds."""
+    cluster = np.zeros(len(spins), np.intp)
+    for number, nodes in enumerate(clusters, 1):
+        cluster[nodes] = number
+    before, after = spins, np.where(cluster > 0, -spins, spins)
+    if terms.binary:
+        before, after = (before + 1) // 2, (after + 1) // 2
+    drop = before[terms.ends].prod(axis=1) - after[terms.ends].prod(axis=1)
+    owners = np.concatenate([cluster, cluster[terms.ends].max(axis=1)])
+    drops = np.concatenate([terms.linear * (before - after), terms.quadratic * drop])
+    gains: list[float] = np.bincount(owners, drops.astype(float), len(clusters) + 1)[1:].tolist()
+    return gains
 
 
 def _nearest(graph: Graph, spins: Signs, best: Signs, seconds: float) -> Signs:

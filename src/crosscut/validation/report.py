@@ -12,10 +12,10 @@ import numpy as np
 
 from crosscut.adapters.files.atomic import write_atomically
 from crosscut.errors import CrosscutError, FormatError
-from crosscut.fixed_point import FixedPoint
+from crosscut.fixed_point import FixedPoint, Terms
 from crosscut.graph import Signs
 from crosscut.validation import page, report_format
-from crosscut.validation.clusters import Cluster, wrong_clusters
+from crosscut.validation.clusters import Cluster, flip_gains, wrong_clusters
 from crosscut.validation.findings import Findings
 from crosscut.validation.summary import summary_text
 
@@ -27,13 +27,16 @@ class Evidence:
     fixed: FixedPoint
     spins: Signs
     best: Signs
-    binary: bool
+    terms: Terms
 
     def clusters(self, row: int, labels: list[Hashable], seconds: float) -> list[Cluster]:
-        return [
-            Cluster([labels[v] for v in nodes.tolist()], float(gain * self.fixed.unit))
-            for nodes, gain in wrong_clusters(self.fixed.graph, self.spins[row], self.best, seconds)
+        found = wrong_clusters(self.fixed.graph, self.spins[row], self.best, seconds)
+        gains = flip_gains(self.terms, self.spins[row, :-1], found)
+        clusters = [
+            Cluster([labels[v] for v in nodes.tolist()], gain)
+            for nodes, gain in zip(found, gains, strict=True)
         ]
+        return sorted(clusters, key=lambda cluster: -cluster.gain)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,7 +72,7 @@ class Report(Findings):
     def to_csv(self) -> str:
         """One row for each sample: its energy, residual, status, occurrences and values."""
         samples = None if self._evidence is None else self._evidence.spins[:, :-1]
-        if self._evidence and self._evidence.binary and samples is not None:
+        if self._evidence and self._evidence.terms.binary and samples is not None:
             samples = (samples > 0).astype(np.int8)
         return report_format.to_csv(self, samples)
 

@@ -93,7 +93,7 @@ def validate(
         float(energies_of(bqm, model, values(spins[[best], :-1]))[0]), float(energies.min())
     )
     magnitude = float(abs(terms.linear).sum() + abs(terms.quadratic).sum())
-    evidence = Evidence(fixed, spins[:-1], spins[best], terms.binary)
+    evidence = Evidence(fixed, spins[:-1], spins[best], terms)
     example = (
         int(np.flatnonzero(is_worse)[exact[:-1][is_worse].argmin()]) if is_worse.any() else None
     )
