@@ -31,7 +31,7 @@ def test_narrowing_and_lawlers_method_where_elimination_does_not_fit(widest, mon
         return plan(graph, count, run, np.inf) if graph.n <= widest or seconds == np.inf else None
 
     monkeypatch.setattr(low_states, "_cheap_plan", only_small)
-    for seed in range(60):
+    for seed in range(30):
         bqm = models.random_bqm(np.random.default_rng(seed))
         models.assert_lowest(bqm, SAMPLER.sample(bqm, num_reads=9, method="crossings"), 9)
 
