@@ -30,6 +30,17 @@ def sparse_blossom(instance, dual):
     return 2 * magnitude @ broken - magnitude.sum(), True
 
 
+def _short_cycles(graph, apex):
+    """Each from its smallest node. The apex's 4-cycles would be too many."""
+    near = {v: set(graph[v]) for v in graph}
+    for a, around in near.items():
+        for b, d in itertools.combinations(sorted(v for v in around if v > a), 2):
+            if d in near[b]:
+                yield [a, b, d]
+            elif d != apex:
+                yield from ([a, b, c, d] for c in near[b] & near[d] - around if a < c != apex)
+
+
 def short_cycle_milp(bqm, limit):
     """HiGHS, with the inequalities of all triangles and chordless 4-cycles."""
     n, graph = bqm.num_variables, nx.Graph()
@@ -38,9 +49,10 @@ def short_cycle_milp(bqm, limit):
     column = {frozenset(edge): n + 1 + i for i, edge in enumerate(graph.edges)}
     weights = np.array([w for _, _, w in graph.edges(data="weight")])
     cycles = [[u, v, column[frozenset((u, v))]] for u, v in graph.edges]
-    short = list(nx.chordless_cycles(graph.subgraph(range(n)), 4))
-    short += [[u, v, n] for u, v in graph.subgraph(graph.adj.get(n, [])).edges]
-    cycles += [[column[frozenset(e)] for e in itertools.pairwise([*c, c[0]])] for c in short]
+    cycles += [
+        [column[frozenset(e)] for e in itertools.pairwise([*c, c[0]])]
+        for c in _short_cycles(graph, n)
+    ]
     rows = [
         (cycle, signs)
         for cycle in cycles

@@ -2,7 +2,7 @@
 
     python benchmarks/run.py [SECTION ...]
 
-All sections take about half an hour and 12 GB.
+All sections take about twenty minutes and 6 GB.
 """
 
 import argparse
@@ -132,15 +132,15 @@ def exact_peers():
         assert proved, name
         cells = []
         tries = [timed(peers.short_cycle_milp, bqm, PEER_LIMIT)]
-        tries.append(
-            timed(peers.tree_decomposition, bqm) if len(bqm) <= 400 else ((None, False), 0)
-        )
+        if len(bqm) <= 400:
+            tries.append(timed(peers.tree_decomposition, bqm))
         for (other, done), peer in tries:
             assert other is None or (other == energy if done else other >= energy), name
             more = "" if done else "> "
             cells.append(
                 "too wide" if other is None else f"{more}{seconds(peer)} ({more}{peer / took:.0f})"
             )
+        cells += ["not run"] * (2 - len(cells))
         excess = 1 - peers.annealing(bqm)[0] / energy
         assert excess >= 0, name
         rows.append((name, seconds(took), *cells, f"{excess:.1%}"))
