@@ -42,6 +42,15 @@ def test_shapes(name):
     assert (sampleset.first.energy, sampleset.info["optimal"]) == (2 * uncut - len(ends), True)
 
 
+def test_three_hubs_with_weights_that_presolve_cannot_halve():
+    ends = SHAPES["three hubs"][0]
+    weights = np.random.default_rng(0).normal(size=len(ends))
+    truth = -abs(weights.reshape(-1, 3) @ graphs.all_spins(3).T).sum(axis=0).max()
+    sampleset = SAMPLER.sample(models.ising(N + 3, ends, weights), time_limit=60)
+    assert sampleset.first.energy == pytest.approx(truth, rel=1e-12)
+    assert sampleset.info["optimal"]
+
+
 def test_all_weights_zero():
     sampleset = SAMPLER.sample(
         models.ising(*graphs.grid(50, periodic=True), np.zeros(5000)), num_reads=5

@@ -22,7 +22,7 @@ from crosscut.solver.search import Search, seconds_per_solve
 _FAR_FROM_PLANAR = 0.36  # the share of edges left out; a field on every site of a grid makes 1/3
 _SOLVES_BEFORE_ALTERNATIVES = 200
 _ROOT_SOLVES = 60  # what a root bound usually takes
-_LARGE = 1_000  # nodes; a narrow block of this size is most likely a strip, which a sweep finds
+_LARGE = 1_000  # nodes; a narrow block of this size is a strip, which a sweep finds, or has hubs
 _POLES_TRIED, _POLE_SEARCH_EDGES = 6, 10**7
 _LONGEST_ELIMINATION = 1800  # seconds
 
@@ -66,7 +66,8 @@ def _plan_cheaper_than_root(piece: Piece, run: Run) -> Plan | None:
     seconds = _root_seconds(piece) * (1 if near else 4)
     heuristics = elimination.QUICK if near else elimination.QUICK_FOR_DENSE
     if piece.graph.n > _LARGE:
-        heuristics = elimination.QUICK[:1]
+        has_hubs = np.count_nonzero(piece.graph.degrees() > _LARGE) > 1
+        heuristics = elimination.QUICK[: 2 if has_hubs else 1]
     widest = elimination.widest_within(seconds)
     plan = plan_elimination(piece.graph, run, widest=widest, heuristics=heuristics)
     return plan if plan and plan.seconds < seconds else None

@@ -118,4 +118,6 @@ def _within_memory(
         pinned.append(int(share.argmax()))
         entries[table[scopes == pinned[-1]]] /= 2
     free = indices(order[~np.isin(order, pinned)])
-    return Plan(free, tuple(pinned), float(entries.sum()) * 2 ** (len(pinned) - 1))
+    # An entry reads one entry of each table below it, and the usual few are in its price.
+    reads = np.maximum(np.bincount(consumer, minlength=n)[:-1] / 6, 1)
+    return Plan(free, tuple(pinned), float(entries @ reads) * 2 ** (len(pinned) - 1))

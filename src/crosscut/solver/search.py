@@ -36,6 +36,7 @@ class Patience:
 ROOT, CHILD = Patience(40, 0.9), Patience(10, 0.7)
 # The tree's turn, in planar solves: at first, and then for each solve of the root's last turn.
 _FIRST_TURN, _SHORT_TURN, _LONG_TURN = 60, 0.5, 8
+_SIDE_PER_PATIENCE = 70
 _WORTHWHILE = 0.25  # the share of its gap that the root must close to get a short wait
 _LEAST_EDGES_FOR_HELPER = 2_000  # below this, handing work to a thread costs more than it saves
 # Annealing sweeps for each planar solve: little where a proof is near, most of the time elsewhere.
@@ -106,7 +107,7 @@ class Search:
     def run_root(self, run: Run) -> Solution:
         """Bound the whole graph, and split it once if that is not enough. Call this first."""
         run.tally.methods.add("crossings")
-        self._bound_root(run, None, ROOT)
+        self._bound_root(run, None, self._root_patience())
         return self.solution()
 
     def run(self, run: Run) -> Solution:
@@ -143,13 +144,18 @@ class Search:
             self._ascents[thread] = Ascent(self.graph, self._rotation, self.incumbent)
         return self._ascents[thread]
 
+    def _root_patience(self) -> Patience:
+        """Longer with each return, and on a large graph, where the bound rises in fits."""
+        size = max(1, math.isqrt(self.graph.n) // _SIDE_PER_PATIENCE)
+        return Patience(ROOT.steps * size << self._returns, ROOT.share)
+
     def _return_to_root(self, run: Run) -> None:
         before, bound = run.tally.planar_solves, self._root.bound
         self._returns += 1
         if self._packed_for != self.incumbent.energy and not run.stopped():
             self._packed_for = self.incumbent.energy
             self._bound_root(run, self._ascent(0).packed_prices(run), CHILD)
-        self._bound_root(run, self._root.prices, Patience(ROOT.steps << self._returns, ROOT.share))
+        self._bound_root(run, self._root.prices, self._root_patience())
         gained = self._root.bound - bound > _WORTHWHILE * (self.incumbent.energy - bound)
         self._tree_turn = (run.tally.planar_solves - before) * (
             _SHORT_TURN if gained else _LONG_TURN
