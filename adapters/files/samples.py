@@ -160,6 +160,8 @@ def _serialised(record: dict[str, Any]) -> tuple[NDArray[Any], list[Hashable], d
     if len(data) != count:
         raise ValueError(f"num_rows is {count}, but there are {len(data)} samples")
     if record.get("sample_packed", True):  # 32 variables to a word, lowest bit first
+        if not ((data >= 0) & (data < 2**32)).all() or (data % 1).any():
+            raise ValueError("a packed word is not a 32-bit integer")
         words = data.reshape(count, -(-len(labels) // 32)).astype("<u4")
         bits = np.unpackbits(words.view(np.uint8), axis=1, bitorder="little")[:, : len(labels)]
         data = 2 * bits.astype(np.int8) - 1 if record["variable_type"] == "SPIN" else bits

@@ -77,6 +77,14 @@ def test_bad_samples(content, words):
         read(content)
 
 
+@pytest.mark.parametrize("word", [None, -1, 0.5, 2**32])
+def test_a_damaged_packed_word_is_refused(word):
+    record = dimod.SampleSet.from_samples({1: 1}, "SPIN", 0).to_serializable()
+    record["sample_data"]["data"] = [[word]]
+    with pytest.raises(FormatError, match="32-bit integer"):
+        read(json.dumps(record))
+
+
 def test_positions():
     truth = {1: [0, 0.5], "b": [1, 0], (0, 2): [2, 2]}
     for content in (
