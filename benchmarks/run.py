@@ -7,7 +7,6 @@ All sections take about twenty minutes and 6 GB.
 
 import argparse
 import math
-import re
 import statistics
 import time
 from pathlib import Path
@@ -270,8 +269,8 @@ def main():
     for name in options.sections or SECTIONS:
         text = SECTIONS[name]()
         print(f"{name}\n\n{text}\n", flush=True)
-        between = rf"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- end -->)"
-        page.write_text(re.sub(between, lambda _, text=text: text + "\n", page.read_text()))
+        before, marker, rest = page.read_text().partition(f"<!-- {name} -->\n")
+        page.write_text(f"{before}{marker}{text}\n{rest[rest.index('<!-- end -->') :]}")
 
 
 if __name__ == "__main__":

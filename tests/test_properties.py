@@ -24,3 +24,9 @@ def test_random_trials(trial, count):
         except BaseException as error:
             error.add_note(f"seed {seed}")
             raise
+
+
+@pytest.mark.parametrize("seed", [11119, 23555, 25920, 30413])
+def test_damaged_inputs_from_the_long_run(seed):
+    """A null label, a broken dtype, a column named like a key, and a huge size."""
+    fuzzing.damaged_input(np.random.default_rng(seed))

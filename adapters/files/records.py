@@ -22,7 +22,7 @@ from crosscut.graph import pairs
 
 BINARY_MAGIC = b"DIMODBQM"
 _DOMAINS = {"spin": "ising", "boolean": "qubo"}
-_FLAWS = (KeyError, IndexError, TypeError, ValueError, ArithmeticError, RecursionError)
+_FLAWS = (KeyError, IndexError, TypeError, ValueError, ArithmeticError, RecursionError, SyntaxError)
 
 
 def read_json(source: Source) -> tuple[Lines, str]:
@@ -81,6 +81,8 @@ def labels_of(values: Any) -> list[Hashable]:
     labels = [decode_label(value) for value in values]
     if any(isinstance(label, Real) and abs(label) >= 2**63 for label in labels):
         raise ValueError("a label is a number that dimod cannot hold")
+    if any(label is None for label in labels):
+        raise ValueError("a label is null")
     if len(set(labels)) < len(labels):
         raise ValueError("a label is repeated")
     return labels

@@ -52,7 +52,7 @@ class FixedPoint:
     @property
     def tolerance(self) -> float:
         """How far above the model's optimum the graph's optimum can be."""
-        return -round_down(-2 * self.error)
+        return abs(round_down(-2 * self.error))
 
 
 def round_down(number: Fraction) -> float:

@@ -21,6 +21,7 @@ from crosscut.errors import CrosscutError, FormatError
 logger = logging.getLogger(__name__)
 
 FORMAT, VERSION = "crosscut-study", 1
+KEYS = ("size", "index", "proved", "failed")  # the table's own columns
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,10 @@ def _parse(data: bytes, name: str) -> tuple[dict[str, Any], list[Row]]:
             row = Row(**record | {"values": values})
             if (type(row.size), type(row.index), type(row.proved)) != (int, int, bool):
                 raise ValueError("its size, index or verdict has the wrong type")
+            if not (0 < row.size < 2**31 and 0 <= row.index < 2**62):
+                raise ValueError("its size or index is out of range")
+            if not all(name and name not in KEYS for name in values):
+                raise ValueError("a column's name is empty or taken")
         except (
             ValueError,
             LookupError,

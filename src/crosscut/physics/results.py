@@ -15,9 +15,8 @@ from crosscut.adapters.files.atomic import write_atomically
 from crosscut.adapters.label_codec import spreadsheet_text
 from crosscut.errors import CrosscutError
 from crosscut.graph import Floats
-from crosscut.physics.journal import Row, read_journal
+from crosscut.physics.journal import KEYS, Row, read_journal
 
-KEYS = ("size", "index", "proved", "failed")
 _POLICIES = ("raise", "include", "exclude")
 _RESAMPLES = 1000
 

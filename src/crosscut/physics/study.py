@@ -19,10 +19,10 @@ from crosscut.adapters.progress import StatusLine
 from crosscut.errors import CrosscutError
 from crosscut.physics import dispatch
 from crosscut.physics.disorder import Distribution, Gaussian, as_distribution
-from crosscut.physics.journal import Row, open_journal
+from crosscut.physics.journal import KEYS, Row, open_journal
 from crosscut.physics.lattices import Lattice
 from crosscut.physics.measurements import BUILT_IN, Measurement
-from crosscut.physics.results import KEYS, Results
+from crosscut.physics.results import Results
 from crosscut.physics.sample import Sample
 
 logger = logging.getLogger(__name__)
