@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from crosscut import _kernels
 from crosscut.adapters.positions import points_of
 from crosscut.drawing.configuration import Configuration
 from crosscut.errors import DrawingError
-from crosscut.graph import Floats, Indices, indices, pair_keys
+from crosscut.graph import Floats, Indices, components, indices, pair_keys
 
 FORMAT, VERSION = "crosscut-drawing", 1
 
@@ -60,7 +59,7 @@ def from_record(record: Any) -> tuple[list[Hashable], Configuration, Floats | No
     drawn = Configuration(n, owner, ends, indices(np.cumsum([0, *map(len, rows)])), crossings)
 
     split = drawn.ends[drawn.is_split_edge]
-    root = _kernels.spin_classes(len(owner), split, np.ones(len(split), np.int8))[0]
+    root = components(len(owner), split)
     is_forest = len(split) == len(owner) - n and (root == root[owner]).all()
     _require(is_forest, "the copies of a node do not form a tree")
     keys = pair_keys(drawn.edges[~drawn.is_split_edge])

@@ -29,6 +29,11 @@ def where(mask: Mask) -> Indices:
     return indices(np.flatnonzero(mask))
 
 
+def components(n: int, ends: Indices) -> Indices:
+    """For each node, one node of its component that stands for all of them."""
+    return _kernels.spin_classes(n, ends, np.ones(len(ends), np.int8))[0]
+
+
 def pair_keys(ends: Indices) -> Weights:
     """One number for each unordered pair."""
     u, v = ends[:, 0], ends[:, 1]

@@ -5,7 +5,7 @@ import numpy as np
 from crosscut import _kernels
 from crosscut._kernels import Clock
 from crosscut.drawing.configuration import Configuration
-from crosscut.graph import Graph, Indices, Mask, find_pairs, indices, where
+from crosscut.graph import Graph, Indices, Mask, components, find_pairs, indices, where
 
 # A hub, such as the apex, closes short cycles everywhere and would hide the faces.
 _LEAST_HUB_DEGREE, _MOST_LATTICE_DEGREE = 10, 24
@@ -49,7 +49,7 @@ def filled(graph: Graph, kept: Indices, order: Indices) -> Mask:
     for _ in range(graph.n):
         kept = _kernels.extend_in_faces(graph.n, graph.ends, kept, order[~mask[order]])
         mask[kept] = True
-        root = _kernels.spin_classes(graph.n, graph.ends[kept], np.ones(len(kept), np.int8))[0]
+        root = components(graph.n, graph.ends[kept])
         if (root[graph.ends[:, 0]] == root[graph.ends[:, 1]]).all():
             break
     return mask

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crosscut import _kernels
 from crosscut.adapters.options import whole_number
 from crosscut.errors import CrosscutError
-from crosscut.graph import Indices, Mask, Signs, pairs, where
+from crosscut.graph import Indices, Mask, Signs, components, pairs, where
 from crosscut.physics.sample import Sample, State
 
 Measurement = Callable[[Sample], float | Mapping[str, float]]
@@ -115,7 +114,7 @@ def _cluster_only(sample: Sample, state: State, sites: list[int]) -> State:
     if len(sites) > 1 and not sample.fields.any() and 2 * differs.sum() > len(differs):
         differs = ~differs
     inside = bonds[differs[bonds].all(axis=1)]
-    cluster = _kernels.spin_classes(len(ground), inside, np.ones(len(inside), np.int8))[0]
+    cluster = components(len(ground), inside)
     spins = np.where(differs & np.isin(cluster, cluster[sites]), -ground, ground)
     return State(spins, sample.energy(spins), state.proved and sample.ground_state.proved)
 

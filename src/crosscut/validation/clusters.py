@@ -7,9 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from crosscut import _kernels
 from crosscut.fixed_point import Terms
-from crosscut.graph import Graph, Indices, Signs, where
+from crosscut.graph import Graph, Indices, Signs, components, where
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.run import Run
 
@@ -32,13 +31,13 @@ def wrong_clusters(graph: Graph, spins: Signs, best: Signs, seconds: float) -> l
     graph = graph.subgraph(graph.weight != 0)
     differs = spins != _nearest(graph, spins, best, min(seconds, _SECONDS_FOR_NEAREST))
     # A part of the graph without fields is free to flip, so take the smaller of its two halves.
-    part = _components(graph.n, graph.ends)
+    part = components(graph.n, graph.ends)
     flip = 2 * np.bincount(part, differs, graph.n) > np.bincount(part, minlength=graph.n)
     flip[part[-1]] = differs[-1]
     differs ^= flip[part]
 
     inside = differs[graph.ends]
-    cluster = _components(graph.n, graph.ends[inside.all(axis=1)])
+    cluster = components(graph.n, graph.ends[inside.all(axis=1)])
     border = inside[:, 0] != inside[:, 1]
     gains = np.zeros(graph.n, np.int64)
     terms = 2 * graph.weight * graph.states(spins)
@@ -74,7 +73,3 @@ def _nearest(graph: Graph, spins: Signs, best: Signs, seconds: float) -> Signs:
     drawn = replace(graph, weight=graph.weight * scale - graph.states(spins))
     run = Run(rng=np.random.default_rng(0)).for_seconds(seconds).allowing(300)
     return ground_state(Task(drawn, hint=best), run).spins
-
-
-def _components(n: int, ends: Indices) -> Indices:
-    return _kernels.spin_classes(n, ends, np.ones(len(ends), np.int8))[0]
