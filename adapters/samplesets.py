@@ -17,9 +17,11 @@ def sampleset_of(bqm: Any, model: Model, spins: Signs) -> Any:
     samples = (spins > 0).astype(np.int8) if model.terms.binary else spins
     energies = energies_of(bqm, model, samples)
     order = np.argsort(energies, kind="stable")
-    return dimod.SampleSet.from_samples(
-        (samples[order], bqm.variables), bqm.vartype, energies[order], sort_labels=False
-    )
+    # `from_samples` would spell out the labels, which is a tenth of a planar solve.
+    fields = [("sample", np.int8, (model.n,)), ("energy", float), ("num_occurrences", int)]
+    record = np.ones(len(samples), fields).view(np.recarray)
+    record.sample, record.energy = samples[order], energies[order]
+    return dimod.SampleSet(record, bqm.variables, {}, bqm.vartype)
 
 
 def energies_of(bqm: Any, model: Model, samples: Signs) -> Floats:

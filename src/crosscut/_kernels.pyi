@@ -36,6 +36,9 @@ def spin_classes(n: int, ends: _Indices, states: _Signs, /) -> tuple[_Indices, _
     the earlier ones, or -1.
     """
 
+def localised(n: int, ends: _Indices, /) -> tuple[_Indices, _Indices, _Indices]:
+    """Ends that keep neighbours close in memory, each node's new number and each edge's old."""
+
 def breadth_first_order(n: int, ends: _Indices, /) -> _Indices: ...
 def embed(n: int, ends: _Indices, /) -> _Indices | None:
     """A planar rotation, or None if the graph is not planar."""

@@ -95,6 +95,11 @@ class Graph:
         """Whether each edge has both ends among the first so many nodes."""
         return np.maximum(self.ends[:, 0], self.ends[:, 1]) < nodes
 
+    def localised(self) -> tuple[Graph, Indices]:
+        """Renumbered so that neighbours are close in memory. Also each node's new number."""
+        ends, number, origin = _kernels.localised(self.n, self.ends)
+        return Graph(self.n, ends, self.weight.take(origin)), number
+
     def embed(self) -> Indices | None:
         """A planar rotation, or None if there is none."""
         return _kernels.embed(self.n, self.ends)

@@ -81,6 +81,7 @@ def exercise(call, rng):
             call(k.eliminate, n, ends, weight, nodes[1:], (nodes == 0).astype(np.int8), 3, CLOCK)
             call(k.spin_classes, n, ends, signs)
             call(k.breadth_first_order, n, ends)
+            call(k.localised, n, ends)
             call(k.embed, n, ends)
         case 6:
             landscape = call(k.Landscape, n, ends, weight)

@@ -16,7 +16,7 @@ from crosscut.solver import elimination
 from crosscut.solver.auto import solve_auto
 from crosscut.solver.crossings import finish, quick_drawing, within_theorem
 from crosscut.solver.elimination import Plan, plan_elimination, solve_narrow
-from crosscut.solver.piece import Piece, localised
+from crosscut.solver.piece import Piece
 from crosscut.solver.planar import first_guess, solve_planar
 from crosscut.solver.run import Run, Solution
 from crosscut.solver.search import Search
@@ -39,7 +39,7 @@ def ground_state(task: Task, run: Run) -> Solution:
     if task.graph.m < _LEAST_EDGES_TO_LOCALISE or task.kept is not None or run.stopped():
         found = _dispatch(task, run)
     else:
-        graph, number = localised(task.graph)
+        graph, number = task.graph.localised()
         drawn = task.configuration and task.configuration.renumbered(number, graph.n)
         hint = None if task.hint is None else task.hint[np.argsort(number)]
         local = _dispatch(Task(graph, task.method, drawn, hint), run)

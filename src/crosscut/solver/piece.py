@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crosscut import _kernels
 from crosscut.graph import Graph, Indices, Mask, Signs, indices
 from crosscut.solver.energy_step import energy_step
 
@@ -30,18 +29,3 @@ class Piece:
         graph = Graph(len(copies), indices(ends).reshape(-1, 2), self.graph.weight[edges])
         hint = None if self.hint is None else self.hint[copies % 2**32]
         return Piece(graph, self.kept[edges], self.step, hint)
-
-
-def localised(graph: Graph) -> tuple[Graph, Indices]:
-    """The graph renumbered so that neighbours are close in memory, whatever the user's labels.
-
-    Also the new number of each node.
-    """
-    degree = graph.degrees()
-    local = (degree <= 64)[graph.ends].all(axis=1) if degree.max(initial=0) > 64 else slice(None)
-    order = _kernels.breadth_first_order(graph.n, graph.ends[local])
-    number = np.empty(graph.n, np.int32)
-    number[order] = np.arange(graph.n)
-    ends = number[graph.ends]
-    edges = indices(np.argsort(np.minimum(ends[:, 0], ends[:, 1])))
-    return Graph(graph.n, ends, graph.weight).subgraph(edges), number

@@ -12,7 +12,7 @@ namespace crosscut {
 inline int sign_of(int term) { return 1 - 2 * (term & 1); }
 
 struct Cycles {
-  std::vector<int> start{0}, terms;
+  Vector<int> start{0}, terms;
 
   int count() const { return length(start) - 1; }
   std::span<const int> operator[](int i) const {
@@ -26,7 +26,7 @@ struct Cycles {
 
 struct PricedCycles {
   Cycles cycles;
-  std::vector<double> prices;
+  Vector<double> prices;
 };
 
 }  // namespace crosscut

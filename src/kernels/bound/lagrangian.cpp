@@ -20,7 +20,7 @@ std::uint64_t hash(std::span<const int> cycle) {
 }
 
 template <class State>
-double violation(std::span<const int> cycle, const std::vector<State>& states) {
+double violation(std::span<const int> cycle, const Vector<State>& states) {
   double sum = 2 - length(cycle);
   for (int term : cycle) sum += sign_of(term) * states[term / 2];
   return sum;
@@ -122,15 +122,15 @@ void Lagrangian::blend(double price_share, float state_share) {
   for (Row& row : rows_)
     row.price =
         row.trial == 0 && price_share > 0 ? 0 : std::lerp(row.price, row.trial, price_share);
-  const std::vector<Sign>& states = relaxation_.states();
-  const std::vector<Sign>& fixed = relaxation_.fixed();
+  const Vector<Sign>& states = relaxation_.states();
+  const Vector<Sign>& fixed = relaxation_.fixed();
   for (int e = 0; e < length(mean); ++e)
     mean[e] = fixed[e] ? fixed[e] : mean[e] + state_share * (states[e] - mean[e]);
 }
 
-std::vector<float> Lagrangian::stiffness() const {
+Vector<float> Lagrangian::stiffness() const {
   const auto per_weight = static_cast<float>(length(weight_) / std::max(total_, 1.0));
-  std::vector<float> stiffness(mean.size());
+  Vector<float> stiffness(mean.size());
   for (int e = 0; e < length(mean); ++e)
     stiffness[e] = relaxation_.fixed()[e] ? std::numeric_limits<float>::infinity()
                                           : -static_cast<float>(cost_[e]) * mean[e] * per_weight;

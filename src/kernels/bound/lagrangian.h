@@ -33,9 +33,9 @@ class Lagrangian {
   // Moves the prices toward the trial's, and the mean toward its states, by these shares.
   void blend(double price_share, float state_share);
 
-  std::vector<float> stiffness() const;
+  Vector<float> stiffness() const;
 
-  std::vector<float> mean;
+  Vector<float> mean;
 
  private:
   struct Row {
@@ -45,10 +45,10 @@ class Lagrangian {
   };
 
   Relaxation relaxation_;
-  std::vector<Weight> weight_, cost_;
+  Vector<Weight> weight_, cost_;
   double total_ = 0;
   Cycles cycles_;
-  std::vector<Row> rows_;
+  Vector<Row> rows_;
   std::unordered_set<std::uint64_t> hashes_;
 };
 

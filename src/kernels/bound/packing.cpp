@@ -10,8 +10,8 @@ namespace crosscut {
 PricedCycles pack_cycles(const Graph& graph, std::span<const Weight> weight, int planar,
                          std::span<const Sign> spins, std::int64_t budget, const Clock& clock) {
   const Adjacency out(graph);
-  std::vector<Weight> room(graph.edges());  // negative at a frustrated edge
-  std::vector<int> frustrated;
+  Vector<Weight> room(graph.edges());  // negative at a frustrated edge
+  Vector<int> frustrated;
   for (int e = 0; e < graph.edges(); ++e) {
     room[e] = -weight[e] * spins[graph.tail(2 * e)] * spins[graph.head(2 * e)];
     if (room[e] < 0) frustrated.push_back(e);
@@ -20,8 +20,8 @@ PricedCycles pack_cycles(const Graph& graph, std::span<const Weight> weight, int
   struct Visit {
     int depth = kNone, edge = kNone;
   };
-  std::vector<Visit> visits(graph.nodes);
-  std::vector<int> queue, cycle;
+  Vector<Visit> visits(graph.nodes);
+  Vector<int> queue, cycle;
   // Fills `cycle`, if there is one this short. Returns whether a longer one may exist.
   const auto search = [&](int edge, int longest) {
     const int source = graph.tail(2 * edge), target = graph.head(2 * edge);

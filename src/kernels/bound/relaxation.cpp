@@ -25,14 +25,14 @@ Relaxation::Relaxation(Graph graph, const Rotation& rotation)
 
 bool Relaxation::fix(std::span<const int> edges, std::span<const Sign> states) {
   SpinClasses classes(graph_.nodes);
-  std::vector<char> tied(graph_.nodes);  // at the root of a class of several nodes
+  Vector<char> tied(graph_.nodes);  // at the root of a class of several nodes
   for (int i = 0; i < length(edges); ++i) {
     const int u = graph_.tail(2 * edges[i]), v = graph_.head(2 * edges[i]);
     classes.join(u, v, states[i]);
     if (classes.find(u).sign * classes.find(v).sign != states[i]) return false;
     tied[classes.find(u).root] = true;
   }
-  std::vector<std::tuple<int, int, int, Sign>> between;
+  Vector<std::tuple<int, int, int, Sign>> between;
   for (int e = 0; e < graph_.edges(); ++e) {
     const auto a = classes.find(graph_.tail(2 * e)), b = classes.find(graph_.head(2 * e));
     const auto sign = static_cast<Sign>(a.sign * b.sign);
@@ -54,7 +54,7 @@ bool Relaxation::fix(std::span<const int> edges, std::span<const Sign> states) {
   return true;
 }
 
-Weight Relaxation::minimise(std::vector<Weight> cost, const Clock& clock) {
+Weight Relaxation::minimise(Vector<Weight> cost, const Clock& clock) {
   for (const auto [edge, onto, sign] : folds_) cost[onto] += sign * std::exchange(cost[edge], 0);
   core_.set_all(cost, fixed_);
   Weight value = 0;
@@ -70,8 +70,8 @@ Weight Relaxation::minimise(std::vector<Weight> cost, const Clock& clock) {
   return value;
 }
 
-std::vector<Sign> Relaxation::spins() const {
-  std::vector<Sign> spins(graph_.nodes, 1);
+Vector<Sign> Relaxation::spins() const {
+  Vector<Sign> spins(graph_.nodes, 1);
   for (int d : forest_)
     spins[graph_.head(d)] = static_cast<Sign>(spins[graph_.tail(d)] * states_[d / 2]);
   return spins;

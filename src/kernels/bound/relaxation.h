@@ -16,12 +16,12 @@ class Relaxation {
   bool fix(std::span<const int> edges, std::span<const Sign> states);
 
   // A lower bound on cost @ states, which `states` attains unless the clock ran out.
-  Weight minimise(std::vector<Weight> cost, const Clock& clock);
+  Weight minimise(Vector<Weight> cost, const Clock& clock);
 
-  const std::vector<Sign>& fixed() const { return fixed_; }
-  const std::vector<Sign>& states() const { return states_; }
+  const Vector<Sign>& fixed() const { return fixed_; }
+  const Vector<Sign>& states() const { return states_; }
   // Spins that give the planar edges their states.
-  std::vector<Sign> spins() const;
+  Vector<Sign> spins() const;
 
  private:
   // Fixed edges can make a left-out edge parallel to another, which then carries its cost. That is
@@ -34,9 +34,9 @@ class Relaxation {
   Graph graph_;
   int planar_;
   PlanarIsing core_;
-  std::vector<int> forest_;  // planar darts, each leaving a node that an earlier one reached
-  std::vector<Sign> fixed_, states_;
-  std::vector<Fold> folds_;
+  Vector<int> forest_;  // planar darts, each leaving a node that an earlier one reached
+  Vector<Sign> fixed_, states_;
+  Vector<Fold> folds_;
 };
 
 }  // namespace crosscut

@@ -58,7 +58,7 @@ Separator::Separator(Graph graph, int planar)
       ahead_(2 * graph_.nodes),
       behind_(2 * graph_.nodes) {
   // One search from a node with many left-out edges serves them all. Other searches avoid it.
-  std::vector<int> left_out(graph_.nodes);
+  Vector<int> left_out(graph_.nodes);
   for (int d = 2 * planar; d < graph_.darts(); ++d) ++left_out[graph_.tail(d)];
   for (int v = 0; v < graph_.nodes; ++v) {
     is_hub_[v] = left_out[v] >= 4 && 8 * left_out[v] >= graph_.edges() - planar;
@@ -68,7 +68,7 @@ Separator::Separator(Graph graph, int planar)
 
 Cycles Separator::triangles(int most) const {
   Cycles cycles;
-  std::vector<int> edge_to(graph_.nodes, kNone);
+  Vector<int> edge_to(graph_.nodes, kNone);
   const auto rank = [&](int v) { return std::pair(out_[v].size(), v); };
   for (int a = 0; a < graph_.nodes; ++a) {
     for (const auto [b, ab] : out_[a]) edge_to[b] = ab;
@@ -126,11 +126,11 @@ void Separator::through_hub(int hub) {
   struct Closure {
     int length = kViolated, copy = kNone, term = kNone, other = kNone;
   };
-  std::vector<int> branch(2 * graph_.nodes, kNone);
-  std::vector<Closure> best;
+  Vector<int> branch(2 * graph_.nodes, kNone);
+  Vector<Closure> best;
   ahead_.clear();
   ahead_.reach(2 * hub, 0, kNone);
-  const std::vector<char> hubs = std::exchange(is_hub_, std::vector<char>(graph_.nodes));
+  const Vector<char> hubs = std::exchange(is_hub_, Vector<char>(graph_.nodes));
   is_hub_[hub] = true;
   while (ahead_.nearest() < kViolated) {
     const int copy = ahead_.pop();
@@ -207,7 +207,7 @@ Cycles Separator::separate(std::span<const float> mean, std::span<const float> s
 
   // Each left-out edge gets a short search. A long one is only worth it where a cycle is known.
   SurestForest forest(graph_, out_, mean);
-  std::vector<int> left_out(graph_.edges() - planar_), violated;
+  Vector<int> left_out(graph_.edges() - planar_), violated;
   std::iota(left_out.begin(), left_out.end(), planar_);
   for (int e = 0; e < graph_.edges(); ++e) {
     const int u = graph_.tail(2 * e), v = graph_.head(2 * e);
@@ -216,7 +216,7 @@ Cycles Separator::separate(std::span<const float> mean, std::span<const float> s
   }
   spins_ = std::move(forest.spins);
   std::mt19937_64 random(seed);
-  for (std::vector<int>* edges : {&left_out, &violated}) {
+  for (Vector<int>* edges : {&left_out, &violated}) {
     std::ranges::shuffle(*edges, random);
     work_ = 0;
     for (int e : *edges) {

@@ -26,7 +26,7 @@ class Separator {
                   std::int64_t budget, std::uint64_t seed, const Clock& clock);
 
   // The spins that agree with the surest edges of the last `mean`.
-  const std::vector<Sign>& rounded() const { return spins_; }
+  const Vector<Sign>& rounded() const { return spins_; }
 
  private:
   // One direction of Dijkstra's algorithm. Node v has the copies 2v and 2v + 1.
@@ -41,15 +41,15 @@ class Separator {
     int pop();
     int distance(int copy) const { return labels_[copy].distance; }
     int term(int copy) const { return labels_[copy].term; }
-    const std::vector<int>& reached() const { return reached_; }
+    const Vector<int>& reached() const { return reached_; }
 
    private:
     struct Label {
       int distance = kFar, term = kNone;
     };
-    std::vector<Label> labels_;
-    std::vector<int> reached_;
-    std::vector<std::int64_t> heap_;  // minus (distance, copy)
+    Vector<Label> labels_;
+    Vector<int> reached_;
+    Vector<std::int64_t> heap_;  // minus (distance, copy)
   };
 
   int previous(const Frontier& side, int copy) const;
@@ -63,12 +63,12 @@ class Separator {
   Graph graph_;
   int planar_;
   Adjacency out_;
-  std::vector<int> hubs_;
-  std::vector<char> is_hub_, covered_;
-  std::vector<int> length_;  // of each term
-  std::vector<Sign> spins_;
+  Vector<int> hubs_;
+  Vector<char> is_hub_, covered_;
+  Vector<int> length_;  // of each term
+  Vector<Sign> spins_;
   Frontier ahead_, behind_;
-  std::vector<int> cycle_;
+  Vector<int> cycle_;
   Cycles found_;
   std::int64_t work_ = 0;
 };

@@ -10,16 +10,16 @@ namespace crosscut {
 SurestForest::SurestForest(const Graph& graph, const Adjacency& out, std::span<const float> mean)
     : spins(graph.nodes, 1), nodes_(graph.nodes) {
   constexpr int kRanks = 512, kPerRank = kOne / 2 / kRanks;
-  std::vector<int> doubt(graph.edges());
+  Vector<int> doubt(graph.edges());
   for (int e = 0; e < graph.edges(); ++e)
     doubt[e] = static_cast<int>((1 - std::abs(mean[e])) * kRanks + 0.5f);
   SpinClasses classes(graph.nodes);
-  std::vector<char> in_forest(graph.edges());
+  Vector<char> in_forest(graph.edges());
   const Buckets surest_first(kRanks + 1, doubt);
   for (int e : surest_first.items())
     in_forest[e] = classes.join(graph.tail(2 * e), graph.head(2 * e));
 
-  std::vector<int> stack;
+  Vector<int> stack;
   for (int root = 0; root < graph.nodes; ++root) {
     if (nodes_[root].parent != kNone) continue;
     nodes_[root] = {root, root};

@@ -14,7 +14,7 @@ class SurestForest {
   // The length of the forest's path, with each edge given its likelier sign.
   std::int64_t distance(int u, int v) const;
 
-  std::vector<Sign> spins;  // they give each edge of the forest its likelier state
+  Vector<Sign> spins;  // they give each edge of the forest its likelier state
 
  private:
   // Jumps of skew-binary lengths find a common ancestor in logarithmic time.
@@ -22,7 +22,7 @@ class SurestForest {
     int parent = kNone, jump = kNone, depth = 0;
     std::int64_t distance = 0;
   };
-  std::vector<Node> nodes_;
+  Vector<Node> nodes_;
 };
 
 }  // namespace crosscut

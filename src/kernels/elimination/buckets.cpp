@@ -1,7 +1,5 @@
 #include "elimination/buckets.h"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <array>
 #include <cstdlib>
@@ -20,29 +18,17 @@ using Pair = Weight __attribute__((vector_size(2 * sizeof(Weight))));
 // Nodes go by their place in the order. Bit i of a table's index is set when scope[i] is -1.
 struct Bucket {
   Weight field = 0;
-  std::vector<std::pair<int, Weight>> bonds;  // to later nodes
-  std::vector<int> scope, children;
+  Vector<std::pair<int, Weight>> bonds;  // to later nodes
+  Vector<int> scope, children;
   std::unique_ptr<Weight[]> message;  // the least energy of this node and all below it
   // What spin -1 costs more than +1; for one state, only whether it costs less.
-  std::vector<Weight> regret;
-  std::vector<std::uint8_t> prefers_minus;  // eight to a byte
+  Vector<Weight> regret;
+  Vector<std::uint8_t> prefers_minus;  // eight to a byte
 };
-
-// The faults of fresh small pages would cost several times as much as filling the table.
-std::unique_ptr<Weight[]> new_table(std::size_t size) {
-  auto table = std::make_unique_for_overwrite<Weight[]>(size);
-#ifdef MADV_HUGEPAGE
-  constexpr std::uintptr_t kPage = 4096, kHugePage = 2 << 20;
-  const auto start = reinterpret_cast<std::uintptr_t>(table.get()) & ~(kPage - 1);
-  if (size * sizeof(Weight) >= kHugePage)
-    madvise(reinterpret_cast<void*>(start), size * sizeof(Weight), MADV_HUGEPAGE);
-#endif
-  return table;
-}
 
 // A sum of one value for each set bit of an index, split at the block boundary.
 struct BitSum {
-  explicit BitSum(std::vector<Weight> values) : bits(std::move(values)) {
+  explicit BitSum(Vector<Weight> values) : bits(std::move(values)) {
     low[0] = 0;
     for (int b = 0; b < std::min(length(bits), kBlockBits); ++b)
       for (int i = 0; i < 1 << b; ++i) low[i + (1 << b)] = low[i] + bits[b];
@@ -53,7 +39,7 @@ struct BitSum {
     return sum;
   }
 
-  std::vector<Weight> bits;
+  Vector<Weight> bits;
   std::array<Weight, kBlock> low;
 };
 
@@ -62,7 +48,7 @@ class Elimination {
   Elimination(const Graph& graph, std::span<const Weight> weight, std::span<const int> order,
               std::span<const Sign> pinned)
       : buckets_(order.size()), order_(order), pinned_(pinned) {
-    std::vector<int> place(graph.nodes, length(order));
+    Vector<int> place(graph.nodes, length(order));
     for (int i = 0; i < length(order); ++i) place[order[i]] = i;
     for (int e = 0; e < graph.edges(); ++e) {
       int u = graph.tail(2 * e), v = graph.head(2 * e);
@@ -77,7 +63,7 @@ class Elimination {
       }
     }
     for (int i = 0; i < length(order); ++i) {
-      std::vector<int>& scope = buckets_[i].scope;
+      Vector<int>& scope = buckets_[i].scope;
       std::ranges::sort(scope);
       scope.erase(std::ranges::unique(scope).begin(), scope.end());
       require(length(scope) <= kWidestScope, "the order is too wide");
@@ -132,18 +118,18 @@ class Elimination {
 
  private:
   bool fill(Bucket& bucket, bool with_regrets, const Clock& clock) {
-    const std::vector<int>& scope = bucket.scope;
+    const Vector<int>& scope = bucket.scope;
     const auto bit_of = [&](int node) {
       return std::ranges::lower_bound(scope, node) - scope.begin();
     };
-    std::vector<Weight> values(scope.size());
+    Vector<Weight> values(scope.size());
     Weight all_plus = bucket.field;
     for (const auto& [node, weight] : bucket.bonds) {
       values[bit_of(node)] -= 2 * weight;
       all_plus += weight;
     }
     const BitSum field(values);
-    std::vector<BitSum> offsets;  // into each child's message, whose bit 0 is this node
+    Vector<BitSum> offsets;  // into each child's message, whose bit 0 is this node
     for (int child : bucket.children) {
       std::ranges::fill(values, 0);
       for (int b = 1; b < length(buckets_[child].scope); ++b)
@@ -153,7 +139,8 @@ class Elimination {
 
     const std::size_t size = std::size_t{1} << scope.size();
     const int block = static_cast<int>(std::min<std::size_t>(size, kBlock));
-    bucket.message = new_table(size);
+    bucket.message = std::make_unique_for_overwrite<Weight[]>(size);
+    advise_huge_pages(bucket.message.get(), size * sizeof(Weight));
     with_regrets ? bucket.regret.resize(size) : bucket.prefers_minus.resize(size / 8 + 1);
     std::array<Pair, kBlock> sums;
     std::ranges::fill(std::span(sums).first(8), Pair{});
@@ -186,7 +173,7 @@ class Elimination {
     return true;
   }
 
-  std::vector<Bucket> buckets_;
+  Vector<Bucket> buckets_;
   std::span<const int> order_;
   std::span<const Sign> pinned_;
   Weight least_ = 0;

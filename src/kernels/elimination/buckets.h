@@ -11,8 +11,8 @@ namespace crosscut {
 constexpr int kWidestScope = 30;
 
 struct LowStates {
-  std::vector<Sign> spins;  // one row for each state
-  std::vector<Weight> energies;
+  Vector<Sign> spins;  // one row for each state
+  Vector<Weight> energies;
 };
 
 // The `count` lowest states that have the nonzero `pinned` spins, or all if there are fewer.

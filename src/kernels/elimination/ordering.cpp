@@ -27,7 +27,7 @@ class FillGraph {
   int degree(int v) const { return degree_[v]; }
 
   // Eliminated nodes leave a list only when it is read, or a hub would cost quadratic time.
-  const std::vector<int>& neighbours(int v) {
+  const Vector<int>& neighbours(int v) {
     std::erase_if(lists_[v], [&](int w) { return gone_[w]; });
     return lists_[v];
   }
@@ -41,9 +41,9 @@ class FillGraph {
     return missing;
   }
 
-  std::vector<int> eliminate(int v) {
+  Vector<int> eliminate(int v) {
     neighbours(v);
-    const std::vector<int> scope = std::move(lists_[v]);
+    const Vector<int> scope = std::move(lists_[v]);
     gone_[v] = true;
     for (int a : scope) {
       if (length(lists_[a]) > 2 * --degree_[a]) neighbours(a);
@@ -58,14 +58,14 @@ class FillGraph {
   }
 
  private:
-  std::vector<std::vector<int>> lists_;
-  std::vector<int> degree_;
-  std::vector<char> gone_;
+  Vector<Vector<int>> lists_;
+  Vector<int> degree_;
+  Vector<char> gone_;
 };
 
 // Numbers each component breadth first from one of its far ends.
-std::vector<int> sweep_ranks(FillGraph& graph, std::span<const int> starts) {
-  std::vector<int> rank(starts.size(), kNone), queue;
+Vector<int> sweep_ranks(FillGraph& graph, std::span<const int> starts) {
+  Vector<int> rank(starts.size(), kNone), queue;
   int done = 0;
   for (int start : starts) {
     if (graph.gone(start) || rank[start] != kNone) continue;
@@ -93,15 +93,15 @@ std::optional<Ordering> order_nodes(const Graph& whole, int pinned, Heuristic he
                                     std::uint64_t seed, const Clock& clock) {
   FillGraph graph(whole, pinned);
   std::mt19937_64 random(seed);
-  std::vector<int> rank(whole.nodes);
+  Vector<int> rank(whole.nodes);
   std::iota(rank.begin(), rank.end(), 0);
   std::ranges::shuffle(rank, random);
   const bool sweep = heuristic == Heuristic::kSweep;
   if (sweep) rank = sweep_ranks(graph, rank);
 
   using Key = std::tuple<int, int, int>;  // score, rank, node
-  std::vector<int> score(whole.nodes, kNone);
-  std::priority_queue<Key, std::vector<Key>, std::greater<>> queue;
+  Vector<int> score(whole.nodes, kNone);
+  std::priority_queue<Key, Vector<Key>, std::greater<>> queue;
   const auto offer = [&](int v, bool at_front) {
     if (graph.degree(v) > widest) {
       score[v] = kNone;
@@ -121,7 +121,7 @@ std::optional<Ordering> order_nodes(const Graph& whole, int pinned, Heuristic he
     queue.pop();
     if (graph.gone(v) || own != score[v]) continue;
     if (length(ordering.nodes) % 256 == 255 && clock.expired()) break;
-    const std::vector<int> scope = graph.eliminate(v);
+    const Vector<int> scope = graph.eliminate(v);
     ordering.nodes.push_back(v);
     ordering.scopes.insert(ordering.scopes.end(), scope.begin(), scope.end());
     ordering.start.push_back(length(ordering.scopes));

@@ -16,7 +16,7 @@ enum class Heuristic {
 };
 
 struct Ordering {
-  std::vector<int> nodes, start{0}, scopes;  // the scope of nodes[i] is scopes[start[i] ..]
+  Vector<int> nodes, start{0}, scopes;  // the scope of nodes[i] is scopes[start[i] ..]
 };
 
 // Orders all nodes but `pinned`, or gives up at a scope of more than `widest` nodes.

@@ -57,7 +57,7 @@ class PairFinder {
       const auto [y0, y1] = std::minmax(from(e)[1], to(e)[1]);
       boxes_.push_back({{x0, y0}, {x1, y1}});
     }
-    std::vector<int> all(graph.edges());
+    Vector<int> all(graph.edges());
     std::iota(all.begin(), all.end(), 0);
     divide(std::move(all), 0,
            {{-kMaxCoordinate, -kMaxCoordinate}, {kMaxCoordinate, kMaxCoordinate}});
@@ -68,7 +68,7 @@ class PairFinder {
   const Point& to(int e) const { return points_[graph_.head(2 * e)]; }
 
   Outcome outcome = Outcome::kFound;
-  std::vector<std::pair<int, int>> pairs;
+  Vector<std::pair<int, int>> pairs;
 
  private:
   bool touches(int e, int node) const {
@@ -87,7 +87,7 @@ class PairFinder {
 
   // Edges with a common end cannot cross, so a hub's edges need no test among themselves. Moves
   // them to the back, and returns how many others there are.
-  int set_hub_aside(std::vector<int>& edges) const {
+  int set_hub_aside(Vector<int>& edges) const {
     int hub = kNone, most = 0;
     for (int end : {0, 1}) {
       const int node = graph_.tail(2 * edges[edges.size() / 2] + end);
@@ -98,7 +98,7 @@ class PairFinder {
     return length(edges) - most;
   }
 
-  void divide(std::vector<int> edges, int depth, Box cell) {
+  void divide(Vector<int> edges, int depth, Box cell) {
     if (edges.empty() || outcome != Outcome::kFound) return;
     const int others = set_hub_aside(edges);
     if (others > kLeafEdges && depth < kMaxDepth) {
@@ -122,15 +122,15 @@ class PairFinder {
   }
 
   // Cuts the cell at the median, unless too many edges would pass through both halves.
-  bool halve(const std::vector<int>& edges, int others, int depth, const Box& cell, int axis) {
-    std::vector<std::int64_t> middles;
+  bool halve(const Vector<int>& edges, int others, int depth, const Box& cell, int axis) {
+    Vector<std::int64_t> middles;
     for (int e : std::span(edges).first(others))
       middles.push_back(std::midpoint(std::max(boxes_[e].low[axis], cell.low[axis]),
                                       std::min(boxes_[e].high[axis], cell.high[axis])));
     std::ranges::nth_element(middles, middles.begin() + others / 2);
     std::array<Box, 2> halves{cell, cell};
     halves[0].high[axis] = halves[1].low[axis] = middles[others / 2];
-    std::array<std::vector<int>, 2> parts;
+    std::array<Vector<int>, 2> parts;
     for (int e : edges)
       for (int k : {0, 1})
         if (passes(e, halves[k])) parts[k].push_back(e);
@@ -160,7 +160,7 @@ class PairFinder {
   std::span<const Point> points_;
   int most_;
   const Clock& clock_;
-  std::vector<Box> boxes_;
+  Vector<Box> boxes_;
 };
 
 }  // namespace
@@ -169,12 +169,12 @@ StraightCrossings straight_crossings(const Graph& graph, std::span<const Point> 
                                      const Clock& clock) {
   const PairFinder finder(graph, points, most, clock);
   if (finder.outcome != Outcome::kFound) return {finder.outcome, {}, {}};
-  std::vector<int> edge_of;  // crossing c is passed by edge_of[2c] and edge_of[2c + 1]
+  Vector<int> edge_of;  // crossing c is passed by edge_of[2c] and edge_of[2c + 1]
   for (const auto& [e, f] : finder.pairs) edge_of.insert(edge_of.end(), {e, f});
   const Buckets passes(graph.edges(), edge_of);
 
   StraightCrossings found{Outcome::kFound, {0}, {}};
-  std::vector<std::pair<Fraction, int>> along;
+  Vector<std::pair<Fraction, int>> along;
   for (int e = 0; e < graph.edges(); ++e) {
     along.clear();
     for (int pass : passes[e]) {

@@ -18,7 +18,7 @@ struct StraightCrossings {
     kGaveUp,      // too many crossings, or out of time
   };
   Outcome outcome;
-  std::vector<int> start, crossings;  // edge e meets crossings[start[e] .. start[e + 1]] in order
+  Vector<int> start, crossings;  // edge e meets crossings[start[e] .. start[e + 1]] in order
 };
 
 StraightCrossings straight_crossings(const Graph& graph, std::span<const Point> points, int most,

@@ -11,21 +11,24 @@ class Adjacency {
     int head, edge;
   };
 
-  explicit Adjacency(const Graph& graph) : start_(graph.nodes + 1) {
-    const Buckets out(graph);
-    arcs_.reserve(graph.darts());
-    for (int d : out.items()) arcs_.push_back({graph.head(d), d / 2});
-    for (int v = 0; v <= graph.nodes; ++v) start_[v] = out.start(v);
+  explicit Adjacency(const Graph& graph) : start_(graph.nodes + 2), arcs_(graph.darts()) {
+    checkpoint();
+    for (int v : graph.ends) ++start_[v + 2];
+    std::partial_sum(start_.begin(), start_.end(), start_.begin());
+    for (int d = 0; d < graph.darts(); ++d)
+      arcs_[start_[graph.tail(d) + 1]++] = {graph.head(d), d / 2};
+    start_.pop_back();
   }
 
   int nodes() const { return length(start_) - 1; }
   std::span<const Arc> operator[](int v) const {
     return {arcs_.data() + start_[v], arcs_.data() + start_[v + 1]};
   }
+  void prefetch(int v) const { __builtin_prefetch(&start_[v]); }
 
  private:
-  std::vector<int> start_;
-  std::vector<Arc> arcs_;
+  Vector<int> start_;
+  Vector<Arc> arcs_;
 };
 
 }  // namespace crosscut

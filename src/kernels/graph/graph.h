@@ -6,9 +6,9 @@
 #include <numeric>
 #include <span>
 #include <stdexcept>
-#include <vector>
 
 #include "graph/clock.h"
+#include "graph/memory.h"
 
 namespace crosscut {
 
@@ -31,7 +31,7 @@ int length(const Container& items) {
 // Edge e is the pair of darts 2e and 2e + 1. Loops and parallel edges are allowed.
 struct Graph {
   int nodes = 0;
-  std::vector<int> ends;  // the tail of each dart
+  Vector<int> ends;  // the tail of each dart
 
   int darts() const { return length(ends); }
   int edges() const { return darts() / 2; }
@@ -72,10 +72,10 @@ class Buckets {
     return {items_.data() + start_[key], items_.data() + start_[key + 1]};
   }
   int start(int key) const { return start_[key]; }
-  const std::vector<int>& items() const { return items_; }
+  const Vector<int>& items() const { return items_; }
 
  private:
-  std::vector<int> start_, items_;
+  Vector<int> start_, items_;
 };
 
 }  // namespace crosscut

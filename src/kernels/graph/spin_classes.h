@@ -40,8 +40,8 @@ class SpinClasses {
   }
 
  private:
-  std::vector<int> parent_;  // at a root, minus the size of its class
-  std::vector<Sign> sign_;
+  Vector<int> parent_;  // at a root, minus the size of its class
+  Vector<Sign> sign_;
 };
 
 }  // namespace crosscut

@@ -8,10 +8,10 @@
 namespace crosscut {
 
 // Component by component.
-inline std::vector<int> breadth_first_order(const Graph& graph) {
+inline Vector<int> breadth_first_order(const Graph& graph) {
   const Adjacency out(graph);
-  std::vector<int> order;
-  std::vector<char> seen(graph.nodes);
+  Vector<int> order;
+  Vector<char> seen(graph.nodes);
   order.reserve(graph.nodes);
   for (int root = 0, next = 0; root < graph.nodes; ++root) {
     if (std::exchange(seen[root], true)) continue;
@@ -23,9 +23,9 @@ inline std::vector<int> breadth_first_order(const Graph& graph) {
 }
 
 // The darts by which that search reaches the nodes, in its order.
-inline std::vector<int> breadth_first_forest(const Graph& graph) {
-  const std::vector<int> order = breadth_first_order(graph);
-  std::vector<int> rank(graph.nodes), arrival(graph.nodes, kNone);
+inline Vector<int> breadth_first_forest(const Graph& graph) {
+  const Vector<int> order = breadth_first_order(graph);
+  Vector<int> rank(graph.nodes), arrival(graph.nodes, kNone);
   for (int i = 0; i < graph.nodes; ++i) rank[order[i]] = i;
   for (int d = 0; d < graph.darts(); ++d) {
     int& best = arrival[rank[graph.head(d)]];

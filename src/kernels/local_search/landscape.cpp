@@ -26,8 +26,8 @@ Weight Landscape::energy(const Spins& spins) const {
 }
 
 void Landscape::descend(Spins& spins) const {
-  std::vector<Weight> fields(nodes());
-  std::vector<int> unstable;
+  Vector<Weight> fields(nodes());
+  Vector<int> unstable;
   for (int v = 0; v < nodes(); ++v)
     if (spins[v] * (fields[v] = field(v, spins)) > 0) unstable.push_back(v);
   while (!unstable.empty()) {
@@ -46,8 +46,8 @@ void Landscape::flip_clusters(Spins& spins, const Spins& other) const {
   struct Cluster {
     int begin, end;
   };
-  std::vector<Cluster> clusters;
-  std::vector<int> label(nodes(), kNone), members;
+  Vector<Cluster> clusters;
+  Vector<int> label(nodes(), kNone), members;
   members.reserve(nodes());
   for (int first = 0; first < nodes(); ++first) {
     if (label[first] != kNone) continue;
@@ -93,8 +93,8 @@ Spins Landscape::anneal(int sweeps, std::uint64_t seed, const Clock& clock) cons
   std::mt19937_64 random(seed);
   Spins spins(nodes());
   for (Sign& spin : spins) spin = random() % 2 ? 1 : -1;
-  std::vector<Weight> fields(nodes());
-  std::vector<double> sizes;
+  Vector<Weight> fields(nodes());
+  Vector<double> sizes;
   for (int v = 0; v < nodes(); ++v) {
     fields[v] = field(v, spins);
     if (fields[v] != 0) sizes.push_back(std::abs(static_cast<double>(fields[v])));
@@ -103,7 +103,7 @@ Spins Landscape::anneal(int sweeps, std::uint64_t seed, const Clock& clock) cons
   std::ranges::nth_element(sizes, sizes.begin() + sizes.size() / 2);
   const double typical = 1.5 * sizes[sizes.size() / 2];
 
-  std::vector<double> threshold(kThresholds);  // quantiles of the exponential distribution
+  Vector<double> threshold(kThresholds);  // quantiles of the exponential distribution
   for (int i = 0; i < kThresholds; ++i) threshold[i] = -std::log((i + 0.5) / kThresholds);
   std::uint64_t state = random();
   std::int64_t work = 0;

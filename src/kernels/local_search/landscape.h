@@ -6,7 +6,7 @@
 
 namespace crosscut {
 
-using Spins = std::vector<Sign>;
+using Spins = Vector<Sign>;
 
 // Holds no state of a search, so threads can share one.
 class Landscape {
@@ -37,8 +37,8 @@ class Landscape {
   Weight field(int v, const Spins& spins) const;
   void flip_clusters(Spins& spins, const Spins& other) const;
 
-  std::vector<int> start_;
-  std::vector<Bond> bonds_;
+  Vector<int> start_;
+  Vector<Bond> bonds_;
 };
 
 }  // namespace crosscut

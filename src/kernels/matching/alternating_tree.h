@@ -51,11 +51,11 @@ class AlternatingTree {
   void augment(int arc);
 
   Moats& m_;
-  std::vector<Event> heap_;
-  std::vector<int> due_;  // events of this instant, first in first out: ties grow breadth first
-  std::vector<Stretch> unscanned_;
-  std::vector<int> members_;
-  std::vector<Child> children_;
+  Vector<Event> heap_;
+  Vector<int> due_;  // events of this instant, first in first out: ties grow breadth first
+  Vector<Stretch> unscanned_;
+  Vector<int> members_;
+  Vector<Child> children_;
   Event augmentation_{};  // the earliest known; it cannot go stale, and no later event matters
   std::int64_t scanned_ = 0;
 };

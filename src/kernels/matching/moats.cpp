@@ -9,7 +9,7 @@ Moats::Moats(const Graph& graph)
       regions(graph.nodes),
       blossoms(graph.nodes) {
   const Buckets out(graph);
-  std::vector<int> arc_of_dart(graph.darts());
+  Vector<int> arc_of_dart(graph.darts());
   for (int a = 0; a < graph.darts(); ++a) arc_of_dart[out.items()[a]] = a;
   arcs.reserve(graph.darts());
   edge_of_arc.reserve(graph.darts());
@@ -87,7 +87,7 @@ int Moats::merge(int id, std::span<const Child> children) {
   return whole.first;
 }
 
-void Moats::split(int r, std::vector<Child>& children) {
+void Moats::split(int r, Vector<Child>& children) {
   const int id = regions[r].blossom;
   const Weight floor = blossoms[id].floor;
   children.clear();

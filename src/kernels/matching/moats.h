@@ -89,7 +89,7 @@ class Moats {
 
   // Takes apart region r's blossom, whose moat has no width. The children are exposed and at
   // rest; a hub's centre is bare.
-  void split(int r, std::vector<Child>& children);
+  void split(int r, Vector<Child>& children);
 
   // Matches what is left of a split hub, one child having been taken out.
   void pair_spokes(int centre, std::span<const Child> rest);
@@ -101,18 +101,18 @@ class Moats {
     for (int v = first; count-- > 0; v = vertices[v].next) visit(v);
   }
 
-  std::vector<int> start;  // the arcs of vertex v are start[v] .. start[v + 1]
-  std::vector<Arc> arcs;
-  std::vector<int> arc_of_edge, edge_of_arc;
-  std::vector<Vertex> vertices;
-  std::vector<Region> regions;
-  std::vector<Blossom> blossoms;
+  Vector<int> start;  // the arcs of vertex v are start[v] .. start[v + 1]
+  Vector<Arc> arcs;
+  Vector<int> arc_of_edge, edge_of_arc;
+  Vector<Vertex> vertices;
+  Vector<Region> regions;
+  Vector<Blossom> blossoms;
   Weight now = 0;  // zero unless a tree is growing
 
  private:
   int merge(int id, std::span<const Child> children);
 
-  std::vector<int> unused_cycles_;
+  Vector<int> unused_cycles_;
 };
 
 }  // namespace crosscut

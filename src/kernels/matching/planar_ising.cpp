@@ -23,30 +23,23 @@ DualGraph::DualGraph(const Graph& primal, const Rotation& rotation)
   // The largest face of each component is the outer one, and they all share the boundary vertex.
   SpinClasses components(primal.nodes);
   for (int d = 0; d < primal.darts(); d += 2) components.join(primal.tail(d), primal.head(d));
-  std::vector<int> outer(primal.nodes, kNone);
+  Vector<int> outer(primal.nodes, kNone);
   for (int f = 0; f < faces.count(); ++f) {
     int& best = outer[components.find(primal.tail(faces.first[f])).root];
     if (best == kNone || faces.size[f] > faces.size[best]) best = f;
   }
-  std::vector<int> queue;
-  std::vector<char> queued(faces.count());
-  for (int f : outer) {
-    if (f == kNone) continue;
-    queue.push_back(f);
-    queued[f] = true;
-  }
-  const int outer_faces = length(queue);
+  Vector<char> is_outer(faces.count());
+  for (int f : outer)
+    if (f != kNone) is_outer[f] = true;
 
   graph.ends.reserve(primal.darts());
-  for (int i = 0; i < length(queue); ++i) {
-    checkpoint(i);
-    const int f = queue[i], first = i < outer_faces ? Moats::kBoundary : graph.nodes++;
+  for (int f = 0; f < faces.count(); ++f) {
+    checkpoint(f);
+    const int first = is_outer[f] ? Moats::kBoundary : graph.nodes++;
     int vertex = first, degree = 0;
     for (int d = faces.first[f], left = faces.size[f]; left-- > 0; d = rotation[d ^ 1]) {
       face_of[d] = first;
-      const int across = faces.of_dart[d ^ 1];
-      if (across == f) continue;
-      if (!std::exchange(queued[across], true)) queue.push_back(across);
+      if (faces.of_dart[d ^ 1] == f) continue;
       if (first != Moats::kBoundary && ++degree > kMaxDualDegree) {
         graph.add_edge(vertex, graph.nodes);
         vertex = graph.nodes++;
@@ -105,9 +98,9 @@ Weight PlanarIsing::bound() const {
   return bound;
 }
 
-std::vector<Sign> PlanarIsing::states() const {
-  std::vector<Sign> states = wanted_;
-  const std::vector<char>& join = join_.join();
+Vector<Sign> PlanarIsing::states() const {
+  Vector<Sign> states = wanted_;
+  const Vector<char>& join = join_.join();
   for (int e = 0; e < edges(); ++e)
     if (const int d = dual_.edge_of[e]; d != kNone) states[e] *= static_cast<Sign>(1 - 2 * join[d]);
   return states;

@@ -6,13 +6,13 @@
 
 namespace crosscut {
 
-// The dual graph, numbered breadth first so that neighbours are close in memory.
+// Faces are numbered in the order of their edges, so the dual is as local as the primal.
 struct DualGraph {
   DualGraph(const Graph& primal, const Rotation& rotation);
 
   Graph graph;
-  std::vector<int> edge_of;  // for each primal edge; none for a bridge, which is always satisfied
-  std::vector<int> face_of;  // for each primal dart, the first dual vertex of its face
+  Vector<int> edge_of;  // for each primal edge; none for a bridge, which is always satisfied
+  Vector<int> face_of;  // for each primal dart, the first dual vertex of its face
 };
 
 // Minimises sum(weight[e] * state[e]) over the states s_u * s_v that spins can give the edges.
@@ -29,10 +29,10 @@ class PlanarIsing {
   Status solve(const Clock& clock);
 
   // An optimum after an optimal `solve`.
-  std::vector<Sign> states() const;
+  Vector<Sign> states() const;
   // The dual solution's value: a lower bound at any time, and the optimum once solved.
   Weight bound() const;
-  const std::vector<int>& faces() const { return dual_.face_of; }
+  const Vector<int>& faces() const { return dual_.face_of; }
   TJoin::Dual moats() const { return join_.dual(); }
   std::int64_t scanned() const { return join_.scanned(); }
 
@@ -41,8 +41,8 @@ class PlanarIsing {
 
   DualGraph dual_;
   TJoin join_;
-  std::vector<Weight> weight_;
-  std::vector<Sign> fixed_, wanted_;
+  Vector<Weight> weight_;
+  Vector<Sign> fixed_, wanted_;
   Weight total_ = 0;
 };
 

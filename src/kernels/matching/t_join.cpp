@@ -137,7 +137,7 @@ void TJoin::trace_join() {
   struct Entry {
     int blossom, vertex;
   };
-  std::vector<Entry> entries;
+  Vector<Entry> entries;
   const auto& blossoms = m_.blossoms;
   const auto use = [&](int blossom, int arc) {
     join_[m_.edge_of_arc[arc]] = true;

@@ -16,8 +16,8 @@ class TJoin {
 
   // A blossom's parent and twice its moat's width. Blossom v is the smallest one around vertex v.
   struct Dual {
-    std::vector<int> parent;
-    std::vector<Weight> width;
+    Vector<int> parent;
+    Vector<Weight> width;
   };
 
   explicit TJoin(const Graph& graph);  // without loops
@@ -29,7 +29,7 @@ class TJoin {
   Status solve(const Clock& clock);
 
   // For each edge, whether it is in the join that the last optimal `solve` found.
-  const std::vector<char>& join() const { return join_; }
+  const Vector<char>& join() const { return join_; }
   Dual dual() const;
   std::int64_t scanned() const { return tree_.scanned(); }
 
@@ -43,9 +43,9 @@ class TJoin {
 
   Moats m_;
   AlternatingTree tree_{m_};
-  std::vector<char> terminal_, join_;
-  std::vector<int> exposed_;  // a vertex of every exposed region, and maybe others
-  std::vector<Moats::Child> children_;
+  Vector<char> terminal_, join_;
+  Vector<int> exposed_;  // a vertex of every exposed region, and maybe others
+  Vector<Moats::Child> children_;
   bool traced_ = true;
 };
 

@@ -20,7 +20,7 @@ Faces::Faces(const Rotation& rotation) : of_dart(rotation.size(), kNone) {
 int genus(const Graph& graph, const Faces& faces) {
   checkpoint();
   SpinClasses components(graph.nodes);
-  std::vector<char> used(graph.nodes);
+  Vector<char> used(graph.nodes);
   int forest = 0;
   for (int d = 0; d < graph.darts(); d += 2) {
     forest += components.join(graph.tail(d), graph.head(d));
@@ -31,7 +31,7 @@ int genus(const Graph& graph, const Faces& faces) {
 }
 
 Rotation restricted(const Rotation& rotation, std::span<const int> kept) {
-  std::vector<int> number(rotation.size(), kNone);
+  Vector<int> number(rotation.size(), kNone);
   Rotation part(2 * kept.size());
   for (int d = 0; d < length(part); ++d) number[2 * kept[d / 2] + d % 2] = d;
   for (int d = 0; d < length(part); ++d) {
@@ -45,7 +45,7 @@ Rotation restricted(const Rotation& rotation, std::span<const int> kept) {
 void check_rotation(const Graph& graph, const Rotation& rotation) {
   constexpr auto kMessage = "the rotation is not one cycle around each node";
   require(length(rotation) == graph.darts(), kMessage);
-  std::vector<char> dart_seen(graph.darts()), node_seen(graph.nodes);
+  Vector<char> dart_seen(graph.darts()), node_seen(graph.nodes);
   for (int start = 0; start < graph.darts(); ++start) {
     if (dart_seen[start]) continue;
     const int node = graph.tail(start);

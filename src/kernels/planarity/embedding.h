@@ -6,7 +6,7 @@
 namespace crosscut {
 
 // For each dart, the next one around its tail.
-using Rotation = std::vector<int>;
+using Rotation = Vector<int>;
 
 // The face of dart d is its orbit under d -> rotation[d ^ 1].
 struct Faces {
@@ -14,9 +14,9 @@ struct Faces {
 
   int count() const { return length(first); }
 
-  std::vector<int> of_dart;
-  std::vector<int> first;  // one dart of each face
-  std::vector<int> size;
+  Vector<int> of_dart;
+  Vector<int> first;  // one dart of each face
+  Vector<int> size;
 };
 
 // The number of handles of the surface, by Euler's formula. Zero proves the rotation planar.

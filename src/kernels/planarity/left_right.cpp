@@ -10,7 +10,10 @@ namespace {
 // walk through memory in order. An edge in that numbering, with its direction, is an arc.
 class LeftRight {
  public:
-  explicit LeftRight(const Graph& graph) : graph_(graph) { orient(); }
+  explicit LeftRight(const Graph& graph) : graph_(graph) {
+    orient();
+    group_arcs();
+  }
 
   // Looks for a side for every back arc such that no two on one side cross.
   bool test() {
@@ -40,6 +43,7 @@ class LeftRight {
 
   void orient();
   void finish_orienting(int a);
+  void group_arcs();
   void sort_arcs();
   bool enter(int a);
   bool leave(int a);
@@ -71,7 +75,7 @@ class LeftRight {
   template <class Enter, class Leave>
   bool search(Enter on_enter, Leave on_leave) {
     checkpoint();
-    std::vector<int> next(start_.begin(), start_.end() - 1);
+    Vector<int> next(start_.begin(), start_.end() - 1);
     for (int root = 0; root < length(parent_); ++root) {
       if (parent_[root] != kNone) continue;
       for (int v = root; v != root || next[v] < start_[v + 1];) {
@@ -89,16 +93,16 @@ class LeftRight {
   }
 
   const Graph& graph_;
-  std::vector<Arc> arcs_;
-  std::vector<int> height_, parent_;
-  std::vector<int> start_, sorted_;  // each node's arcs, by nesting depth
-  std::vector<ConflictPair> stack_;
+  Vector<Arc> arcs_;
+  Vector<int> height_, parent_;
+  Vector<int> start_, sorted_;  // each node's arcs, by nesting depth
+  Vector<ConflictPair> stack_;
 };
 
 void LeftRight::orient() {
   const Buckets out(graph_);
-  std::vector<int> number(graph_.nodes, kNone);
-  std::vector<std::span<const int>> path;
+  Vector<int> number(graph_.nodes, kNone);
+  Vector<std::span<const int>> path;
   arcs_.reserve(graph_.edges());
   const auto discover = [&](int node, int parent) {
     number[node] = length(height_);
@@ -144,19 +148,22 @@ void LeftRight::finish_orienting(int a) {
   }
 }
 
-// Two bucket sorts: by signed nesting depth, then by node.
-void LeftRight::sort_arcs() {
-  int deepest = 0;
-  for (const Arc& arc : arcs_) deepest = std::max(deepest, arc.nesting);
-  std::vector<int> keys(arcs_.size());
-  for (int a = 0; a < length(arcs_); ++a) keys[a] = deepest + arcs_[a].side * arcs_[a].nesting;
-  const Buckets by_depth(2 * deepest + 1, keys);
+void LeftRight::group_arcs() {
   start_.assign(parent_.size() + 2, 0);
   for (const Arc& arc : arcs_) ++start_[arc.from + 2];
   std::partial_sum(start_.begin(), start_.end(), start_.begin());
   sorted_.resize(arcs_.size());
-  for (int a : by_depth.items()) sorted_[start_[arcs_[a].from + 1]++] = a;
+  for (int a = 0; a < length(arcs_); ++a) sorted_[start_[arcs_[a].from + 1]++] = a;
   start_.pop_back();
+}
+
+// By signed nesting depth. Most nodes have few arcs, so this beats one bucket sort of them all.
+void LeftRight::sort_arcs() {
+  checkpoint();
+  const auto key = [&](int a) { return std::pair(arcs_[a].side * arcs_[a].nesting, a); };
+  for (int v = 0; v < length(parent_); ++v)
+    if (start_[v + 1] - start_[v] > 1)
+      std::ranges::sort(sorted_.begin() + start_[v], sorted_.begin() + start_[v + 1], {}, key);
 }
 
 bool LeftRight::enter(int a) {
@@ -231,7 +238,7 @@ void LeftRight::trim(Interval& interval, const Interval& other, int node) {
 }
 
 void LeftRight::resolve_sides() {
-  std::vector<int> chain;
+  Vector<int> chain;
   for (int first = 0; first < length(arcs_); ++first) {
     for (int a = first; arcs_[a].ref != kNone; a = arcs_[a].ref) chain.push_back(a);
     for (; !chain.empty(); chain.pop_back()) {
@@ -245,7 +252,7 @@ Rotation LeftRight::rotation() {
   resolve_sides();
   sort_arcs();
   // Rings of half arcs: 2a at the tail of arc a, 2a + 1 at its head.
-  std::vector<int> next(2 * arcs_.size()), previous(next.size());
+  Vector<int> next(2 * arcs_.size()), previous(next.size());
   const auto insert_after = [&](int at, int half) {
     if (at == kNone) at = next[half] = half;
     next[half] = next[at];
@@ -258,7 +265,7 @@ Rotation LeftRight::rotation() {
     int last = parent_[v] == kNone ? kNone : insert_after(kNone, 2 * parent_[v] + 1);
     for (int i = start_[v]; i < start_[v + 1]; ++i) last = insert_after(last, 2 * sorted_[i]);
   }
-  std::vector<int> left(parent_.size()), right(parent_.size());
+  Vector<int> left(parent_.size()), right(parent_.size());
   const auto place = [&](int a) {
     const Arc& arc = arcs_[a];
     if (is_tree(a)) {
@@ -273,7 +280,7 @@ Rotation LeftRight::rotation() {
   search(place, [](int) { return true; });
 
   Rotation rotation(graph_.darts(), kNone);
-  std::vector<int> some_dart(graph_.nodes, kNone);
+  Vector<int> some_dart(graph_.nodes, kNone);
   const auto dart_of = [&](int half) { return arcs_[half / 2].dart ^ (half & 1); };
   for (int half = 0; half < length(next); ++half) {
     rotation[dart_of(half)] = dart_of(next[half]);

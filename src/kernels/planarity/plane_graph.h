@@ -64,8 +64,8 @@ class PlaneGraph {
   void detach(int dart);
   void replace(int old, int dart);
 
-  std::vector<Dart> darts_;
-  std::vector<int> corner_, unused_nodes_, unused_edges_;
+  Vector<Dart> darts_;
+  Vector<int> corner_, unused_nodes_, unused_edges_;
 };
 
 }  // namespace crosscut

@@ -11,8 +11,7 @@ constexpr int kUnused = -2;  // the owner of a removed node
 
 }  // namespace
 
-Planarization::Planarization(Graph graph, PlaneGraph plane, std::vector<int> owner,
-                             std::vector<int> label)
+Planarization::Planarization(Graph graph, PlaneGraph plane, Vector<int> owner, Vector<int> label)
     : shared_(new Shared{graph, Buckets(graph)}),
       plane_(std::move(plane)),
       owner_(std::move(owner)),
@@ -37,8 +36,8 @@ int Planarization::last_dart(int dart) const {
 }
 
 // The darts at the tree nodes that can be reached from `root` without leaving it by `cut`.
-std::vector<int> Planarization::darts_of_tree(int root, int cut) const {
-  std::vector<int> darts, arrivals{cut};
+Vector<int> Planarization::darts_of_tree(int root, int cut) const {
+  Vector<int> darts, arrivals{cut};
   for (int i = 0; i < length(arrivals); ++i) {
     plane_.around_node(i == 0 ? root : plane_.tail(arrivals[i]), [&](int d) {
       darts.push_back(d);
@@ -94,7 +93,7 @@ int Planarization::branch(int dart, int node) {
 
 // `dart` starts the curve.
 void Planarization::erase_curve(int dart) {
-  std::vector<int> darts{dart}, crossed;
+  Vector<int> darts{dart}, crossed;
   for (; at_crossing(dart); darts.push_back(dart = straight_on(dart)))
     crossed.push_back(plane_.head(dart));
   untidy_.insert(untidy_.end(), {plane_.tail(darts.front()), plane_.head(dart)});
@@ -153,7 +152,7 @@ Planarization::Curves Planarization::curves() const {
   Curves curves;
   curves.owner.resize(graph().nodes);
   std::iota(curves.owner.begin(), curves.owner.end(), 0);
-  std::vector<int> number(plane_.nodes());
+  Vector<int> number(plane_.nodes());
   for (int v = 0, crossing = 0; v < plane_.nodes(); ++v) {
     if (owner_[v] == kCrossing) number[v] = crossing++;
     if (owner_[v] < 0) continue;

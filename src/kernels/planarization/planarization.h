@@ -17,12 +17,12 @@ class Planarization {
 
   // The curves, each with its crossings in order. Tree node v is one of those that node v owns.
   struct Curves {
-    std::vector<int> owner, ends, start{0}, crossings;
+    Vector<int> owner, ends, start{0}, crossings;
   };
 
   // `owner` gives the graph's node for each node of `plane`, or kCrossing. `label` gives the
   // graph's edge for each edge of `plane`, or ~v in the tree of v. Edges may be missing.
-  Planarization(Graph graph, PlaneGraph plane, std::vector<int> owner, std::vector<int> label);
+  Planarization(Graph graph, PlaneGraph plane, Vector<int> owner, Vector<int> label);
 
   void allow_split(int node) { splittable_[node] = true; }
 
@@ -59,7 +59,7 @@ class Planarization {
   bool at_crossing(int dart) const { return owner_[plane_.head(dart)] == kCrossing; }
   int straight_on(int dart) const { return plane_.next(plane_.next(dart ^ 1)); }
   int last_dart(int dart) const;
-  std::vector<int> darts_of_tree(int root, int cut) const;
+  Vector<int> darts_of_tree(int root, int cut) const;
   void set_label(int dart, int label);
   void set_owner(int node, int owner);
   void label_curve(int dart, int label);
@@ -79,22 +79,22 @@ class Planarization {
   int connect(int node, int source_corner, Wanted wanted);
   void draw(int step, Step::Kind kind, int exit, int label, int source, int source_corner);
   int some_split_edge(int node);
-  std::vector<int> edges_beyond(int cut) const;
+  Vector<int> edges_beyond(int cut) const;
   std::uint64_t next_random();
 
   std::shared_ptr<const Shared> shared_;
   PlaneGraph plane_;
-  std::vector<int> owner_, label_;
-  std::vector<int> home_;     // a tree node of each node
-  std::vector<int> dart_of_;  // a dart on each edge's curve, if it is drawn
-  std::vector<char> splittable_;
+  Vector<int> owner_, label_;
+  Vector<int> home_;     // a tree node of each node
+  Vector<int> dart_of_;  // a dart on each edge's curve, if it is drawn
+  Vector<char> splittable_;
   int crossings_ = 0;
   std::int64_t work_ = 0;
   std::uint64_t random_ = 0;
 
-  std::vector<int> untidy_;  // tree nodes beside a change
-  std::vector<Step> steps_;
-  std::vector<std::int64_t> dart_stamp_, node_stamp_;
+  Vector<int> untidy_;  // tree nodes beside a change
+  Vector<Step> steps_;
+  Vector<std::int64_t> dart_stamp_, node_stamp_;
   std::int64_t stamp_ = 0;
 };
 

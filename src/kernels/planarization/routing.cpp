@@ -97,7 +97,7 @@ int Planarization::connect(int node, int source_corner, Wanted wanted) {
 // isolated, `source_corner` is its corner.
 void Planarization::draw(int step, Step::Kind kind, int exit, int label, int source,
                          int source_corner) {
-  std::vector<Step> route;
+  Vector<Step> route;
   for (; step != kNone; step = steps_[step].from) route.push_back(steps_[step]);
   // Subdividing a dart moves its twin to the new node; another dart takes its place at the old one.
   // The faces of a route differ, so only the nearest steps can name that twin.
@@ -157,8 +157,8 @@ void Planarization::move_node(int node, bool shake) {
   struct Tally {
     int reached = 0, distance = 0;
   };
-  std::vector<Tally> tally(plane_.darts());
-  std::vector<int> seen;
+  Vector<Tally> tally(plane_.darts());
+  Vector<int> seen;
   for (int d : star) {
     start_from(home_[graph().head(d)]);
     search(old + shake, [&](const Step& step) {
@@ -190,21 +190,21 @@ void Planarization::move_node(int node, bool shake) {
 
 // A dart that starts a random split edge of the node, if it has one.
 int Planarization::some_split_edge(int node) {
-  std::vector<int> darts = darts_of_tree(home_[node], kNone);
+  Vector<int> darts = darts_of_tree(home_[node], kNone);
   std::erase_if(darts, [&](int d) { return label_[d / 2] >= 0; });
   return darts.empty() ? kNone : darts[next_random() % darts.size()];
 }
 
 // The graph's edges on the side of a tree that the split edge `cut` starts from.
-std::vector<int> Planarization::edges_beyond(int cut) const {
-  std::vector<int> edges;
+Vector<int> Planarization::edges_beyond(int cut) const {
+  Vector<int> edges;
   for (int d : darts_of_tree(plane_.tail(cut), cut))
     if (label_[d / 2] >= 0) edges.push_back(label_[d / 2]);
   return edges;
 }
 
 void Planarization::regrow(int node) {
-  std::vector<int> edges;
+  Vector<int> edges;
   if (const int cut = some_split_edge(node); cut != kNone) {
     edges = std::min(edges_beyond(cut), edges_beyond(last_dart(cut) ^ 1),
                      [](const auto& a, const auto& b) { return a.size() < b.size(); });
@@ -235,7 +235,7 @@ void Planarization::rejoin(int node) {
   if (cut == kNone) return;
   // Tidying moves tree nodes, so each half is remembered by one of its edges.
   const int back = last_dart(cut) ^ 1;
-  const std::vector<int> near = edges_beyond(cut), far = edges_beyond(back);
+  const Vector<int> near = edges_beyond(cut), far = edges_beyond(back);
   if (near.empty() || far.empty()) return;
   erase_curve(cut);
   tidy();
@@ -245,9 +245,9 @@ void Planarization::rejoin(int node) {
   };
   const int from = tree_node(near.front()), to = tree_node(far.front());
   start_from(to);
-  const std::vector<Step> goals = steps_;
+  const Vector<Step> goals = steps_;
   start_from(from);
-  std::vector<int> goal_of(plane_.darts(), kNone);
+  Vector<int> goal_of(plane_.darts(), kNone);
   for (int i = 0; i < length(goals); ++i) goal_of[goals[i].entry] = i;
   int goal = length(goals);  // corners come first, and are best
   const int step = search(kAnyDepth, [&](const Step& at) {

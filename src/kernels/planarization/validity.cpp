@@ -17,7 +17,7 @@ void Planarization::check() const {
   }
 
   SpinClasses trees(plane_.nodes());
-  std::vector<int> curves_of(graph().edges());
+  Vector<int> curves_of(graph().edges());
   int darts = 0;
   for (int first = 0; first < plane_.darts(); ++first) {
     if (at_crossing(first ^ 1)) continue;

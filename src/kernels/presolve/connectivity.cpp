@@ -14,7 +14,7 @@ struct LowPoints {
         low(out.nodes()),
         size(out.nodes()),
         parent(out.nodes(), kNone) {
-    std::vector<int> next(out.nodes());
+    Vector<int> next(out.nodes());
     const auto discover = [&](int v) {
       low[v] = number[v] = length(order);
       order.push_back(v);
@@ -41,14 +41,14 @@ struct LowPoints {
   // Whether v's subtree hangs on its parent alone.
   bool hangs(int v) const { return parent[v] != kNone && low[v] >= number[parent[v]]; }
 
-  std::vector<int> order, number, low, size, parent;
+  Vector<int> order, number, low, size, parent;
 };
 
 }  // namespace
 
-std::vector<int> blocks(const Graph& graph) {
+Vector<int> blocks(const Graph& graph) {
   const LowPoints tree(Adjacency(graph), 0, kNone);
-  std::vector<int> above(graph.nodes), block(graph.edges());
+  Vector<int> above(graph.nodes), block(graph.edges());
   int count = 0;
   for (int v : tree.order)
     if (tree.parent[v] != kNone) above[v] = tree.hangs(v) ? count++ : above[tree.parent[v]];
@@ -60,11 +60,11 @@ std::vector<int> blocks(const Graph& graph) {
 
 Sides two_node_sides(const Graph& graph, int patience, const Clock& clock) {
   const Adjacency out(graph);
-  std::vector<int> candidates(graph.nodes);
+  Vector<int> candidates(graph.nodes);
   std::iota(candidates.begin(), candidates.end(), 0);
   std::ranges::stable_sort(candidates, std::greater{}, [&](int v) { return out[v].size(); });
-  Sides sides{std::vector<int>(graph.nodes, kNone), {}};
-  std::vector<char> taken(graph.nodes);
+  Sides sides{Vector<int>(graph.nodes, kNone), {}};
+  Vector<char> taken(graph.nodes);
   int failures = 0, root = 0;
   for (int pole : candidates) {
     if (sides.of_node[pole] != kNone) continue;

@@ -7,12 +7,12 @@
 namespace crosscut {
 
 // The block of each edge of a graph without loops.
-std::vector<int> blocks(const Graph& graph);
+Vector<int> blocks(const Graph& graph);
 
 // Disjoint parts of a block, each attached to the rest at two poles and no larger than the rest.
 struct Sides {
-  std::vector<int> of_node;  // none for the rest, which holds all poles
-  std::vector<int> poles;    // two for each side
+  Vector<int> of_node;  // none for the rest, which holds all poles
+  Vector<int> poles;    // two for each side
 };
 
 // Tries nodes as a pole, highest degree first, each in linear time. Gives up after `patience`

@@ -201,7 +201,7 @@ void Reducer::reduce(unsigned rules, const Clock& clock) {
   }
 }
 
-void Reducer::restore(std::vector<Sign>& spins) const {
+void Reducer::restore(Vector<Sign>& spins) const {
   for (auto removal = removals_.rbegin(); removal != removals_.rend(); ++removal) {
     Weight field = 0;
     for (int i = 0; i < 3 && removal->others[i] != kNone; ++i)

@@ -31,10 +31,10 @@ class Reducer {
   void reduce(unsigned rules, const Clock& clock);
 
   int nodes() const { return length(edges_at_); }
-  const std::vector<Edge>& edges() const { return edges_; }
+  const Vector<Edge>& edges() const { return edges_; }
   Weight constant() const { return constant_; }
   // Sets the spins of the removed nodes from those of the others.
-  void restore(std::vector<Sign>& spins) const;
+  void restore(Vector<Sign>& spins) const;
 
  private:
   struct Spoke {
@@ -60,13 +60,13 @@ class Reducer {
   bool contract(int edge);
   bool contract_in_triangle(int v);
 
-  std::vector<Edge> edges_;
-  std::vector<std::vector<int>> edges_at_;
-  std::vector<Weight> strength_;                     // the sum of the magnitudes at each node
+  Vector<Edge> edges_;
+  Vector<Vector<int>> edges_at_;
+  Vector<Weight> strength_;                          // the sum of the magnitudes at each node
   std::unordered_map<std::int64_t, int> hub_edges_;  // the edge between two hubs, or none
-  std::vector<int> pending_, unused_edges_;
-  std::vector<char> is_pending_, was_hub_;
-  std::vector<Removal> removals_;
+  Vector<int> pending_, unused_edges_;
+  Vector<char> is_pending_, was_hub_;
+  Vector<Removal> removals_;
   Weight constant_ = 0;
 };
 

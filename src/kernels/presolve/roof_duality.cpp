@@ -14,7 +14,7 @@ class MinimumCut {
   MinimumCut(const Graph& graph, std::span<const Weight> capacity, int source, int sink)
       : start_(graph.nodes + 1), source_(source), sink_(sink) {
     const Buckets out(graph);
-    std::vector<int> place(graph.darts());
+    Vector<int> place(graph.darts());
     for (int a = 0; a < graph.darts(); ++a) place[out.items()[a]] = a;
     for (int d : out.items()) arcs_.push_back({graph.head(d), place[d ^ 1], capacity[d / 2]});
     for (int v = 0; v <= graph.nodes; ++v) start_[v] = out.start(v);
@@ -42,7 +42,7 @@ class MinimumCut {
   bool find_levels() {
     level_.assign(start_.size() - 1, kNone);
     level_[source_] = 0;
-    std::vector<int> queue{source_};
+    Vector<int> queue{source_};
     bool reached = false;
     for (int i = 0; i < length(queue); ++i) {
       for (int a = start_[queue[i]]; a < start_[queue[i] + 1]; ++a) {
@@ -58,7 +58,7 @@ class MinimumCut {
   }
 
   void saturate() {
-    std::vector<int> next(start_), path;
+    Vector<int> next(start_), path;
     while (true) {
       const int v = path.empty() ? source_ : arcs_[path.back()].head;
       if (v == sink_) {
@@ -83,18 +83,18 @@ class MinimumCut {
     }
   }
 
-  std::vector<int> start_, level_;
-  std::vector<Arc> arcs_;
+  Vector<int> start_, level_;
+  Vector<Arc> arcs_;
   int source_, sink_;
 };
 
 }  // namespace
 
-std::vector<Sign> persistent_spins(const Graph& graph, std::span<const Weight> weight, int root,
-                                   const Clock& clock) {
+Vector<Sign> persistent_spins(const Graph& graph, std::span<const Weight> weight, int root,
+                              const Clock& clock) {
   // Copy 2v stands for "v is +1", copy 2v + 1 for "v is -1".
   Graph cover{2 * graph.nodes, {}};
-  std::vector<Weight> capacity;
+  Vector<Weight> capacity;
   for (int e = 0; e < graph.edges(); ++e) {
     for (int copy : {0, 1}) {
       cover.add_edge(2 * graph.tail(2 * e) + copy,
@@ -102,7 +102,7 @@ std::vector<Sign> persistent_spins(const Graph& graph, std::span<const Weight> w
       capacity.push_back(std::abs(weight[e]));
     }
   }
-  std::vector<Sign> spins(graph.nodes);
+  Vector<Sign> spins(graph.nodes);
   MinimumCut cut(cover, capacity, 2 * root, 2 * root + 1);
   if (!cut.solve(clock)) return spins;
   for (int v = 0; v < graph.nodes; ++v)
@@ -111,7 +111,7 @@ std::vector<Sign> persistent_spins(const Graph& graph, std::span<const Weight> w
   // On an undecided component without frustration the cut is exact, and it found the two states
   // that satisfy all the component's edges equally good.
   SpinClasses classes(graph.nodes);
-  std::vector<int> frustrated;
+  Vector<int> frustrated;
   for (int e = 0; e < graph.edges(); ++e) {
     const int u = graph.tail(2 * e), v = graph.head(2 * e);
     if (spins[u] != 0 || spins[v] != 0 || weight[e] == 0) continue;
@@ -119,7 +119,7 @@ std::vector<Sign> persistent_spins(const Graph& graph, std::span<const Weight> w
     classes.join(u, v, wanted);
     if (classes.find(u).sign * classes.find(v).sign != wanted) frustrated.push_back(u);
   }
-  std::vector<char> open(graph.nodes);
+  Vector<char> open(graph.nodes);
   for (int v : frustrated) open[classes.find(v).root] = true;
   for (int v = 0; v < graph.nodes; ++v)
     if (spins[v] == 0 && !open[classes.find(v).root]) spins[v] = classes.find(v).sign;

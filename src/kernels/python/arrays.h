@@ -30,9 +30,9 @@ std::span<const T> view(const Array<T>& array, int size) {
 }
 
 template <class Indices>
-std::vector<int> indices(const Indices& array, int end, int begin = 0) {
+Vector<int> indices(const Indices& array, int end, int begin = 0) {
   require(array.size() <= 2 * kMaxCount, "an array is too long");
-  std::vector<int> items(array.data(), array.data() + array.size());
+  Vector<int> items(array.data(), array.data() + array.size());
   require(std::ranges::all_of(items, [&](int i) { return begin <= i && i < end; }),
           "an index is out of range");
   return items;
@@ -53,7 +53,7 @@ inline Graph to_loopless_graph(int nodes, const Pairs<int>& ends) {
 inline Graph to_simple_graph(int nodes, const Pairs<int>& ends) {
   Graph graph = to_loopless_graph(nodes, ends);
   const Buckets out(graph);
-  std::vector<int> seen_from(nodes, kNone);
+  Vector<int> seen_from(nodes, kNone);
   for (int d : out.items())
     require(std::exchange(seen_from[graph.head(d)], graph.tail(d)) != graph.tail(d),
             "the graph has parallel edges");
@@ -77,10 +77,10 @@ inline std::span<const Sign> to_signs(const Array<Sign>& array, int size) {
 
 // Hands the vector's memory to numpy; with `columns`, as a matrix.
 template <class T>
-nb::object to_numpy(std::vector<T> items, std::size_t columns = 0) {
+nb::object to_numpy(Vector<T> items, std::size_t columns = 0) {
   if (items.empty()) items.reserve(1);
-  auto* owned = new std::vector<T>(std::move(items));
-  const nb::capsule owner(owned, [](void* p) noexcept { delete static_cast<std::vector<T>*>(p); });
+  auto* owned = new Vector<T>(std::move(items));
+  const nb::capsule owner(owned, [](void* p) noexcept { delete static_cast<Vector<T>*>(p); });
   const std::size_t shape[] = {owned->size() / std::max<std::size_t>(columns, 1), columns};
   return nb::ndarray<nb::numpy, T>(owned->data(), columns ? 2 : 1, shape, owner).cast();
 }

@@ -10,7 +10,7 @@ namespace {
 nb::tuple unroll_surface(int nodes, Pairs<int> ends, Array<Weight> weights, int most_handles,
                          std::uint64_t seed, const Clock& clock) {
   Surface surface;
-  std::vector<int> crossed, seams;
+  Vector<int> crossed, seams;
   without_gil([&] {
     const Graph graph = to_simple_graph(nodes, ends);
     const auto weight = to_weights(weights, graph.edges());
@@ -62,8 +62,8 @@ void construct(Planarization* self, int nodes, Pairs<int> ends, Array<int> owner
 
 // Applies `change` to each item until time or `work` runs out, and returns how many it reached.
 template <class Change>
-int for_each(Planarization& self, const std::vector<int>& items, std::int64_t work,
-             const Clock& clock, Change change) {
+int for_each(Planarization& self, const Vector<int>& items, std::int64_t work, const Clock& clock,
+             Change change) {
   const nb::gil_scoped_release release;
   const std::int64_t start = self.work();
   int done = 0;
@@ -104,7 +104,7 @@ void bind_planarization(nb::module_& module) {
            })
       .def("crossings_per_edge",
            [](const Self& self) {
-             std::vector<int> counts(self.graph().edges());
+             Vector<int> counts(self.graph().edges());
              for (int e = 0; e < length(counts); ++e) counts[e] = self.crossings_on(e);
              return to_numpy(std::move(counts));
            })
@@ -120,7 +120,7 @@ void bind_planarization(nb::module_& module) {
 
 nb::tuple crossings_of_lines(Pairs<std::int64_t> coordinates, Pairs<int> ends, int most,
                              const Clock& clock) {
-  std::vector<Point> points(coordinates.shape(0));
+  Vector<Point> points(coordinates.shape(0));
   for (std::size_t v = 0; v < points.size(); ++v) {
     points[v] = {coordinates(v, 0), coordinates(v, 1)};
     for (auto x : points[v])

@@ -22,8 +22,8 @@ nb::object lowest(int nodes, Pairs<int> ends, Array<Weight> weights, Array<int> 
   const Graph graph = to_loopless_graph(nodes, ends);
   const auto weight = to_weights(weights, graph.edges());
   const auto pinned = view(pinned_array, nodes);
-  const std::vector<int> free = indices(order_array, nodes);
-  std::vector<int> times(nodes);
+  const Vector<int> free = indices(order_array, nodes);
+  Vector<int> times(nodes);
   for (int v : free) ++times[v];
   for (int v = 0; v < nodes; ++v)
     require(times[v] + std::abs(pinned[v]) == 1, "each node must be either pinned or ordered");

@@ -1,6 +1,7 @@
 #include <nanobind/stl/optional.h>
 
 #include "graph/clock.h"
+#include "graph/locality.h"
 #include "graph/spin_classes.h"
 #include "graph/traversal.h"
 #include "python/arrays.h"
@@ -16,8 +17,8 @@ void raise_pending_signal() {
 nb::tuple spin_classes(int nodes, Pairs<int> ends, Array<Sign> state_array) {
   const Graph graph = to_graph(nodes, ends);
   const auto states = to_signs(state_array, graph.edges());
-  std::vector<int> roots(nodes);
-  std::vector<Sign> signs(nodes);
+  Vector<int> roots(nodes);
+  Vector<Sign> signs(nodes);
   const int conflict = without_gil([&] {
     SpinClasses classes(nodes);
     int first = kNone;
@@ -52,6 +53,11 @@ void bind_graph(nb::module_& module) {
       [](std::optional<Clock> clock) { return std::exchange(strict_clock, clock); },
       nb::arg().none());
   module.def("spin_classes", spin_classes);
+  module.def("localised", [](int nodes, Pairs<int> ends) {
+    auto local = without_gil([&] { return localised(to_loopless_graph(nodes, ends)); });
+    return nb::make_tuple(to_numpy(std::move(local.graph.ends), 2),
+                          to_numpy(std::move(local.number)), to_numpy(std::move(local.origin)));
+  });
   module.def("breadth_first_order", [](int nodes, Pairs<int> ends) {
     return to_numpy(without_gil([&] { return breadth_first_order(to_graph(nodes, ends)); }));
   });

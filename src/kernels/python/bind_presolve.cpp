@@ -16,9 +16,9 @@ void construct(Reducer* self, int nodes, Pairs<int> ends, Array<Weight> weights,
 }
 
 nb::tuple remaining(const Reducer& self) {
-  std::vector<int> ends;
-  std::vector<Weight> weight;
-  std::vector<Sign> kept;
+  Vector<int> ends;
+  Vector<Weight> weight;
+  Vector<Sign> kept;
   for (const Reducer::Edge& edge : self.edges()) {
     if (edge.weight == 0) continue;
     ends.insert(ends.end(), edge.ends.begin(), edge.ends.end());
@@ -31,7 +31,7 @@ nb::tuple remaining(const Reducer& self) {
 
 nb::object restore(const Reducer& self, Array<Sign> array) {
   const auto given = to_signs(array, self.nodes());
-  std::vector<Sign> spins(given.begin(), given.end());
+  Vector<Sign> spins(given.begin(), given.end());
   self.restore(spins);
   return to_numpy(std::move(spins));
 }

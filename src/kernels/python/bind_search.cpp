@@ -10,7 +10,7 @@ namespace crosscut::python {
 namespace {
 
 PricedCycles unpriced(Cycles cycles) {
-  std::vector<double> prices(cycles.count());
+  Vector<double> prices(cycles.count());
   return {std::move(cycles), std::move(prices)};
 }
 
@@ -30,7 +30,7 @@ void bind_landscape(nb::module_& module) {
            [](const Landscape& self, Matrix<Sign> rows) {
              require(rows.shape(1) == static_cast<std::size_t>(self.nodes()),
                      "an array has the wrong length");
-             std::vector<Weight> energies(rows.shape(0));
+             Vector<Weight> energies(rows.shape(0));
              without_gil([&] {
                Spins spins(self.nodes());
                for (std::size_t i = 0; i < energies.size(); ++i) {

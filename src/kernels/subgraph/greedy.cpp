@@ -126,15 +126,14 @@ class FaceFiller {
   Buckets out_;
   PlaneGraph plane_;
   SpinClasses components_;
-  std::vector<int> face_, corner_in_, degree_;
+  Vector<int> face_, corner_in_, degree_;
   std::unordered_map<int, int> home_;
 };
 
 }  // namespace
 
-std::vector<int> extend_by_tests(const Graph& graph, std::vector<int> kept,
-                                 std::span<const int> order, std::int64_t budget, int patience,
-                                 const Clock& clock) {
+Vector<int> extend_by_tests(const Graph& graph, Vector<int> kept, std::span<const int> order,
+                            std::int64_t budget, int patience, const Clock& clock) {
   // The first `doomed` edges of `order` are known not to fit together.
   std::size_t step = order.size(), doomed = 0;
   for (int failures = 0; !order.empty() && budget > 0 && failures < patience && !clock.expired();) {
@@ -160,8 +159,7 @@ std::vector<int> extend_by_tests(const Graph& graph, std::vector<int> kept,
   return kept;
 }
 
-std::vector<int> extend_in_faces(const Graph& graph, std::vector<int> kept,
-                                 std::span<const int> order) {
+Vector<int> extend_in_faces(const Graph& graph, Vector<int> kept, std::span<const int> order) {
   const Graph part = graph.subgraph(kept);
   const auto rotation = embed(part);
   require(rotation.has_value(), "the subgraph to extend is not planar");

@@ -8,12 +8,10 @@ namespace crosscut {
 
 // Exact: tests edges in bulk and bisects on failure. Stops when the tests have read `budget`
 // edges, or when `patience` edges in a row have failed.
-std::vector<int> extend_by_tests(const Graph& graph, std::vector<int> kept,
-                                 std::span<const int> order, std::int64_t budget, int patience,
-                                 const Clock& clock);
+Vector<int> extend_by_tests(const Graph& graph, Vector<int> kept, std::span<const int> order,
+                            std::int64_t budget, int patience, const Clock& clock);
 
 // Fast: embeds `kept` once, and takes each edge whose ends share a face or lie in two components.
-std::vector<int> extend_in_faces(const Graph& graph, std::vector<int> kept,
-                                 std::span<const int> order);
+Vector<int> extend_in_faces(const Graph& graph, Vector<int> kept, std::span<const int> order);
 
 }  // namespace crosscut

@@ -15,12 +15,12 @@ constexpr int kVisitsPerFace = 6, kLeastVisits = 20'000;
 // Labels the edges so that the XOR across a dual cycle is nonzero when the cycle does not separate
 // the surface. Each edge outside a tree and a dual cotree closes one cycle of a homology basis;
 // that cycle's edges get a random label.
-std::vector<std::uint64_t> homology_labels(const Graph& graph, const Faces& faces,
-                                           std::mt19937_64& random) {
-  const std::vector<int> forest = breadth_first_forest(graph);
-  std::vector<char> in_forest(graph.edges());
+Vector<std::uint64_t> homology_labels(const Graph& graph, const Faces& faces,
+                                      std::mt19937_64& random) {
+  const Vector<int> forest = breadth_first_forest(graph);
+  Vector<char> in_forest(graph.edges());
   for (int d : forest) in_forest[d / 2] = true;
-  std::vector<std::uint64_t> label(graph.edges()), below(graph.nodes);
+  Vector<std::uint64_t> label(graph.edges()), below(graph.nodes);
   SpinClasses cotree(faces.count());
   for (int d = 0; d < graph.darts(); d += 2) {
     if (in_forest[d / 2] || cotree.join(faces.of_dart[d], faces.of_dart[d + 1])) continue;
@@ -34,10 +34,10 @@ std::vector<std::uint64_t> homology_labels(const Graph& graph, const Faces& face
 }
 
 // The shortest seam found, and of those the lightest.
-std::vector<int> find_seam(const Graph& graph, const Faces& faces, std::span<const double> weight,
-                           std::mt19937_64& random) {
+Vector<int> find_seam(const Graph& graph, const Faces& faces, std::span<const double> weight,
+                      std::mt19937_64& random) {
   const auto label = homology_labels(graph, faces, random);
-  std::vector<int> sources;  // every seam crosses a labelled edge
+  Vector<int> sources;  // every seam crosses a labelled edge
   for (int e = 0; e < graph.edges(); ++e)
     if (label[e] != 0) sources.push_back(faces.of_dart[2 * e]);
   std::ranges::shuffle(sources, random);
@@ -47,11 +47,11 @@ std::vector<int> find_seam(const Graph& graph, const Faces& faces, std::span<con
     std::uint64_t label = 0;
   };
   const Buckets darts_of(faces.count(), faces.of_dart);
-  std::vector<Visit> visits(faces.count());
-  std::vector<int> best, queue;
+  Vector<Visit> visits(faces.count());
+  Vector<int> best, queue;
   double best_weight = 0;
   const auto consider = [&](int dart) {
-    std::vector<int> seam{dart / 2};
+    Vector<int> seam{dart / 2};
     for (int a = faces.of_dart[dart], b = faces.of_dart[dart ^ 1]; a != b;) {
       int& deeper = visits[a].depth > visits[b].depth ? a : b;
       seam.push_back(visits[deeper].via / 2);
@@ -90,19 +90,19 @@ std::vector<int> find_seam(const Graph& graph, const Faces& faces, std::span<con
 
 }  // namespace
 
-std::vector<int> cut_handles(const Graph& graph, std::span<const Weight> weight, Surface& surface,
-                             int most_handles, std::uint64_t seed, const Clock& clock) {
+Vector<int> cut_handles(const Graph& graph, std::span<const Weight> weight, Surface& surface,
+                        int most_handles, std::uint64_t seed, const Clock& clock) {
   std::mt19937_64 random(seed);
-  std::vector<int> removed;
+  Vector<int> removed;
   while (!clock.expired()) {
     const Graph part = graph.subgraph(surface.edges);
     const Faces faces(surface.rotation);
     if (const int handles = genus(part, faces); handles == 0 || handles > most_handles) break;
-    std::vector<double> magnitude;
+    Vector<double> magnitude;
     for (int e : surface.edges) magnitude.push_back(std::abs(static_cast<double>(weight[e])));
     for (int i : find_seam(part, faces, magnitude, random))
       removed.push_back(std::exchange(surface.edges[i], kNone));
-    std::vector<int> kept;
+    Vector<int> kept;
     for (int i = 0; i < part.edges(); ++i)
       if (surface.edges[i] != kNone) kept.push_back(i);
     surface.rotation = restricted(surface.rotation, kept);

@@ -45,7 +45,7 @@ class Detours {
  private:
   const Graph& graph_;
   const Buckets& out_;
-  std::vector<int> stamp_, via_, queue_, cycle_;
+  Vector<int> stamp_, via_, queue_, cycle_;
   int now_ = 0;
 };
 
@@ -58,7 +58,7 @@ int dart_between(const Graph& graph, const Buckets& out, int u, int v) {
 // Each cycle is found from its smallest node a.
 CycleList triangles_and_quadrilaterals(const Graph& graph, const Buckets& out) {
   CycleList cycles;
-  std::vector<int> from_a(graph.nodes, kNone);
+  Vector<int> from_a(graph.nodes, kNone);
   const auto adjacent = [&](int u, int v) { return dart_between(graph, out, u, v) != kNone; };
   for (int a = 0; a < graph.nodes; ++a) {
     checkpoint(a);
@@ -92,13 +92,13 @@ CycleList triangles_and_quadrilaterals(const Graph& graph, const Buckets& out) {
 }
 
 // Two opposite edges of a K4 cross if they lie on no short cycle outside it.
-std::vector<int> crossed_diagonals(const Graph& graph, const Buckets& out, const CycleList& cycles,
-                                   std::span<const Weight> weight) {
+Vector<int> crossed_diagonals(const Graph& graph, const Buckets& out, const CycleList& cycles,
+                              std::span<const Weight> weight) {
   struct Tips {
     int count = 0;
     std::array<int, 2> node{};
   };
-  std::vector<Tips> tips(graph.edges());
+  Vector<Tips> tips(graph.edges());
   for (int i = 0; i < cycles.count(); ++i) {
     const auto cycle = cycles[i];
     for (int k = 0; k < length(cycle); ++k) {
@@ -107,7 +107,7 @@ std::vector<int> crossed_diagonals(const Graph& graph, const Buckets& out, const
       own.count += cycle.size() == 3 ? 1 : 3;
     }
   }
-  std::vector<int> crossed;
+  Vector<int> crossed;
   for (int e = 0; e < graph.edges(); ++e) {
     if (tips[e].count != 2) continue;
     const int dart = dart_between(graph, out, tips[e].node[0], tips[e].node[1]);
@@ -129,9 +129,9 @@ FaceCandidates face_candidates(const Graph& graph, std::span<const Weight> weigh
   const CycleList shortest = triangles_and_quadrilaterals(graph, all);
   FaceCandidates found{{}, crossed_diagonals(graph, all, shortest, weight)};
 
-  std::vector<int> tails = graph.ends;
+  Vector<int> tails = graph.ends;
   for (int e : found.crossed) tails[2 * e] = tails[2 * e + 1] = kNone;
-  std::vector<int> count(graph.edges()), latest(graph.edges());
+  Vector<int> count(graph.edges()), latest(graph.edges());
   const auto add = [&](std::span<const int> cycle) {
     for (int d : cycle) {
       ++count[d / 2];
@@ -156,10 +156,10 @@ FaceCandidates face_candidates(const Graph& graph, std::span<const Weight> weigh
   return found;
 }
 
-std::vector<int> shortest_cycles(const Graph& graph, std::span<const int> edges) {
+Vector<int> shortest_cycles(const Graph& graph, std::span<const int> edges) {
   const Buckets out(graph);
   Detours detours(graph, out);
-  std::vector<int> lengths;
+  Vector<int> lengths;
   for (int e : edges) {
     const auto cycle = detours.cycle(2 * e, {}, kCycleSearchNodes);
     lengths.push_back(cycle.empty() ? graph.nodes : length(cycle));

@@ -17,12 +17,12 @@ class CycleList {
   }
 
  private:
-  std::vector<int> start_{0}, darts_;
+  Vector<int> start_{0}, darts_;
 };
 
 struct FaceCandidates {
-  CycleList cycles;          // as darts, head to tail
-  std::vector<int> crossed;  // the lighter diagonal of each quadrilateral that has both
+  CycleList cycles;     // as darts, head to tail
+  Vector<int> crossed;  // the lighter diagonal of each quadrilateral that has both
 };
 
 // Chordless cycles that avoid the crossed diagonals: all triangles, all quadrilaterals that are
@@ -30,6 +30,6 @@ struct FaceCandidates {
 FaceCandidates face_candidates(const Graph& graph, std::span<const Weight> weight);
 
 // The length of the shortest cycle through each given edge; the node count if none is near.
-std::vector<int> shortest_cycles(const Graph& graph, std::span<const int> edges);
+Vector<int> shortest_cycles(const Graph& graph, std::span<const int> edges);
 
 }  // namespace crosscut

@@ -9,7 +9,7 @@ namespace crosscut {
 
 // Some edges of a graph, and a rotation of the subgraph that they form, in their order.
 struct Surface {
-  std::vector<int> edges;
+  Vector<int> edges;
   Rotation rotation;
 };
 
@@ -18,7 +18,7 @@ Surface tile(const Graph& graph, const CycleList& candidates);
 
 // Removes the edges across a short non-separating dual cycle, once for each handle, and returns
 // them. Leaves the surface alone if it has more than `most_handles`.
-std::vector<int> cut_handles(const Graph& graph, std::span<const Weight> weight, Surface& surface,
-                             int most_handles, std::uint64_t seed, const Clock& clock);
+Vector<int> cut_handles(const Graph& graph, std::span<const Weight> weight, Surface& surface,
+                        int most_handles, std::uint64_t seed, const Clock& clock);
 
 }  // namespace crosscut

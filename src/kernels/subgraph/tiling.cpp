@@ -38,7 +38,7 @@ class Tiling {
 
   Surface surface() {
     Rotation next(graph_.darts(), kNone);
-    std::vector<char> follows(graph_.darts());
+    Vector<char> follows(graph_.darts());
     for (int face : faces_) {
       const auto cycle = cycles_[face];
       for (int k = 0; k < length(cycle); ++k) {
@@ -49,7 +49,7 @@ class Tiling {
       }
     }
     // Close each fan, or chain it to the other fans of its node.
-    std::vector<int> last_of_fan(graph_.nodes, kNone);
+    Vector<int> last_of_fan(graph_.nodes, kNone);
     for (int first = 0; first < graph_.darts(); ++first) {
       if (sides_[first / 2].count == 0 || follows[first]) continue;
       int last = first;
@@ -97,16 +97,16 @@ class Tiling {
   const Graph& graph_;
   const CycleList& cycles_;
   SpinClasses orientation_, fans_;
-  std::vector<Sides> sides_;
-  std::vector<int> open_fans_, faces_;
-  std::vector<SpinClasses::Member> beside_;
+  Vector<Sides> sides_;
+  Vector<int> open_fans_, faces_;
+  Vector<SpinClasses::Member> beside_;
 };
 
 }  // namespace
 
 Surface tile(const Graph& graph, const CycleList& candidates) {
   constexpr int kMostContested = 63, kLongFace = 5;
-  std::vector<int> count(graph.edges()), rank(candidates.count());
+  Vector<int> count(graph.edges()), rank(candidates.count());
   const auto is_short = [&](int i) { return length(candidates[i]) < kLongFace; };
   for (int i = 0; i < candidates.count(); ++i)
     for (int d : candidates[i]) count[d / 2] += is_short(i);

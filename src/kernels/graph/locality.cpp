@@ -1,0 +1,71 @@
+#include "graph/locality.h"
+
+#include <algorithm>
+
+#include "graph/adjacency.h"
+
+namespace crosscut {
+namespace {
+
+constexpr int kPatch = 2048;
+constexpr int kHubDegree = 64;  // a hub is near everything, so it comes first and leads nowhere
+constexpr int kQueued = -2;
+constexpr int kLookahead = 4;
+
+}  // namespace
+
+Renumbering localised(const Graph& graph) {
+  const Adjacency out(graph);
+  Renumbering local{{}, Vector<int>(graph.nodes, kNone), {}};
+  local.graph.ends.reserve(graph.darts());
+  local.origin.reserve(graph.edges());
+  Vector<int>& number = local.number;
+  Vector<int> queue, seeds;
+  const auto visit = [&](int v) {
+    number[v] = local.graph.nodes++;
+    for (const auto [head, edge] : out[v]) {
+      if (number[head] >= 0) {
+        local.graph.add_edge(number[head], number[v]);
+        local.origin.push_back(edge);
+      } else if (number[head] == kNone) {
+        number[head] = kQueued;
+        queue.push_back(head);
+      }
+    }
+  };
+  // The old numbers are in no order, so each read of a node would wait for main memory.
+  const auto look_ahead = [&](int at) {
+    if (at + 2 * kLookahead >= length(queue)) return;
+    __builtin_prefetch(out[queue[at + 2 * kLookahead]].data());
+    for (const auto& arc : out[queue[at + kLookahead]]) {
+      __builtin_prefetch(&number[arc.head]);
+      out.prefetch(arc.head);
+    }
+  };
+  const auto release = [&] {
+    for (int v : queue)
+      if (number[v] == kQueued) number[v] = kNone;
+    queue.clear();
+  };
+  for (int v = 0; v < graph.nodes; ++v)
+    if (length(out[v]) > kHubDegree) visit(v);
+  release();
+
+  for (int root = 0, next = 0; root < graph.nodes; ++root) {
+    if (number[root] != kNone) continue;
+    for (seeds.push_back(root); next < length(seeds); ++next) {
+      if (number[seeds[next]] != kNone) continue;
+      queue.push_back(seeds[next]);
+      int done = 0;
+      for (; done < std::min(length(queue), kPatch); ++done) {
+        look_ahead(done);
+        visit(queue[done]);
+      }
+      seeds.insert(seeds.end(), queue.begin() + done, queue.end());
+      release();
+    }
+  }
+  return local;
+}
+
+}  // namespace crosscut
