@@ -5,7 +5,7 @@ from support.models import ROOT
 
 LAYERS = [
     {"_kernels", "errors"},
-    {"graph", "fixed_point"},
+    {"graph", "fixed_point", "clock"},
     {"drawing"},
     {"solver"},
     {"adapters"},

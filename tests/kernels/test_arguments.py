@@ -51,10 +51,11 @@ def exercise(call, rng):
             core.add_cycles(call(separator.separate, mean, mean, 999, 0, CLOCK)[0], False)
             core.add_cycles(call(separator.triangles, 99), True)
             for _ in range(3):
-                call(core.try_prices, 9.0, CLOCK)
+                call(core.try_prices, 9.0, 0.5, CLOCK)
                 call(core.blend, 0.5, 0.5)
                 call(core.drop_idle_cycles, 2)
-            _ = core.spins(), core.stiffness(), core.fell_short()
+            call(core.blame, signs)
+            _ = core.spins(), core.stiffness(), core.fell_short(), core.reduced_costs()
         case 2:
             drawing = call(k.Planarization, n, ends, nodes, ends[:8], edges[:8], rotation)
             for _ in range(8):

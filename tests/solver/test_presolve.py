@@ -9,10 +9,12 @@ from crosscut._kernels import Clock
 from crosscut.drawing.subgraph import planar_subgraph
 from crosscut.graph import Graph
 from crosscut.solver import decomposition
+from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.piece import Piece
 from crosscut.solver.presolve import Rule, fix_persistent, reduce_locally
 from crosscut.solver.run import Run, Solution
 from support import graphs, models
+from support.searches import by_elimination
 
 FOREVER = Clock(math.inf)
 
@@ -156,3 +158,17 @@ def test_many_dense_parts_on_a_lattice_do_not_multiply_the_search():
     result = crosscut.max_cut(graph, time_limit=60)
     assert (result.value, result.optimal) == (1740 + 60 * 11, True)
     assert result.info["nodes"] < 20
+
+
+def test_chains_and_trees_on_a_dense_core_keep_its_optimum():
+    for seed in range(30):
+        rng, graph = np.random.default_rng(seed), nx.complete_graph(5 + seed % 3)
+        for u, v in list(graph.edges)[: 6 + seed % 5]:
+            graph.remove_edge(u, v)
+            nx.add_path(graph, [u, (u, v), v])
+        graph.add_edges_from((int(rng.integers(5)), f"leaf {i}") for i in range(6))
+        n, ends = graphs.arrays(graph)
+        weight = graphs.random_weights(len(ends), rng)
+        stringy = Graph(n, ends, np.where(weight == 0, 1, weight))
+        found = ground_state(Task(stringy), Run(rng=rng))
+        assert found.energy == found.bound == by_elimination(stringy)

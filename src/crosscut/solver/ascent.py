@@ -14,22 +14,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crosscut._kernels import Cycles, Lagrangian, Separator, pack_cycles
-from crosscut.graph import Graph, Indices
+from crosscut.graph import Graph, Indices, Signs
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.run import Run
 
 _PRICE_BITS = 52  # small weights are scaled up to this sum, so that integer prices are fine enough
 # The pace is the share of the gap that a step aims to close.
-_FIRST_PACE, _MOST_PACE, _FASTER, _SLOWER = 0.3, 2.0, 1.27, 0.62
-_LEAST_PACE = 0.003
+_FIRST_PACE, _LEAST_PACE, _MOST_PACE = 0.24, 0.05, 2.0
+_FASTER, _SLOWER = 1.25, 0.7
 _MISSES = 4  # steps without gain before the pace drops
 # The weight of the newest states in their mean. A long memory steadies the last steps.
-_FIRST_MEMORY, _LEAST_MEMORY, _LONGER = 0.13, 0.04, 0.82
+_FIRST_MEMORY, _INHERITED_MEMORY, _LEAST_MEMORY, _LONGER = 0.18, 0.06, 0.04, 0.83
 # A step that loses overall still gains in most places of a large graph, so part of it is kept.
 _KEPT_OF_A_MISS = 0.6
-_SEPARATE_EVERY, _OFFER_EVERY = 5, 3
-_SEPARATION_BUDGET, _PACKING_BUDGET = 8, 2_000  # arcs scanned for each edge
-_IDLE_ROUNDS = 10
+_SEPARATE_EVERY, _OFFER_EVERY = 4, 4
+# Arcs scanned for each edge. Slow progress mostly means long cycles, which take more finding.
+_FIRST_BUDGET, _BUDGET_PER_STEP, _MOST_BUDGET, _PACKING_BUDGET = 7, 0.15, 16, 2_000
+_FREE_ARCS = 20_000  # they cost no more than the interpreter's share of a round
+_IDLE_ROUNDS = 7
+_MOST_EXCESS = 2**62  # more than any reduced cost
 _TRIANGLES_PER_EDGE = 4
 
 
@@ -53,6 +56,7 @@ class Ascent:
         self._scale = 1 << max(_PRICE_BITS - int(abs(graph.weight).sum()).bit_length(), 0)
         self.core = Lagrangian(graph.n, graph.ends, graph.weight * self._scale, rotation)
         self._planar = len(rotation) // 2
+        self._value = 0  # the last solve's bound
         self._separator = Separator(graph.n, graph.ends, self._planar)
         self._triangles = self._separator.triangles(_TRIANGLES_PER_EDGE * graph.m)
 
@@ -69,20 +73,20 @@ class Ascent:
             core.add_cycles(prices.cycles, False)
             core.set_mean(prices.mean)
         core.add_cycles(self._triangles, True)
-        pace, memory, misses, step = _FIRST_PACE, _FIRST_MEMORY, 0, 0
-        best = self._solve(0, run)
+        pace, misses, step = _FIRST_PACE, 0, 0
+        memory = _INHERITED_MEMORY if prices else _FIRST_MEMORY
+        best = self._solve(0, 0, run)
         core.blend(0, memory if prices else 1)
         self.incumbent.offer(core.spins())
         pending: Future[Cycles] | None = None
         try:
             while True:
-                yield (
-                    -(-best // self._scale),
-                    (self.incumbent.energy * self._scale - best) / self._scale,
-                )
+                yield -(-best // self._scale), self._gap(best) / self._scale
                 if step % _SEPARATE_EVERY == 0:
                     core.drop_idle_cycles(_IDLE_ROUNDS)
-                    work = core.mean(), core.stiffness(), run
+                    per_edge = min(_FIRST_BUDGET + _BUDGET_PER_STEP * step, _MOST_BUDGET)
+                    budget = int(per_edge * self.graph.m) + _FREE_ARCS
+                    work = core.mean(), core.stiffness(), budget, run
                     if pending:
                         core.add_cycles(pending.result(), False)
                     if helper and step:
@@ -90,7 +94,7 @@ class Ascent:
                     else:
                         core.add_cycles(self._separate(*work), False)
                 step += 1
-                value = self._solve(pace * (self.incumbent.energy * self._scale - best), run)
+                value = self._solve(pace * self._gap(best), memory, run)
                 if step % _OFFER_EVERY == 0:
                     self.incumbent.offer(core.spins())
                 if value > best:
@@ -108,6 +112,12 @@ class Ascent:
             if pending:
                 pending.exception()  # the separator must be free before it is used again
 
+    def firm_states(self, energy: int) -> Signs:
+        """What the last solve shows of each edge in all states up to ``energy``; 0 if nothing."""
+        excess = min(max(energy * self._scale - self._value, 0), _MOST_EXCESS)
+        reduced = self.core.reduced_costs()
+        return (reduced < -excess).view(np.int8) - (reduced > excess).view(np.int8)
+
     def prices(self) -> Prices:
         return Prices(self.core.priced_cycles(), self.core.mean())
 
@@ -118,14 +128,17 @@ class Ascent:
         cycles = pack_cycles(graph.n, graph.ends, weight, self._planar, spins, budget, run.clock)
         return Prices(cycles, graph.states(spins).astype(np.float32))
 
-    def _solve(self, rise: float, run: Run) -> int:
+    def _gap(self, value: int) -> int:
+        return self.incumbent.energy * self._scale - value
+
+    def _solve(self, rise: float, lead: float, run: Run) -> int:
         run.tally.count(planar_solves=1)
-        return self.core.try_prices(rise, run.clock)
+        self._value = self.core.try_prices(rise, lead, run.clock)
+        return self._value
 
     def _separate(
-        self, mean: NDArray[np.float32], stiffness: NDArray[np.float32], run: Run
+        self, mean: NDArray[np.float32], stiffness: NDArray[np.float32], budget: int, run: Run
     ) -> Cycles:
-        budget = _SEPARATION_BUDGET * self.graph.m
         cycles, rounded = self._separator.separate(mean, stiffness, budget, run.seed(), run.clock)
         self.incumbent.offer(rounded)
         return cycles

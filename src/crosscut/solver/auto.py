@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from crosscut._kernels import OutOfTime
 from crosscut.drawing.subgraph import filled, heaviest_first, loss, planar_subgraph
 from crosscut.graph import Mask, where
 from crosscut.solver import elimination
@@ -16,11 +15,12 @@ from crosscut.solver.elimination import Plan, plan_elimination, solve_narrow
 from crosscut.solver.piece import Piece
 from crosscut.solver.planar import first_guess, solve_planar
 from crosscut.solver.presolve import fix_persistent, reduce_locally
-from crosscut.solver.run import Run, Solution
-from crosscut.solver.search import Search, seconds_per_solve
+from crosscut.solver.run import Run, Solution, seconds_per_solve
+from crosscut.solver.search import Search
 
 _FAR_FROM_PLANAR = 0.36  # the share of edges left out; a field on every site of a grid makes 1/3
 _SOLVES_BEFORE_ALTERNATIVES = 200
+_WORTH_A_NEW_START = 0.5  # the share of the edges that the root leaves undecided
 _ROOT_SOLVES = 60  # what a root bound usually takes
 _LARGE = 1_000  # nodes; a narrow block of this size is a strip, which a sweep finds, or has hubs
 _POLES_TRIED, _POLE_SEARCH_EDGES = 6, 10**7
@@ -40,11 +40,8 @@ def solve_auto(piece: Piece, run: Run) -> Solution:
 def _solve_block(piece: Piece, run: Run) -> Solution:
     """The cheap exact methods first."""
     graph, known = piece.graph, first_guess(piece.graph)
-    try:
-        with run.preparing(graph):
-            rotation = graph.embed()
-    except OutOfTime:
-        return known
+    with run.preparing(graph):
+        rotation = graph.embed()
     if rotation is not None:
         return solve_planar(graph, rotation, run)
     if plan := _plan_cheaper_than_root(piece, run):
@@ -75,15 +72,14 @@ def _plan_cheaper_than_root(piece: Piece, run: Run) -> Plan | None:
 
 def _search_block(piece: Piece, run: Run) -> Solution:
     graph = piece.graph
-    try:
-        with run.preparing(graph):
-            kept = _planar_part(piece, run)
-            search = Search(graph, kept, piece.full_step(), piece.hint)
-    except OutOfTime:
-        return first_guess(graph)
+    with run.preparing(graph):
+        kept = _planar_part(piece, run)
+        search = Search(graph, kept, piece.full_step(), piece.hint, eliminates=True)
     if (~kept).sum() > graph.m / 2 and graph.m > 2_000:
         warn_of_long_proof(graph, run)
     known = search.run_root(run)
+    if known.gap and not run.stopped() and search.remainder.share < _WORTH_A_NEW_START:
+        return search.remainder.solve(search.planar, search.step, known, solve_auto, run)
     if piece.kept.any() and not search.is_far():  # a few splits are cheaper than all that follows
         known = search.run(run.allowing(_SOLVES_BEFORE_ALTERNATIVES))
     if known.gap == 0 or run.stopped():

@@ -13,8 +13,8 @@ from crosscut.drawing.insertion import find_configuration
 from crosscut.graph import Graph, Mask, indices
 from crosscut.solver.distribution import explore
 from crosscut.solver.planar import first_guess
-from crosscut.solver.run import Run, Solution
-from crosscut.solver.search import Search, seconds_per_solve
+from crosscut.solver.run import Run, Solution, seconds_per_solve
+from crosscut.solver.search import Search
 from crosscut.solver.skeleton import solve_leaves
 
 logger = logging.getLogger(__name__)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -46,9 +47,11 @@ def solve_blocks(piece: Piece, solve_block: Solver, run: Run) -> Solution:
                 break
             old, share = solutions[i], parts[i].graph.m / edges_left
             own = run.for_share(max(share, 1 / (len(unproved) - turn)))
-            new = old.best(
-                solve_block(parts[i], own.beside(energy - old.energy, bound - old.bound))
-            )
+            new = old
+            with suppress(_kernels.OutOfTime):
+                new = old.best(
+                    solve_block(parts[i], own.beside(energy - old.energy, bound - old.bound))
+                )
             solutions[i], parts[i] = new, replace(parts[i], hint=new.spins)
             energy, bound = energy + new.energy - old.energy, bound + new.bound - old.bound
             edges_left -= parts[i].graph.m

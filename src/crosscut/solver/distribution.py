@@ -27,6 +27,7 @@ class _Job:
     planar: int
     step: int
     spins: Signs
+    eliminates: bool
     nodes: list[Node]
     seconds: float
     solves: float
@@ -65,6 +66,7 @@ def _spread(search: Search, executor: Executor, run: Run) -> None:
                         search.planar,
                         search.step,
                         search.incumbent.spins,
+                        search.eliminates,
                         _without_prices(nodes),
                         min(seconds, 0.8 * run.clock.remaining()),
                         run.most_solves - run.tally.planar_solves,
@@ -95,7 +97,9 @@ def _spread(search: Search, executor: Executor, run: Run) -> None:
 
 
 def _work(job: _Job) -> _Result:
-    search = Search(job.graph, np.arange(job.graph.m) < job.planar, job.step, job.spins)
+    search = Search(
+        job.graph, np.arange(job.graph.m) < job.planar, job.step, job.spins, job.eliminates
+    )
     search.settle(search.lend(1), job.nodes)
     run = Run(rng=np.random.default_rng(job.seed)).for_seconds(job.seconds).allowing(job.solves)
     spins = search.run_tree(run).spins
@@ -104,4 +108,4 @@ def _work(job: _Job) -> _Result:
 
 
 def _without_prices(nodes: list[Node]) -> list[Node]:
-    return [replace(node, prices=None) for node in nodes]
+    return [replace(node, prices=None, firm=None) for node in nodes]

@@ -7,6 +7,7 @@ import itertools
 import math
 from dataclasses import dataclass
 
+from crosscut.graph import Signs
 from crosscut.solver.ascent import Prices
 
 MEMORY_BUDGET = 256 * 2**20
@@ -15,16 +16,22 @@ _NODE_BYTES, _DECISION_BYTES = 400, 16
 
 @dataclass
 class Node:
-    """The states that give ``edges`` these ``states``. None of them is below ``bound``."""
+    """The states that give ``edges`` these ``states``. None of them is below ``bound``.
+
+    Those that beat the incumbent also have the nonzero ``firm`` states.
+    """
 
     bound: int
     edges: tuple[int, ...] = ()
     states: tuple[int, ...] = ()
     prices: Prices | None = None
+    firm: Signs | None = None
 
     @property
     def nbytes(self) -> int:
-        shared = self.prices.nbytes if self.prices else 0
+        shared = (self.prices.nbytes if self.prices else 0) + (
+            0 if self.firm is None else self.firm.nbytes
+        )
         return _NODE_BYTES + _DECISION_BYTES * len(self.edges) + shared
 
 
@@ -45,7 +52,7 @@ class Frontier:
 
     def push(self, node: Node) -> None:
         if self.nbytes + node.nbytes > MEMORY_BUDGET:
-            node.prices = None
+            node.prices = node.firm = None
         self.nbytes += node.nbytes
         if self._stack or 2 * self.nbytes > MEMORY_BUDGET:
             self._stack.append(node)

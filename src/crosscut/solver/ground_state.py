@@ -18,6 +18,7 @@ from crosscut.solver.crossings import finish, quick_drawing, within_theorem
 from crosscut.solver.elimination import Plan, plan_elimination, solve_narrow
 from crosscut.solver.piece import Piece
 from crosscut.solver.planar import first_guess, solve_planar
+from crosscut.solver.presolve import Rule, reduce_locally
 from crosscut.solver.run import Run, Solution
 from crosscut.solver.search import Search
 
@@ -64,15 +65,19 @@ def require_plan(graph: Graph, run: Run, count: int = 1) -> Plan | None:
 
 
 def _dispatch(task: Task, run: Run) -> Solution:
+    try:
+        return _by_method(task, run)
+    except OutOfTime:
+        return first_guess(task.graph)
+
+
+def _by_method(task: Task, run: Run) -> Solution:
     graph, configuration = task.graph, task.configuration
     if task.method == "elimination":
         plan = require_plan(graph, run)
         return solve_narrow(graph, plan, first_guess(graph), run) if plan else first_guess(graph)
-    try:
-        with run.preparing(graph):
-            rotation = graph.embed()
-    except OutOfTime:
-        return first_guess(graph)
+    with run.preparing(graph):
+        rotation = graph.embed()
     if rotation is not None:
         run.tally.drawn(0)
         return solve_planar(graph, rotation, run)
@@ -81,11 +86,10 @@ def _dispatch(task: Task, run: Run) -> Solution:
         return solve_narrow(graph, plan, known, run)
     if (known.gap == 0 and task.method == "auto") or run.stopped():
         return known
-    try:
-        with run.preparing(graph):
-            kept = _planar_part(task, run) if task.kept is None else task.kept
-    except OutOfTime:
-        return known
+    if task.method == "auto" and not configuration and task.kept is None and _is_stringy(graph):
+        return known.best(_without_chains(task, run))
+    with run.preparing(graph):
+        kept = _planar_part(task, run) if task.kept is None else task.kept
     if not configuration and task.method == "crossings":
         configuration = quick_drawing(graph, kept, run)
     piece = Piece(graph, kept, hint=task.hint)
@@ -93,17 +97,31 @@ def _dispatch(task: Task, run: Run) -> Solution:
     def attempt(own: Run) -> Solution:
         if task.method == "auto":
             return solve_auto(piece, own)
-        try:
-            with own.preparing(graph):
-                search = Search(graph, kept, piece.full_step(), task.hint)
-        except OutOfTime:
-            return known
+        with own.preparing(graph):
+            search = Search(graph, kept, piece.full_step(), task.hint)
         search.run_root(own)
         return finish(search, own)
 
     if configuration:
         return within_theorem(graph, configuration, attempt, run)
     return known.best(attempt(run))
+
+
+def _is_stringy(graph: Graph) -> bool:
+    degree = graph.degrees()
+    return bool(2 * np.count_nonzero(degree > 2) < np.count_nonzero(degree))
+
+
+def _without_chains(task: Task, run: Run) -> Solution:
+    """Chains and trees hide the short cycles, and removing them needs no planar subgraph."""
+
+    def solve(piece: Piece, own: Run) -> Solution:
+        with own.preparing(piece.graph):
+            kept = planar_subgraph(piece.graph, own.rng, own.clock)
+        return solve_auto(replace(piece, kept=kept), own)
+
+    bare = Piece(task.graph, np.zeros(task.graph.m, bool), hint=task.hint)
+    return reduce_locally(bare, run.clock, Rule.SERIES).solve(solve, run)
 
 
 def _planar_part(task: Task, run: Run) -> Mask:

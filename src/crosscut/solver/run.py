@@ -88,9 +88,19 @@ class Run:
             self, report=lambda e, b: report((e + energy) // scale, (b + bound) // scale)
         )
 
+    def knowing(self, known: Solution) -> Run:
+        """The run for the states that may still beat ``known``."""
+        if (report := self.report) is None:
+            return self
+        lowest, highest = known.bound, known.energy
+        return replace(
+            self, report=lambda e, b: report(min(e, highest), min(max(b, lowest), highest))
+        )
+
     @contextmanager
     def preparing(self, graph: Graph) -> Iterator[None]:
-        """Raises OutOfTime from within long kernels. Only for steps that leave nothing to save.
+        """Raises OutOfTime from within long kernels. Only for steps that leave nothing to save:
+        it is caught where the graph or block was taken up.
 
         A small graph is always prepared, so that even a short limit gets a good state.
         """
@@ -107,3 +117,8 @@ class Run:
 def trivial_bound(graph: Graph) -> int:
     """The energy if every edge were satisfied."""
     return -int(abs(graph.weight).sum())
+
+
+def seconds_per_solve(graph: Graph) -> float:
+    """A guess at a planar solve and its share of the rest. Measuring would defeat the seed."""
+    return 5e-5 + 5e-7 * graph.m

@@ -5,19 +5,21 @@ from __future__ import annotations
 import logging
 import math
 import threading
-from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from crosscut.clock import stop_on_error
 from crosscut.graph import Graph, Mask, Signs, indices, where
+from crosscut.solver.annealing import Annealing
 from crosscut.solver.ascent import Ascent, Prices
 from crosscut.solver.energy_step import Ladder
 from crosscut.solver.frontier import Frontier, Node
 from crosscut.solver.incumbent import Incumbent
-from crosscut.solver.run import Run, Solution, trivial_bound
+from crosscut.solver.remainder import Remainder
+from crosscut.solver.run import Run, Solution, seconds_per_solve, trivial_bound
 
 logger = logging.getLogger(__name__)
 
@@ -33,37 +35,48 @@ class Patience:
         return len(gaps) > self.steps and gaps[-1] > self.share * gaps[-1 - self.steps]
 
 
-ROOT, CHILD = Patience(40, 0.9), Patience(10, 0.7)
+ROOT, CHILD = Patience(40, 0.9), Patience(20, 0.7)
+_HANDOVER = Patience(10, 0.6)  # for a root whose remainder is small enough to start anew on
+_SMALL_REMAINDER = 0.2
 # The tree's turn, in planar solves: at first, and then for each solve of the root's last turn.
 _FIRST_TURN, _SHORT_TURN, _LONG_TURN = 60, 0.5, 8
 _SIDE_PER_PATIENCE = 70
 _WORTHWHILE = 0.25  # the share of its gap that the root must close to get a short wait
 _LEAST_EDGES_FOR_HELPER = 2_000  # below this, handing work to a thread costs more than it saves
-# Annealing sweeps for each planar solve: little where a proof is near, most of the time elsewhere.
-_SWEEPS_NEAR, _SWEEPS_FAR, _FAR = 10, 400, 0.03
+_FAR = 0.03  # a gap, as a share of all magnitudes
+_NEAR = 1.5  # a gap, in typical weights; a wider one leaves few edges firm
 _STEPS_BEFORE_ANNEALING = 60
-_FIRST_SWEEPS, _MOST_SWEEPS = 100, 20_000
-
-
-def seconds_per_solve(graph: Graph) -> float:
-    """A rough guess, with its share of the rest. A measurement would not repeat with the seed."""
-    return 5e-5 + 5e-7 * graph.m
+# What eliminating a remainder may cost, in planar solves: for each step, and to save a split.
+_SOLVES_PER_STEP, _SOLVES_PER_SPLIT = 0.1, 50
 
 
 class Search:
-    """Splits on the most undecided edge. It can be stopped and run again."""
+    """Splits on an undecided edge. It can be stopped and run again."""
 
-    def __init__(self, graph: Graph, kept: Mask, step: int, spins: Signs | None = None) -> None:
-        """``kept`` is a planar subgraph, and all energies differ by multiples of ``step``."""
+    def __init__(
+        self,
+        graph: Graph,
+        kept: Mask,
+        step: int,
+        spins: Signs | None = None,
+        eliminates: bool = False,
+    ) -> None:
+        """``kept`` is a planar subgraph, and all energies differ by multiples of ``step``.
+
+        If it ``eliminates``, a node ends as soon as its remainder is narrow.
+        """
         rotation = graph.subgraph(kept).embed()
         assert rotation is not None
         self.graph = graph.subgraph(np.concatenate([where(kept), where(~kept)]))
         self.incumbent = Incumbent(self.graph, spins)
         self.planar, self.step = int(kept.sum()), step
+        self.eliminates = eliminates
+        self.remainder = Remainder(self.graph)  # the root's
         self._rotation = rotation
         self._ladder = Ladder(self.incumbent.energy, step)
         magnitude = abs(self.graph.weight).astype(np.float32)
         self._importance = magnitude / max(magnitude.mean(), 1) + 0.1
+        self._near_gap = _NEAR * float(np.median(magnitude))
         self._far_gap = -_FAR * trivial_bound(graph)
         self._frontier = Frontier()
         self._root = self._rival = Node(self._ladder.lift(trivial_bound(graph)))
@@ -73,7 +86,7 @@ class Search:
         self._active: dict[int, Node] = {}
         self._changed = threading.Condition()
         self._ascents: dict[int, Ascent] = {}
-        self._sweeps, self._sweeps_owed = _FIRST_SWEEPS, 0
+        self._annealing = Annealing(self.incumbent)
 
     def solution(self) -> Solution:
         with self._changed:
@@ -129,10 +142,10 @@ class Search:
             return self.solution()
 
         def work(thread: int) -> None:
-            with _stop_all_on_error(run):
+            with stop_on_error(run.clock):
                 self._work(self._ascent(thread), run)
 
-        with ThreadPoolExecutor(run.threads) as pool, _stop_all_on_error(run):
+        with ThreadPoolExecutor(run.threads) as pool, stop_on_error(run.clock):
             others = [pool.submit(work, thread) for thread in range(1, run.threads)]
             work(0)
         for other in others:
@@ -205,9 +218,12 @@ class Search:
         """Bound a node, and return what takes its place among the open ones."""
         run.tally.count(nodes=1)
         ascent.core.fix(indices(node.edges), np.array(node.states, np.int8))
-        free, gaps = ascent.core.fixed() == 0, []
+        fixed, gaps = ascent.core.fixed(), []
+        rest = Remainder(self.graph, fixed) if node.edges else self.remainder
+        if node.firm is not None and not rest.restrict(node.firm):
+            return []
         # With no edge free, one solve at no prices is exact.
-        with closing(ascent.bounds(node.prices if free.any() else None, run, helper)) as bounds:
+        with closing(ascent.bounds(None if fixed.all() else node.prices, run, helper)) as bounds:
             for bound, gap in bounds:
                 node.bound = max(node.bound, self._ladder.lift(bound))
                 if run.report:
@@ -216,36 +232,43 @@ class Search:
                 if node.bound >= self.incumbent.energy:
                     return []
                 gaps.append(gap - (self._ladder.step - 1))
+                stalled = patience.is_over(gaps) or (
+                    not node.edges and rest.share < _SMALL_REMAINDER and _HANDOVER.is_over(gaps)
+                )
+                if (
+                    self.eliminates
+                    and gaps[-1] < self._near_gap
+                    and self._ends_early(rest, ascent, len(gaps), stalled, run)
+                ):
+                    return []
                 if node.edges or len(gaps) > _STEPS_BEFORE_ANNEALING:
-                    self._anneal(run)
-                if run.stopped() or patience.is_over(gaps):
+                    self._annealing.take_turn(gap > self._far_gap, run)
+                if stalled or run.stopped():
                     break
-        node.prices = prices = ascent.prices()
-        if run.stopped():
-            return [replace(node)]
+        node.prices, node.firm = ascent.prices(), rest.firm
+        return [replace(node)] if run.stopped() else self._split(node, ascent)
+
+    def _ends_early(
+        self, rest: Remainder, ascent: Ascent, steps: int, last: bool, run: Run
+    ) -> bool:
+        """Whether the node is done: its remainder is empty, or its best has been offered."""
+        if not rest.restrict(ascent.firm_states(self.incumbent.energy - self.step)):
+            return True
+        solves = _SOLVES_PER_SPLIT + steps if last else _SOLVES_PER_STEP * steps
+        return rest.is_worth_a_try(last) and rest.eliminate(
+            self.incumbent, solves * seconds_per_solve(self.graph), run
+        )
+
+    def _split(self, node: Node, ascent: Ascent) -> list[Node]:
+        """With many ground states most edges are undecided, so look where the gap comes from."""
+        mean, free = ascent.core.mean(), ascent.core.fixed() == 0
         assert free.any()
-        edge = int(np.argmax((1.001 - abs(prices.mean)) * self._importance * free))
-        likely = 1 if prices.mean[edge] > 0 else -1
+        blame = ascent.core.blame(self.graph.states(self.incumbent.spins))
+        score = (1.001 - abs(mean)) * self._importance * (blame / max(blame.max(), 1) + 0.02) ** 1.5
+        edge = int(np.argmax(score * free))
+        likely = 1 if mean[edge] > 0 else -1
         logger.debug("depth %d: bound %d of %d", len(node.edges), node.bound, self.incumbent.energy)
         return [
-            Node(node.bound, (*node.edges, edge), (*node.states, state), prices)
+            replace(node, edges=(*node.edges, edge), states=(*node.states, state))
             for state in (-likely, likely)
         ]
-
-    def _anneal(self, run: Run) -> None:
-        """Spend the sweeps that one solve earns, in ever longer runs."""
-        self._sweeps_owed += _SWEEPS_FAR if self.is_far() else _SWEEPS_NEAR
-        while self._sweeps_owed >= (sweeps := self._sweeps) and not run.clock.expired():
-            self._sweeps_owed -= sweeps
-            self._sweeps = min(sweeps * 5 // 4, _MOST_SWEEPS)
-            self.incumbent.anneal(sweeps, run.seed(), run.clock)
-
-
-@contextmanager
-def _stop_all_on_error(run: Run) -> Iterator[None]:
-    """Ctrl-C reaches one thread only, which would then wait for the others for ever."""
-    try:
-        yield
-    except BaseException:
-        run.clock.stop()
-        raise

@@ -76,7 +76,7 @@ def solve_leaves(graph: Graph, configuration: Configuration, known: Solution, ru
         if not core.fix(fixed, states):
             continue
         run.tally.count(nodes=1, planar_solves=1)
-        if (value := core.try_prices(0, run.clock)) < energy:
+        if (value := core.try_prices(0, 0, run.clock)) < energy:
             found = core.spins()[: graph.n]
             if graph.energy(found) != value:  # the clock ran out within the solve
                 return Solution(spins, energy, known.bound)

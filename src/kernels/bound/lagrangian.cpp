@@ -11,6 +11,7 @@ constexpr int kLasting = -1;
 // A smaller violation moves no price. It is mostly the fading memory of old states, and prices
 // that stand still let the matcher keep its work.
 constexpr double kLeastSlope = 0.01;
+constexpr double kStride = 0.7;  // the longest move of a price, in mean weights
 
 // A collision only loses a cycle.
 std::uint64_t hash(std::span<const int> cycle) {
@@ -19,10 +20,9 @@ std::uint64_t hash(std::span<const int> cycle) {
   return value;
 }
 
-template <class State>
-double violation(std::span<const int> cycle, const Vector<State>& states) {
-  double sum = 2 - length(cycle);
-  for (int term : cycle) sum += sign_of(term) * states[term / 2];
+double violation(std::span<const int> cycle, const auto& states) {
+  float sum = 2 - length(cycle);
+  for (int term : cycle) sum += sign_of(term) * states[term >> 1];
   return sum;
 }
 
@@ -52,7 +52,7 @@ void Lagrangian::add_cycles(const PricedCycles& priced, bool lasting) {
 }
 
 void Lagrangian::drop_idle_cycles(int calls) {
-  Cycles kept;
+  CycleList kept;
   for (int i = 0; i < cycles_.count(); ++i) {
     Row row = rows_[i];
     if (row.idle != kLasting) row.idle = row.price > 0 ? 0 : row.idle + 1;
@@ -77,16 +77,20 @@ PricedCycles Lagrangian::priced_cycles() const {
   return priced;
 }
 
-Weight Lagrangian::try_prices(double rise, const Clock& clock) {
+Weight Lagrangian::try_prices(double rise, float lead, const Clock& clock) {
+  Vector<float> ahead(mean.size());
+  for (int e = 0; e < length(mean); ++e)
+    ahead[e] = mean[e] + lead * (relaxation_.states()[e] - mean[e]);
   // A long cycle moves many costs, so its price moves less.
   double norm = 0;
   for (int i = 0; i < cycles_.count(); ++i) {
     Row& row = rows_[i];
-    row.slope = violation(cycles_[i], mean);
+    row.slope = violation(cycles_[i], ahead);
     if (std::abs(row.slope) < kLeastSlope || (row.slope < 0 && row.price == 0)) row.slope = 0;
     norm += row.slope * row.slope / length(cycles_[i]);
   }
-  const double reach = norm > 0 ? rise / norm : 0, stride = total_ / std::max(length(weight_), 1);
+  const double reach = norm > 0 ? rise / norm : 0,
+               stride = kStride * total_ / std::max(length(weight_), 1);
   double burden = 0;
   for (int i = 0; i < cycles_.count(); ++i) {
     Row& row = rows_[i];
@@ -103,7 +107,7 @@ Weight Lagrangian::try_prices(double rise, const Clock& clock) {
   for (int i = 0; i < cycles_.count(); ++i) {
     const auto price = static_cast<Weight>(rows_[i].trial *= scale);
     if (price == 0) continue;
-    for (int term : cycles_[i]) cost_[term / 2] += sign_of(term) * price;
+    for (int term : cycles_[i]) cost_[term >> 1] += sign_of(term) * price;
     constant += price * (length(cycles_[i]) - 2);
   }
   return relaxation_.minimise(cost_, clock) - constant;
@@ -128,12 +132,25 @@ void Lagrangian::blend(double price_share, float state_share) {
     mean[e] = fixed[e] ? fixed[e] : mean[e] + state_share * (states[e] - mean[e]);
 }
 
+Vector<float> Lagrangian::blame(std::span<const Sign> states) const {
+  Vector<float> blame(mean.size());
+  for (int i = 0; i < cycles_.count(); ++i) {
+    const double share = -rows_[i].price * violation(cycles_[i], states) / length(cycles_[i]);
+    for (int term : cycles_[i]) blame[term / 2] += static_cast<float>(share);
+  }
+  return blame;
+}
+
 Vector<float> Lagrangian::stiffness() const {
   const auto per_weight = static_cast<float>(length(weight_) / std::max(total_, 1.0));
+  const Vector<Weight> reduced = relaxation_.reduced_costs();
   Vector<float> stiffness(mean.size());
-  for (int e = 0; e < length(mean); ++e)
+  for (int e = 0; e < length(mean); ++e) {
+    // A price within the reduced cost is sure to leave the dual solution feasible.
+    const float hold = 0.5f * static_cast<float>(cost_[e]) + 1.5f * static_cast<float>(reduced[e]);
     stiffness[e] = relaxation_.fixed()[e] ? std::numeric_limits<float>::infinity()
-                                          : -static_cast<float>(cost_[e]) * mean[e] * per_weight;
+                                          : -hold * mean[e] * per_weight;
+  }
   return stiffness;
 }
 

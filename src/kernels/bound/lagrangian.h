@@ -26,14 +26,18 @@ class Lagrangian {
   PricedCycles priced_cycles() const;
 
   // The bound at trial prices: the present ones, moved along the violations of `mean` so far that
-  // the bound would rise by `rise` if it were linear.
-  Weight try_prices(double rise, const Clock& clock);
+  // the bound would rise by `rise` if it were linear. The mean is first moved toward the last
+  // states by the share `lead`, which damps the swings that its lag would cause.
+  Weight try_prices(double rise, float lead, const Clock& clock);
   // Whether the last trial's states still call for a move in its direction.
   bool fell_short() const;
   // Moves the prices toward the trial's, and the mean toward its states, by these shares.
   void blend(double price_share, float state_share);
 
   Vector<float> stiffness() const;
+  // What the prices of cycles that are not tight at `states` add to the gap, spread over their
+  // edges.
+  Vector<float> blame(std::span<const Sign> states) const;
 
   Vector<float> mean;
 
@@ -47,7 +51,7 @@ class Lagrangian {
   Relaxation relaxation_;
   Vector<Weight> weight_, cost_;
   double total_ = 0;
-  Cycles cycles_;
+  CycleList cycles_;
   Vector<Row> rows_;
   std::unordered_set<std::uint64_t> hashes_;
 };

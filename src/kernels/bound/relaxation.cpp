@@ -21,7 +21,8 @@ Relaxation::Relaxation(Graph graph, const Rotation& rotation)
       core_(first_edges(graph_, planar_), rotation),
       forest_(breadth_first_forest(first_edges(graph_, planar_))),
       fixed_(graph_.edges()),
-      states_(graph_.edges(), 1) {}
+      states_(graph_.edges(), 1),
+      left_out_cost_(graph_.edges() - planar_) {}
 
 bool Relaxation::fix(std::span<const int> edges, std::span<const Sign> states) {
   SpinClasses classes(graph_.nodes);
@@ -61,6 +62,7 @@ Weight Relaxation::minimise(Vector<Weight> cost, const Clock& clock) {
   for (int e = planar_; e < graph_.edges(); ++e) {
     states_[e] = fixed_[e] ? fixed_[e] : cost[e] > 0 ? Sign{-1} : Sign{1};
     value += cost[e] * states_[e];
+    left_out_cost_[e - planar_] = cost[e];
   }
   if (core_.solve(clock) != Status::kOptimal) return value + core_.bound();
   std::ranges::copy(core_.states(), states_.begin());
@@ -68,6 +70,12 @@ Weight Relaxation::minimise(Vector<Weight> cost, const Clock& clock) {
   for (const auto [edge, onto, sign] : folds_)
     states_[edge] = static_cast<Sign>(sign * states_[onto]);
   return value;
+}
+
+Vector<Weight> Relaxation::reduced_costs() const {
+  Vector<Weight> reduced = core_.reduced_costs();
+  for (Weight cost : left_out_cost_) reduced.push_back(fixed_[reduced.size()] ? 0 : 2 * cost);
+  return reduced;
 }
 
 Vector<Sign> Relaxation::spins() const {

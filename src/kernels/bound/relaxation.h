@@ -20,6 +20,8 @@ class Relaxation {
 
   const Vector<Sign>& fixed() const { return fixed_; }
   const Vector<Sign>& states() const { return states_; }
+  // Those of the last bound; see PlanarIsing.
+  Vector<Weight> reduced_costs() const;
   // Spins that give the planar edges their states.
   Vector<Sign> spins() const;
 
@@ -36,6 +38,7 @@ class Relaxation {
   PlanarIsing core_;
   Vector<int> forest_;  // planar darts, each leaving a node that an earlier one reached
   Vector<Sign> fixed_, states_;
+  Vector<Weight> left_out_cost_;
   Vector<Fold> folds_;
 };
 

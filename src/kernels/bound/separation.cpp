@@ -14,40 +14,13 @@ namespace crosscut {
 namespace {
 
 constexpr int kOne = SurestForest::kOne;
+static_assert(kOne <= Wavefront::kFar);
 constexpr int kViolated = kOne - 100;
 constexpr float kHop = 8;  // added to each length, so that short and stiff cycles win ties
-constexpr int kNearbyBudget = 200;
+constexpr int kNearbyBudget = 270;
 constexpr int kAnyBudget = std::numeric_limits<int>::max();
 
 }  // namespace
-
-void Separator::Frontier::clear() {
-  for (int copy : reached_) labels_[copy] = {};
-  reached_.clear();
-  heap_.clear();
-}
-
-inline bool Separator::Frontier::reach(int copy, int distance, int term) {
-  if (labels_[copy].distance <= distance) return false;
-  if (labels_[copy].distance == kFar) reached_.push_back(copy);
-  labels_[copy] = {distance, term};
-  heap_.push_back(-(std::int64_t{distance} << 32 | copy));
-  std::ranges::push_heap(heap_);
-  return true;
-}
-
-inline int Separator::Frontier::nearest() {
-  while (!heap_.empty() && -heap_.front() >> 32 != distance(static_cast<int>(-heap_.front())))
-    pop();
-  return heap_.empty() ? kFar : static_cast<int>(-heap_.front() >> 32);
-}
-
-inline int Separator::Frontier::pop() {
-  std::ranges::pop_heap(heap_);
-  const int copy = static_cast<int>(-heap_.back());
-  heap_.pop_back();
-  return copy;
-}
 
 Separator::Separator(Graph graph, int planar)
     : graph_(std::move(graph)),
@@ -55,6 +28,7 @@ Separator::Separator(Graph graph, int planar)
       out_(graph_),
       is_hub_(graph_.nodes),
       length_(graph_.darts()),
+      arcs_(graph_.darts()),
       ahead_(2 * graph_.nodes),
       behind_(2 * graph_.nodes) {
   // One search from a node with many left-out edges serves them all. Other searches avoid it.
@@ -66,8 +40,8 @@ Separator::Separator(Graph graph, int planar)
   }
 }
 
-Cycles Separator::triangles(int most) const {
-  Cycles cycles;
+CycleList Separator::triangles(int most) const {
+  CycleList cycles;
   Vector<int> edge_to(graph_.nodes, kNone);
   const auto rank = [&](int v) { return std::pair(out_[v].size(), v); };
   for (int a = 0; a < graph_.nodes; ++a) {
@@ -90,26 +64,23 @@ Cycles Separator::triangles(int most) const {
   return cycles;
 }
 
-inline int Separator::previous(const Frontier& side, int copy) const {
-  const int term = side.term(copy);
+inline int Separator::previous(const Wavefront& side, int copy) const {
+  const int term = side.via(copy);
   return (2 * (graph_.tail(term) ^ graph_.head(term))) ^ copy ^ (term & 1);
 }
 
 template <class Reached>
-void Separator::settle(Frontier& side, int copy, int limit, Reached reached) {
+void Separator::settle(Wavefront& side, int copy, int limit, Reached reached) {
   const int distance = side.distance(copy);
   work_ += length(out_[copy / 2]);
-  for (const auto [head, e] : out_[copy / 2]) {
-    if (is_hub_[head]) continue;
-    for (int cut : {0, 1}) {
-      const int next = 2 * head + ((copy & 1) ^ cut), far = distance + length_[2 * e + cut];
-      if (far < limit && side.reach(next, far, 2 * e + cut)) reached(next);
-    }
+  for (int a = out_.start(copy / 2), end = out_.start(copy / 2 + 1); a < end; ++a) {
+    const int next = arcs_[a].head ^ (copy & 1), far = distance + arcs_[a].length;
+    if (far < limit && side.reach(next, far, arcs_[a].term)) reached(next);
   }
 }
 
-void Separator::trace(const Frontier& side, int copy) {
-  for (; side.term(copy) != kNone; copy = previous(side, copy)) cycle_.push_back(side.term(copy));
+void Separator::trace(const Wavefront& side, int copy) {
+  for (; side.via(copy) != kNone; copy = previous(side, copy)) cycle_.push_back(side.via(copy));
 }
 
 // A walk that uses an edge twice holds a shorter cycle, which another search will find.
@@ -121,17 +92,18 @@ void Separator::keep() {
   found_.add(cycle_);
 }
 
-// Finds the best cycle for each branch of the hub's shortest-path tree.
+// Finds the best cycle for each branch of the hub's shortest-path tree. Later paths avoid it.
 void Separator::through_hub(int hub) {
   struct Closure {
     int length = kViolated, copy = kNone, term = kNone, other = kNone;
   };
+  for (Arc& arc : arcs_)
+    if (arc.head / 2 == hub) arc.length = kOne;
   Vector<int> branch(2 * graph_.nodes, kNone);
   Vector<Closure> best;
   ahead_.clear();
   ahead_.reach(2 * hub, 0, kNone);
-  const Vector<char> hubs = std::exchange(is_hub_, Vector<char>(graph_.nodes));
-  is_hub_[hub] = true;
+  Vector<int> settled;
   while (ahead_.nearest() < kViolated) {
     const int copy = ahead_.pop();
     if (copy == 2 * hub || previous(ahead_, copy) == 2 * hub) {
@@ -140,10 +112,10 @@ void Separator::through_hub(int hub) {
     } else {
       branch[copy] = branch[previous(ahead_, copy)];
     }
+    settled.push_back(copy);
     settle(ahead_, copy, kViolated / 2 + 1, [](int) {});
   }
-  is_hub_ = hubs;
-  for (int copy : ahead_.reached()) {
+  for (int copy : settled) {
     for (const auto [head, e] : out_[copy / 2]) {
       for (int cut : {0, 1}) {
         const int other = 2 * head + ((copy & 1) ^ cut ^ 1), term = 2 * e + cut;
@@ -179,7 +151,7 @@ void Separator::through_edge(int edge, std::int64_t budget) {
   budget += work_;
   for (bool turn = false; work_ < budget && ahead_.nearest() + behind_.nearest() < best;
        turn = !turn) {
-    Frontier& side = turn ? ahead_ : behind_;
+    Wavefront& side = turn ? ahead_ : behind_;
     const int limit = best - (turn ? behind_ : ahead_).nearest();
     settle(side, side.pop(), limit + 1, reached);
   }
@@ -193,8 +165,7 @@ void Separator::through_edge(int edge, std::int64_t budget) {
   keep();
 }
 
-Cycles Separator::separate(std::span<const float> mean, std::span<const float> stiffness,
-                           std::int64_t budget, std::uint64_t seed, const Clock& clock) {
+void Separator::measure(std::span<const float> mean, std::span<const float> stiffness) {
   for (int e = 0; e < graph_.edges(); ++e) {
     const int cut = static_cast<int>((1 - mean[e]) * (kOne / 2) + 0.5f);
     const float give = (4 - std::clamp(stiffness[e], -1.f, 3.f)) / 3;
@@ -202,6 +173,16 @@ Cycles Separator::separate(std::span<const float> mean, std::span<const float> s
     length_[2 * e] = hop + cut;
     length_[2 * e + 1] = hop + kOne - cut;
   }
+  for (int a = 0; a < length(arcs_); ++a) {
+    const auto [head, e] = out_.arcs()[a];
+    const int cut = mean[e] < 0;
+    arcs_[a] = {2 * head + cut, length_[2 * e + cut], 2 * e + cut};
+  }
+}
+
+CycleList Separator::separate(std::span<const float> mean, std::span<const float> stiffness,
+                              std::int64_t budget, std::uint64_t seed, const Clock& clock) {
+  measure(mean, stiffness);
   covered_.assign(graph_.edges(), false);
   for (int hub : hubs_) through_hub(hub);
 

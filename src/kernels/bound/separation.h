@@ -2,9 +2,11 @@
 //
 // With (1 - sign * mean) / 2 as a term's length, the violated cycles are those shorter than 1.
 // They are paths from a node to its twin in the double cover, where a term of sign -1 changes over.
+// Only one term of such a cycle can be against its edge's mean, so paths use likely terms alone.
 #pragma once
 
 #include "bound/cycles.h"
+#include "bound/wavefront.h"
 #include "graph/adjacency.h"
 #include "graph/clock.h"
 
@@ -18,44 +20,27 @@ class Separator {
   const Graph& graph() const { return graph_; }
 
   // The four inequalities of each triangle through a left-out edge; none if there are over `most`.
-  Cycles triangles(int most) const;
+  CycleList triangles(int most) const;
 
   // `stiffness` says how firmly each edge's cost holds its state, in units of a typical weight.
   // Stiff edges are preferred, as they can bear a higher price. Scans about `budget` arcs.
-  Cycles separate(std::span<const float> mean, std::span<const float> stiffness,
-                  std::int64_t budget, std::uint64_t seed, const Clock& clock);
+  CycleList separate(std::span<const float> mean, std::span<const float> stiffness,
+                     std::int64_t budget, std::uint64_t seed, const Clock& clock);
 
   // The spins that agree with the surest edges of the last `mean`.
   const Vector<Sign>& rounded() const { return spins_; }
 
  private:
-  // One direction of Dijkstra's algorithm. Node v has the copies 2v and 2v + 1.
-  class Frontier {
-   public:
-    static constexpr int kFar = 1 << 29;
-
-    explicit Frontier(int copies) : labels_(copies) {}
-    void clear();
-    bool reach(int copy, int distance, int term);
-    int nearest();  // the distance of the next copy to settle
-    int pop();
-    int distance(int copy) const { return labels_[copy].distance; }
-    int term(int copy) const { return labels_[copy].term; }
-    const Vector<int>& reached() const { return reached_; }
-
-   private:
-    struct Label {
-      int distance = kFar, term = kNone;
-    };
-    Vector<Label> labels_;
-    Vector<int> reached_;
-    Vector<std::int64_t> heap_;  // minus (distance, copy)
+  // Node v has the copies 2v and 2v + 1. An arc from copy 2v ends at `head`.
+  struct Arc {
+    int head, length, term;
   };
 
-  int previous(const Frontier& side, int copy) const;
+  void measure(std::span<const float> mean, std::span<const float> stiffness);
+  int previous(const Wavefront& side, int copy) const;
   template <class Reached>
-  void settle(Frontier& side, int copy, int limit, Reached reached);
-  void trace(const Frontier& side, int copy);
+  void settle(Wavefront& side, int copy, int limit, Reached reached);
+  void trace(const Wavefront& side, int copy);
   void through_hub(int hub);
   void through_edge(int edge, std::int64_t budget);
   void keep();
@@ -66,10 +51,11 @@ class Separator {
   Vector<int> hubs_;
   Vector<char> is_hub_, covered_;
   Vector<int> length_;  // of each term
+  Vector<Arc> arcs_;    // in the order of `out_`
   Vector<Sign> spins_;
-  Frontier ahead_, behind_;
+  Wavefront ahead_, behind_;
   Vector<int> cycle_;
-  Cycles found_;
+  CycleList found_;
   std::int64_t work_ = 0;
 };
 

@@ -1,5 +1,7 @@
 #include "matching/moats.h"
 
+#include <algorithm>
+
 namespace crosscut {
 
 Moats::Moats(const Graph& graph)
@@ -40,6 +42,45 @@ Weight Moats::load(int arc) const {
   }
   const Weight shared = radius(blossoms[a].first) - blossoms[a].floor;
   return radius(u) + radius(v) - 2 * shared;
+}
+
+// Blossoms can nest as deep as they are large, so `load` on each edge could take quadratic time.
+// A depth-first walk finds the smallest blossom around an edge on its path instead.
+Vector<Weight> Moats::slack() const {
+  struct Ancestor {
+    int entered;
+    Weight shared;  // the width of its moat and all outer ones
+  };
+  Vector<Weight> slack(arc_of_edge.size());
+  Vector<int> entered(vertices.size(), kNone);
+  Vector<Ancestor> path;
+  int time = 0;
+  const auto visit = [&](int v) {
+    entered[v] = time;
+    for (int a = start[v]; a < start[v + 1]; ++a) {
+      const auto [head, twin, weight] = arcs[a];
+      if (entered[head] == kNone) continue;
+      const auto below = std::ranges::upper_bound(path, entered[head], {}, &Ancestor::entered);
+      const Weight shared = below == path.begin() ? 0 : below[-1].shared;
+      slack[edge_of_arc[a]] = weight - (radius(v) + radius(head) - 2 * shared);
+    }
+  };
+  for (int r = 0; r < length(regions); ++r) {
+    if (region_of(r) != r) continue;
+    ++time;
+    if (is_bare(r)) visit(r);
+    for (int b = regions[r].blossom; b != kNone;) {
+      path.push_back({++time, radius(blossoms[b].first) - blossoms[b].floor});
+      if (is_hub(b)) visit(b);
+      int next = blossoms[b].child;
+      for (; next == kNone && !path.empty(); b = blossoms[b].parent) {
+        path.pop_back();
+        if (!path.empty()) next = blossoms[b].sibling;
+      }
+      b = next;
+    }
+  }
+  return slack;
 }
 
 int Moats::make_hub(int centre, std::span<const Child> children) { return merge(centre, children); }

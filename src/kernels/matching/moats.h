@@ -72,6 +72,7 @@ class Moats {
   Weight outer_width(int r) const { return region_radius(r) - blossoms[regions[r].blossom].floor; }
   Weight width(int blossom) const;
   Weight load(int arc) const;
+  Vector<Weight> slack() const;  // each edge's weight less its load
 
   void set_slope(int r, Sign slope) {
     regions[r].radius += (regions[r].slope - slope) * now;

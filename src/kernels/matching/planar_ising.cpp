@@ -98,6 +98,16 @@ Weight PlanarIsing::bound() const {
   return bound;
 }
 
+Vector<Weight> PlanarIsing::reduced_costs() const {
+  const Vector<Weight> slack = join_.slack();
+  Vector<Weight> reduced(edges());
+  for (int e = 0; e < edges(); ++e) {
+    const int d = dual_.edge_of[e];
+    if (!fixed_[e]) reduced[e] = -wanted_[e] * (d == kNone ? 2 * std::abs(weight_[e]) : slack[d]);
+  }
+  return reduced;
+}
+
 Vector<Sign> PlanarIsing::states() const {
   Vector<Sign> states = wanted_;
   const Vector<char>& join = join_.join();

@@ -32,6 +32,9 @@ class PlanarIsing {
   Vector<Sign> states() const;
   // The dual solution's value: a lower bound at any time, and the optimum once solved.
   Weight bound() const;
+  // Spins that give edge e the state t have an energy of at least bound() + t * reduced[e] as well
+  // as bound(). Zero at a fixed edge.
+  Vector<Weight> reduced_costs() const;
   const Vector<int>& faces() const { return dual_.face_of; }
   TJoin::Dual moats() const { return join_.dual(); }
   std::int64_t scanned() const { return join_.scanned(); }

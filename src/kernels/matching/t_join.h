@@ -31,6 +31,9 @@ class TJoin {
   // For each edge, whether it is in the join that the last optimal `solve` found.
   const Vector<char>& join() const { return join_; }
   Dual dual() const;
+  // Twice what the moats leave of each edge's weight. No join through the edge comes closer to
+  // the dual's value than half of this.
+  Vector<Weight> slack() const { return m_.slack(); }
   std::int64_t scanned() const { return tree_.scanned(); }
 
  private:

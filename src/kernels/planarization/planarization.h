@@ -76,8 +76,8 @@ class Planarization {
   template <class Visit>
   int search(int deepest, Visit visit);
   template <class Wanted>
-  int connect(int node, int source_corner, Wanted wanted);
-  void draw(int step, Step::Kind kind, int exit, int label, int source, int source_corner);
+  int connect(int node, Wanted wanted);
+  void draw(int step, Step::Kind kind, int exit, int label, int source);
   int some_split_edge(int node);
   Vector<int> edges_beyond(int cut) const;
   std::uint64_t next_random();

@@ -72,7 +72,7 @@ int Planarization::search(int deepest, Visit visit) {
 // Finishes a search from `node` at the nearest node for which `wanted` gives an edge, and draws
 // that edge. Returns it, or none if no such node is in this component.
 template <class Wanted>
-int Planarization::connect(int node, int source_corner, Wanted wanted) {
+int Planarization::connect(int node, Wanted wanted) {
   int edge = kNone, exit = kNone;
   auto kind = Step::kSide;
   const int step = search(kAnyDepth, [&](const Step& at) {
@@ -89,14 +89,13 @@ int Planarization::connect(int node, int source_corner, Wanted wanted) {
     });
     return edge != kNone;
   });
-  if (step != kNone) draw(step, kind, exit, edge, node, source_corner);
+  if (step != kNone) draw(step, kind, exit, edge, node);
   return edge;
 }
 
-// Draws a curve backward, from `exit` in the face of `step` to the search's start. If the source is
-// isolated, `source_corner` is its corner.
-void Planarization::draw(int step, Step::Kind kind, int exit, int label, int source,
-                         int source_corner) {
+// Draws a curve backward, from `exit` in the face of `step` to the search's start.
+// A source without any curve starts from inside that face.
+void Planarization::draw(int step, Step::Kind kind, int exit, int label, int source) {
   Vector<Step> route;
   for (; step != kNone; step = steps_[step].from) route.push_back(steps_[step]);
   // Subdividing a dart moves its twin to the new node; another dart takes its place at the old one.
@@ -127,7 +126,8 @@ void Planarization::draw(int step, Step::Kind kind, int exit, int label, int sou
   }
   int start = route.back().entry;
   if (route.back().kind == Step::kSide) start = follow(start, branch(start, source));
-  const int first = plane_.connect(source_corner < 0 ? source_corner : start, loose);
+  if (plane_.is_isolated(home_[source])) start = plane_.corner(home_[source]);
+  const int first = plane_.connect(start, loose);
   set_label(first, label);
   untidy_.push_back(plane_.tail(first));
   tidy();
@@ -141,7 +141,7 @@ void Planarization::reroute(int edge) {
   if (degree(u) == degree(v) ? next_random() % 2 : degree(u) > degree(v)) std::swap(u, v);
   if (!plane_.is_isolated(home_[v])) {
     start_from(home_[u]);
-    if (connect(u, 0, [&](int node) { return node == v ? edge : kNone; }) != kNone) return;
+    if (connect(u, [&](int node) { return node == v ? edge : kNone; }) != kNone) return;
   }
   set_label(plane_.connect(plane_.corner(home_[u]), plane_.corner(home_[v])), edge);
 }
@@ -179,7 +179,7 @@ void Planarization::move_node(int node, bool shake) {
     for (int dart : seen) best = std::min(best, score(dart));
     start_search();
     steps_.push_back({Step::kCorner, std::get<3>(best)});
-    connect(node, ~home_[node], [&](int v) {
+    connect(node, [&](int v) {
       const auto at = std::ranges::find_if(star, [&](int d) { return graph().head(d) == v; });
       return at == star.end() ? kNone : *at / 2;
     });
@@ -224,7 +224,7 @@ void Planarization::regrow(int node) {
   for (int e : edges) {
     while (dart_of_[e] == kNone) {
       start_from(home_[node]);
-      if (connect(node, 0, lacking) == kNone) reroute(e);
+      if (connect(node, lacking) == kNone) reroute(e);
     }
   }
   for (int e : edges) reroute(e);
@@ -259,7 +259,7 @@ void Planarization::rejoin(int node) {
   if (step == kNone) {
     set_label(plane_.connect(plane_.corner(from), plane_.corner(to)), ~node);
   } else {
-    draw(step, goals[goal].kind, goals[goal].entry, ~node, node, 0);
+    draw(step, goals[goal].kind, goals[goal].entry, ~node, node);
   }
 }
 

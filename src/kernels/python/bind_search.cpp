@@ -9,7 +9,7 @@
 namespace crosscut::python {
 namespace {
 
-PricedCycles unpriced(Cycles cycles) {
+PricedCycles unpriced(CycleList cycles) {
   Vector<double> prices(cycles.count());
   return {std::move(cycles), std::move(prices)};
 }
@@ -61,7 +61,7 @@ void bind_cycles(nb::module_& module) {
   nb::class_<PricedCycles>(module, "Cycles")
       .def("__len__", [](const PricedCycles& self) { return self.cycles.count(); })
       .def_prop_ro("nbytes", [](const PricedCycles& self) {
-        return 4 * self.cycles.terms.size() + 12 * self.prices.size();
+        return 4 * self.cycles.items().size() + 12 * self.prices.size();
       });
   module.def("pack_cycles", [](int nodes, Pairs<int> ends, Array<Weight> weights, int planar,
                                Array<Sign> spins, std::int64_t budget, const Clock& clock) {
@@ -84,7 +84,7 @@ void bind_cycles(nb::module_& module) {
         const int edges = self.graph().edges();
         require(std::ranges::none_of(view(stiffness, edges), [](float x) { return std::isnan(x); }),
                 "a stiffness is not a number");
-        Cycles found = without_gil([&] {
+        CycleList found = without_gil([&] {
           return self.separate(to_mean(mean, edges), view(stiffness, edges), budget, seed, clock);
         });
         return nb::make_tuple(unpriced(std::move(found)), to_numpy(self.rounded()));
@@ -116,7 +116,7 @@ void bind_lagrangian(nb::module_& module) {
           "add_cycles",
           [](Self& self, const PricedCycles& priced, bool lasting) {
             const auto known = [&](int term) { return term / 2 < length(self.mean); };
-            require(std::ranges::all_of(priced.cycles.terms, known),
+            require(std::ranges::all_of(priced.cycles.items(), known),
                     "the cycles are another graph's");
             self.add_cycles(priced, lasting);
           },
@@ -125,9 +125,10 @@ void bind_lagrangian(nb::module_& module) {
       .def("priced_cycles", &Self::priced_cycles)
       .def(
           "try_prices",
-          [](Self& self, double rise, const Clock& clock) {
+          [](Self& self, double rise, float lead, const Clock& clock) {
             require(std::isfinite(rise), "the rise is not finite");
-            return self.try_prices(rise, clock);
+            require(0 <= lead && lead <= 1, "a share is not within [0, 1]");
+            return self.try_prices(rise, lead, clock);
           },
           no_gil)
       .def("fell_short", &Self::fell_short)
@@ -143,6 +144,14 @@ void bind_lagrangian(nb::module_& module) {
            })
       .def("mean", [](const Self& self) { return to_numpy(self.mean); })
       .def("stiffness", [](const Self& self) { return to_numpy(self.stiffness()); })
+      .def("reduced_costs",
+           [](Self& self) {
+             return to_numpy(without_gil([&] { return self.relaxation().reduced_costs(); }));
+           })
+      .def("blame",
+           [](const Self& self, Array<Sign> states) {
+             return to_numpy(self.blame(to_signs(states, length(self.mean))));
+           })
       .def("fixed", [](Self& self) { return to_numpy(self.relaxation().fixed()); })
       .def("spins", [](Self& self) { return to_numpy(self.relaxation().spins()); });
 }

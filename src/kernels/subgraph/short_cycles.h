@@ -1,24 +1,9 @@
 // The short cycles of a simple graph that could be faces of a drawing.
 #pragma once
 
-#include "graph/graph.h"
+#include "graph/cycle_list.h"
 
 namespace crosscut {
-
-class CycleList {
- public:
-  int count() const { return length(start_) - 1; }
-  std::span<const int> operator[](int i) const {
-    return {darts_.data() + start_[i], darts_.data() + start_[i + 1]};
-  }
-  void add(std::span<const int> darts) {
-    darts_.insert(darts_.end(), darts.begin(), darts.end());
-    start_.push_back(length(darts_));
-  }
-
- private:
-  Vector<int> start_{0}, darts_;
-};
 
 struct FaceCandidates {
   CycleList cycles;     // as darts, head to tail
