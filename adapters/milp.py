@@ -6,15 +6,16 @@ It shares no solving code with `CrossingSampler`, so that the two check each oth
 from __future__ import annotations
 
 import math
-import time
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import dimod
 import numpy as np
 
 from crosscut.adapters.model import Model, model_of_bqm
-from crosscut.adapters.options import seconds
+from crosscut.adapters.options import start_clock
 from crosscut.adapters.samplesets import sampleset_of
+from crosscut.clock import Clock, stop_on_error
 from crosscut.graph import Signs
 
 # HiGHS's tolerances are absolute, so the largest weight is scaled to this.
@@ -46,10 +47,10 @@ class MilpSampler(dimod.Sampler):  # type: ignore[misc]
     def sample(self, bqm: Any, time_limit: Any = None, **unknown: Any) -> Any:
         """One state. ``info`` has ``optimal``, ``lower_bound`` and ``tolerance``."""
         self.remove_unknown_kwargs(**unknown)
-        deadline = time.monotonic() + seconds(time_limit)
+        clock = start_clock(time_limit)
         model = model_of_bqm(bqm)
         weights, all_up = _cut_weights(model)
-        spins, most_cut, proved = _max_cut(model.n, weights, deadline)
+        spins, most_cut, proved = _max_cut(model.n, weights, clock)
         sampleset = sampleset_of(bqm, model, spins[None])
         energy = float(sampleset.record.energy[0])
         tolerance = _RELATIVE_TOLERANCE * math.fsum(map(abs, weights.values()))
@@ -75,7 +76,7 @@ def _cut_weights(model: Model) -> tuple[Weights, float]:
     return {edge: w for edge, w in zip(edges, values, strict=True) if w}, all_up
 
 
-def _max_cut(n: int, weights: Weights, deadline: float) -> tuple[Signs, float, bool]:
+def _max_cut(n: int, weights: Weights, clock: Clock) -> tuple[Signs, float, bool]:
     """Spins, an upper bound on the cut, and whether HiGHS finished."""
     import highspy
     import pulp
@@ -97,13 +98,25 @@ def _max_cut(n: int, weights: Weights, deadline: float) -> tuple[Signs, float, b
         problem += b <= a + c
         problem += c <= a + b
 
-    left = deadline - time.monotonic()
+    left = clock.remaining()
     if left <= 0:
         return spins, most, False
-    limit = left if math.isfinite(left) else None
-    problem.solve(
-        pulp.HiGHS(msg=False, gapRel=0, gapAbs=0, timeLimit=limit, mip_feasibility_tolerance=1e-9)
+
+    def poll(kind: int, message: str, state: Any, reply: Any, data: None) -> None:
+        reply.user_interrupt = clock.expired()
+
+    solver = pulp.HiGHS(
+        msg=False,
+        gapRel=0,
+        gapAbs=0,
+        timeLimit=left if math.isfinite(left) else None,
+        mip_feasibility_tolerance=1e-9,
+        callbackTuple=(poll, None),
+        callbacksToActivate=[highspy.cb.HighsCallbackType.kCallbackMipInterrupt],
     )
+    # HiGHS swallows a KeyboardInterrupt in its callback, so the main thread waits outside.
+    with ThreadPoolExecutor(1) as pool, stop_on_error(clock):
+        pool.submit(problem.solve, solver).result()
     # PuLP 3 reports "Optimal" after a time-out, and PuLP 4 has another interface, so ask HiGHS.
     highs = problem.solverModel
     for v in used:

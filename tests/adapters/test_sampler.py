@@ -1,9 +1,11 @@
 import json
 import logging
+import os
 import pickle
 import signal
 import subprocess
 import sys
+import threading
 import unittest
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
@@ -166,6 +168,18 @@ def test_a_hopeless_proof_warns_and_ctrl_c_ends_it(threads):
             assert "KeyboardInterrupt" in process.communicate(timeout=60)[1]
         finally:
             process.kill()
+
+
+def test_ctrl_c_ends_the_oracle():
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer = threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT))
+    try:
+        timer.start()
+        with pytest.raises(KeyboardInterrupt):
+            crosscut.MilpSampler().sample(dimod.generators.ran_r(1, 32, seed=1))
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, previous)
 
 
 def test_a_mobius_ladder_and_a_klein_bottle_agree_with_elimination():
