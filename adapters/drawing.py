@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -16,7 +15,6 @@ import numpy as np
 from crosscut._kernels import Clock
 from crosscut.adapters import drawing_format
 from crosscut.adapters.files.atomic import write_atomically
-from crosscut.adapters.label_codec import decode_label, encode_label
 from crosscut.adapters.model import APEX, Model, as_model
 from crosscut.adapters.picture import plot_drawing
 from crosscut.adapters.positions import points_of
@@ -164,21 +162,11 @@ class Drawing:
         return plot_drawing(self._labels, self._drawn, self._points, cut, ax, labels)
 
     def to_json(self) -> str:
-        labels = [encode_label(label) for label in self._labels]
-        return json.dumps(drawing_format.to_record(labels, self._drawn, self._points))
+        return drawing_format.to_json(self._labels, self._drawn, self._points)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Drawing:
-        try:
-            record = json.loads(text)
-        except (ValueError, RecursionError) as error:
-            raise DrawingError(f"the drawing is not JSON: {error}") from None
-        drawing_format.check_header(record)
-        try:
-            record["labels"] = [decode_label(label) for label in record["labels"]]
-        except (ValueError, TypeError, OverflowError, RecursionError) as error:
-            raise DrawingError(f"the drawing is damaged: {error}") from None
-        return cls(*drawing_format.from_record(record))
+        return cls(*drawing_format.from_json(text))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         write_atomically(path, self.to_json() + "\n")

@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
+from crosscut.adapters.label_codec import decode_label, encode_label
 from crosscut.adapters.positions import points_of
+from crosscut.adapters.stored import StoredFormat
 from crosscut.drawing.configuration import Configuration
 from crosscut.errors import DrawingError
 from crosscut.graph import Floats, Indices, components, indices, pair_keys
 
-FORMAT, VERSION = "crosscut-drawing", 1
+FORMAT = StoredFormat("drawing", 1, DrawingError)
 
 
 def to_record(labels: Sequence[Any], drawn: Configuration, points: Floats | None) -> dict[str, Any]:
     crossings, start = drawn.crossings.tolist(), drawn.start.tolist()
     return {
-        "format": FORMAT,
-        "version": VERSION,
+        **FORMAT.header(),
         "labels": list(labels),
         "copies": drawn.owner[drawn.n :].tolist(),
         "edges": drawn.ends.tolist(),
@@ -28,21 +30,25 @@ def to_record(labels: Sequence[Any], drawn: Configuration, points: Floats | None
     }
 
 
-def check_header(record: Any) -> None:
-    if not isinstance(record, dict) or record.get("format") != FORMAT:
-        raise DrawingError("this is not a crosscut drawing")
-    if record.get("version") != VERSION:
-        raise DrawingError(
-            f"the drawing has format version {record.get('version')!r}, and this crosscut reads "
-            f"version {VERSION}; a newer release may read it"
-        )
-    for key in ("labels", "copies", "edges", "crossings"):
-        _require(isinstance(record.get(key), list), f"it has no list {key!r}")
+def to_json(labels: Sequence[Hashable], drawn: Configuration, points: Floats | None) -> str:
+    return json.dumps(to_record([encode_label(label) for label in labels], drawn, points))
+
+
+def from_json(text: str | bytes) -> tuple[list[Hashable], Configuration, Floats | None]:
+    record = FORMAT.parse(text)
+    if isinstance(record.get("labels"), list):
+        try:
+            record["labels"] = [decode_label(label) for label in record["labels"]]
+        except (ValueError, TypeError, OverflowError, RecursionError) as error:
+            raise DrawingError(f"the drawing is damaged: {error}") from None
+    return from_record(record)
 
 
 def from_record(record: Any) -> tuple[list[Hashable], Configuration, Floats | None]:
     """Trusts nothing: the solver's proof rests on the drawing being one."""
-    check_header(record)
+    record = FORMAT.checked(record)
+    for key in ("labels", "copies", "edges", "crossings"):
+        _require(isinstance(record.get(key), list), f"it has no list {key!r}")
     labels, edges, rows = record["labels"], record["edges"], record["crossings"]
     _require(len(set(labels)) == len(labels), "a label is repeated")
     n = len(labels) + 1

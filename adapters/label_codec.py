@@ -1,4 +1,4 @@
-"""Labels as JSON values and back, with their types; and as cells of a spreadsheet."""
+"""Labels as JSON values and back, with their types."""
 
 from __future__ import annotations
 
@@ -45,13 +45,6 @@ def decode_label(value: Any) -> Hashable:
         case {"bytes": str(text)}:
             return bytes.fromhex(text)
     raise ValueError(f"{value!r} is not a label")
-
-
-def spreadsheet_text(label: Hashable) -> str:
-    """A leading quote keeps a spreadsheet from running the label as a formula."""
-    text = str(label)
-    risky = not isinstance(label, int | np.integer) and text.lstrip().startswith(tuple("=+-@"))
-    return "'" + text if risky or text.startswith(("\t", "\r")) else text
 
 
 _NUMPY_TYPES: dict[str, Any] = {

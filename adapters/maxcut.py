@@ -99,10 +99,8 @@ def _ties(model: Model, cut: Edges, uncut: Edges) -> tuple[Indices, Signs] | Non
         return None
     number, ends = model.numbering(), []
     for pair, name in listed:
-        if not isinstance(pair, tuple | list | frozenset | set | np.ndarray) or len(pair) not in (
-            2,
-            3,
-        ):
+        is_collection = isinstance(pair, tuple | list | frozenset | set | np.ndarray)
+        if not is_collection or len(pair) not in (2, 3):
             raise CrosscutError(f"{name} must hold pairs of nodes, but has {pair!r}")
         u, v, *_ = pair  # a multigraph's edge also has a key
         for node in (u, v):

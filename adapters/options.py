@@ -34,9 +34,8 @@ def start_run(time_limit: Any, num_threads: Any, seed: Any, executor: Any = None
 def as_executor(executor: Any) -> tuple[Executor, int]:
     """Of an Executor or a Dask client, with the number of tasks that it can run at once."""
     if hasattr(executor, "get_executor"):  # identical tasks must not be merged
-        return executor.get_executor(pure=False), sum(
-            executor.nthreads().values()
-        ) or available_cores()
+        workers = sum(executor.nthreads().values()) or available_cores()
+        return executor.get_executor(pure=False), workers
     if not isinstance(executor, Executor):
         raise TypeError(
             "executor must be a concurrent.futures.Executor or a Dask client, not "

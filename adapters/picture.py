@@ -9,7 +9,9 @@ import dimod
 import numpy as np
 
 from crosscut._kernels import Clock
+from crosscut.adapters.canvas import BLUE, GREEN, GREY, ORANGE, RED, add_lines, finish_map, new_axes
 from crosscut.adapters.model import APEX
+from crosscut.adapters.text import visible
 from crosscut.drawing.configuration import Configuration
 from crosscut.drawing.layout import planar_layout
 from crosscut.drawing.straight import bend, straight_configuration
@@ -18,37 +20,6 @@ from crosscut.graph import Floats, Mask, Signs
 
 _MOST_LABELLED = 60
 _VISIBLE_BEND = 1.2  # in typical edge lengths
-GREY, BLUE, ORANGE, RED, GREEN = "#8a8f98", "#2166ac", "#f1a340", "#d7191c", "#1a9850"
-
-
-def new_axes(size: tuple[float, float] = (7, 7), *, offscreen: bool = False) -> Any:
-    try:
-        from matplotlib.figure import Figure
-    except ImportError:
-        raise ImportError("pictures need matplotlib: install crosscut's extra 'plot'") from None
-    if offscreen:
-        return Figure(size, layout="constrained").subplots()
-    import matplotlib.pyplot as plt
-
-    return plt.subplots(figsize=size, layout="constrained")[1]
-
-
-def add_lines(ax: Any, lines: Any, label: str | None, **style: Any) -> None:
-    from matplotlib.collections import LineCollection
-
-    if len(lines):
-        ax.add_collection(LineCollection(lines, label=label, **style))
-
-
-def finish_map(ax: Any) -> None:
-    ax.set_aspect("equal")
-    ax.autoscale_view()
-    ax.set_axis_off()
-    if ax.get_legend_handles_labels()[0]:
-        legend = ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False)
-        for handle in legend.legend_handles:
-            if hasattr(handle, "set_sizes"):
-                handle.set_sizes([40])
 
 
 def plot_drawing(
@@ -118,10 +89,9 @@ def plot_drawing(
         )
     if labelled:
         for label, place in zip(labels, node_places, strict=False):
-            text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(label))
             ax.text(
                 *place,
-                text,
+                visible(str(label)),
                 ha="center",
                 va="center",
                 size=8,
@@ -142,11 +112,8 @@ def _straight_places(drawn: Configuration, points: Floats) -> tuple[Configuratio
         typical = np.median(np.hypot(*(points[drawn.ends[:, 0]] - points[drawn.ends[:, 1]]).T))
         points = points + _VISIBLE_BEND * min(typical, np.ptp(points) / 6) * bend(points)
     lines = points[drawn.ends[drawn.curve_of_pass()[drawn.passes()]]]
-    start, along, across = (
-        lines[:, 0, 0],
-        lines[:, 0, 1] - lines[:, 0, 0],
-        lines[:, 1, 1] - lines[:, 1, 0],
-    )
+    start = lines[:, 0, 0]
+    along, across = lines[:, 0, 1] - start, lines[:, 1, 1] - lines[:, 1, 0]
     normal = across[:, ::-1] * [1, -1]
     with np.errstate(all="ignore"):
         share = ((lines[:, 1, 0] - start) * normal).sum(axis=1) / (along * normal).sum(axis=1)

@@ -6,15 +6,15 @@ import itertools
 import re
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crosscut.adapters.files.conventions import CONVENTIONS, OF_VARTYPE, Lines
+from crosscut.adapters.files.settings import offset_text, stated_lines
 from crosscut.adapters.files.source import MOST_ID, Source
-from crosscut.adapters.files.table import Row, Table, shorten
+from crosscut.adapters.files.table import Row, Table, number_text, shorten
 from crosscut.adapters.model import real_numbers
 from crosscut.graph import pairs
 
@@ -22,7 +22,6 @@ QBSOLV_HEADER = re.compile(r"^[ \t]*p[ \t]+qubo\b", re.M)
 _QBSOLV_COMMENT = re.compile(r"(#|c)")
 _WEIGHT_NAMES = {"weight", "w", "bias", "coupling", "value", "coeff", "coefficient"}
 _MOST_TITLE_LINES = 10
-_MOST_OFFSET_CHARACTERS = 800
 
 
 @dataclass
@@ -71,12 +70,8 @@ def read_qbsolv(source: Source) -> Lines:
     top = _Top(line=line)
     ids, weights, first_line = _read_body(table, top, next(rows, None), rows)
     if ids.dtype == object:
-        raise source.error(
-            "qbsolv's ids are numbers",
-            _line(
-                table, first_line, int(np.argmax([isinstance(i, str) for i in ids.ravel()])) // 2
-            ),
-        )
+        row = int(np.argmax([isinstance(i, str) for i in ids.ravel()])) // 2
+        raise source.error("qbsolv's ids are numbers", _line(table, first_line, row))
     nodes = int((ids[:, 0] == ids[:, 1]).sum())
     if promised != [nodes, len(ids) - nodes]:
         raise source.error(
@@ -91,52 +86,6 @@ def read_qbsolv(source: Source) -> Lines:
         )
     labels, ends = _number(table, top, ids, first_line)
     return Lines(labels, pairs(ends), weights, stated_lines(table).offset, "qubo")
-
-
-def stated_lines(table: Table) -> Lines:
-    """No lines yet, but the convention and the offset that the comments state."""
-    source, settings = table.source, table.settings()
-    convention, offset = None, Fraction(0)
-    if "vartype" in settings:
-        name, line = settings["vartype"]
-        if (convention := OF_VARTYPE.get(name.upper())) is None:
-            raise source.error(f"the vartype {shorten(name)} is neither SPIN nor BINARY", line)
-    if "convention" in settings:
-        name, line = settings["convention"]
-        if name not in CONVENTIONS:
-            raise source.error(f"the convention {shorten(name)} is unknown", line)
-        if convention and CONVENTIONS[convention].vartype != CONVENTIONS[name].vartype:
-            raise source.error(f"the convention {name} contradicts the vartype", line)
-        convention = name
-    if "offset" in settings:
-        offset = parse_offset(source, *settings["offset"])
-    return Lines([], pairs([]), np.zeros(0), offset, convention)
-
-
-def parse_offset(source: Source, text: str, line: int | None = None) -> Fraction:
-    """A float, or an exact ratio of integers."""
-    try:
-        exact = "/" in text and len(text) <= _MOST_OFFSET_CHARACTERS
-        offset = Fraction(text) if exact else Fraction(float(text))
-        float(offset)
-    except (ValueError, ArithmeticError):
-        raise source.error(f"the offset {shorten(text)} is not a finite number", line) from None
-    return offset
-
-
-def offset_text(offset: Fraction) -> str:
-    return (
-        repr(float(offset))
-        if float(offset) == offset
-        else f"{offset.numerator}/{offset.denominator}"
-    )
-
-
-def number_text(weight: Any) -> str:
-    """Exact for floats and integers, and without the exponent that dimod's reader skips."""
-    if weight == int(weight):
-        return str(int(weight))
-    return np.format_float_positional(float(weight), trim="-")
 
 
 def write_edge_list(lines: Lines) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 import networkx as nx
 
 from crosscut.adapters.files.conventions import CONVENTIONS, OF_VARTYPE, Lines
-from crosscut.adapters.files.edge_list import offset_text, parse_offset
+from crosscut.adapters.files.settings import offset_text, parse_offset
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.model import real_numbers
 from crosscut.errors import CrosscutError

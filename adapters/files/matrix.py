@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crosscut.adapters.files.conventions import Lines
-from crosscut.adapters.files.edge_list import number_text, offset_text, stated_lines
+from crosscut.adapters.files.settings import offset_text, stated_lines
 from crosscut.adapters.files.source import Source
-from crosscut.adapters.files.table import Row, Table, shorten
+from crosscut.adapters.files.table import Row, Table, number_text, shorten
 from crosscut.adapters.model import real_numbers
 from crosscut.errors import CrosscutError
 from crosscut.graph import pairs
@@ -35,12 +35,9 @@ def looks_like_matrix(table: Table) -> bool:
     rows = [cells for cells in rows if table.is_number(cells[-1])]
     width = len(rows[-1]) if rows else 0
     if width > 3:
-        square = sum(1 for _ in itertools.islice(table.rows(), width + 16)) in range(
-            width, width + 12
-        )
-        return all(len(cells) == width for cells in rows) and (
-            width > 5 or (square and len(rows) == width)
-        )
+        height = sum(1 for _ in itertools.islice(table.rows(), width + 16))
+        is_square = width <= height < width + 12 and len(rows) == width
+        return all(len(cells) == width for cells in rows) and (width > 5 or is_square)
     if [len(cells) for cells in rows] != [3, 3, 3] or not all(
         table.is_number(c) for r in rows for c in r
     ):

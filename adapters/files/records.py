@@ -123,20 +123,9 @@ def _joined(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
 def _dimod_json(record: dict[str, Any]) -> Lines:
     if (schema := record["version"]["bqm_schema"]) not in ("2.0.0", "3.0.0"):
         raise ValueError(f"the schema {schema!r} is not 2.0.0 or 3.0.0")
-    lines = _lines(
-        labels_of(record["variable_labels"]),
-        *(
-            record[key]
-            for key in (
-                "linear_biases",
-                "quadratic_head",
-                "quadratic_tail",
-                "quadratic_biases",
-                "offset",
-                "variable_type",
-            )
-        ),
-    )
+    bonds = record["quadratic_head"], record["quadratic_tail"], record["quadratic_biases"]
+    labels, linear = labels_of(record["variable_labels"]), record["linear_biases"]
+    lines = _lines(labels, linear, *bonds, record["offset"], record["variable_type"])
     found = len(lines.labels), len(lines.ends) - len(lines.labels)
     if found != (record["num_variables"], record["num_interactions"]):
         raise ValueError("num_variables or num_interactions disagrees with the lists")

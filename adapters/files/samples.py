@@ -1,12 +1,7 @@
-"""Files that go with a model: its samples, its positions and an embedding.
-
-Labels in them are text, and are matched to the model's by how they print.
-"""
+"""Files of samples."""
 
 from __future__ import annotations
 
-import ast
-import re
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -14,6 +9,7 @@ import dimod
 import numpy as np
 from numpy.typing import NDArray
 
+from crosscut.adapters.files.labels import LabelMatcher
 from crosscut.adapters.files.records import describe, labels_of
 from crosscut.adapters.files.source import Input, Source
 from crosscut.adapters.files.table import Table, shorten
@@ -38,68 +34,6 @@ def read_samples(path: Input, variables: Sequence[Hashable]) -> Any:
         samples = _from_table(Table(source), variables)
     samples.info["notes"] = source.notes
     return samples
-
-
-def read_positions(path: Input, variables: Sequence[Hashable]) -> dict[Hashable, Any]:
-    """From rows ``label x y``, or a JSON object of ``label: [x, y]``."""
-    source, match = Source(path), _Matcher(variables)
-    if source.text.lstrip().startswith("{"):
-        return {match(key): point for key, point in source.json().items()}
-    table = Table(source)
-    positions: dict[Hashable, Any] = {}
-    order = [0, 1, 2]
-    for line, cells in table.rows():
-        if not positions and not any(table.is_number(cell) for cell in cells[:1] + cells[-1:]):
-            source.note(f"{shorten(' '.join(cells))} is read as a title or column names", line)
-            names = [cell.lower() for cell in cells]
-            if len(names) == 3 and {"x", "y"} < set(names):
-                x, y = names.index("x"), names.index("y")
-                order = [3 - x - y, x, y]
-            continue
-        if len(cells) != 3:
-            raise source.error(f"expected 'label x y', but found {len(cells)} values", line)
-        cells = [cells[i] for i in order]
-        if (label := match(cells[0])) in positions:
-            raise source.error(f"{label!r} has two positions", line)
-        positions[label] = [table.number(cell, line, "the coordinate") for cell in cells[1:]]
-    return positions
-
-
-def read_embedding(path: Input, variables: Sequence[Hashable]) -> dict[Hashable, list[Hashable]]:
-    """From a JSON object of ``variable: [qubits]``."""
-    source, match = Source(path), _Matcher(variables)
-    record = source.json()
-    try:
-        return {match(key): labels_of(chain) for key, chain in record.items()}
-    except (AttributeError, ValueError, TypeError, OverflowError, RecursionError):
-        raise source.error(
-            "expected a JSON object that maps each variable to a list of distinct qubits"
-        ) from None
-
-
-class _Matcher:
-    def __init__(self, variables: Sequence[Hashable]) -> None:
-        self._known = {label: label for label in variables}
-        self._by_text = {str(label): label for label in variables}
-
-    def knows(self, text: str) -> bool:
-        return self(text) in self._known
-
-    def names_all(self, texts: list[str]) -> bool:
-        return self._known.keys() <= set(map(self, texts))
-
-    def __call__(self, text: str) -> Hashable:
-        """The variable that prints as ``text`` or has its value; else the text itself."""
-        for spelling in (text, text.removeprefix("'")):
-            if spelling in self._by_text:
-                return self._by_text[spelling]
-        try:
-            value = (
-                ast.literal_eval(text) if re.fullmatch(r"[-+\d\s.,()\[\]e]{1,200}", text) else text
-            )
-            return self._known.get(tuple(value) if isinstance(value, list) else value, text)
-        except (ValueError, SyntaxError, TypeError, RecursionError):
-            return text
 
 
 def _sampleset(
@@ -141,7 +75,7 @@ def _from_json(source: Source, variables: Sequence[Hashable]) -> Any:
         elif isinstance(record, dict) and record.get("type") == "SampleSet":
             values, labels, vectors = _serialised(record)
         else:
-            rows, match = record if isinstance(record, list) else [record], _Matcher(variables)
+            rows, match = record if isinstance(record, list) else [record], LabelMatcher(variables)
             keys = list(dict.fromkeys(key for row in rows for key in row))
             values = np.array([[row[key] for key in keys] for row in rows], np.float64)
             labels, vectors = [match(key) for key in keys], {}
@@ -177,7 +111,7 @@ def _serialised(record: dict[str, Any]) -> tuple[NDArray[Any], list[Hashable], d
 
 
 def _from_table(table: Table, variables: Sequence[Hashable]) -> Any:
-    source, match, rows = table.source, _Matcher(variables), list(table.rows())
+    source, match, rows = table.source, LabelMatcher(variables), list(table.rows())
     header: tuple[int, list[str]] | None = None
     while rows and not _is_sample(table, rows[0][1], header, len(variables)):
         if header:
@@ -229,7 +163,7 @@ def _from_table(table: Table, variables: Sequence[Hashable]) -> Any:
     return _sampleset(source, values, labels, **given)
 
 
-def _is_header(table: Table, cells: list[str], match: _Matcher) -> bool:
+def _is_header(table: Table, cells: list[str], match: LabelMatcher) -> bool:
     """A row of numbers alone could be a spoiled sample, so it must have all the names."""
     if all(map(table.is_number, cells)):
         return match.names_all(cells)

@@ -7,6 +7,9 @@ import itertools
 import math
 import re
 from collections.abc import Hashable, Iterator
+from typing import Any
+
+import numpy as np
 
 from crosscut.adapters.files.source import MOST_ID, Source
 
@@ -151,6 +154,13 @@ class Table:
             if most(r"\t") and any(re.search(r"[^\W\d] +\w.*\t", line) for line in lines)
             else None
         )
+
+
+def number_text(weight: Any) -> str:
+    """Exact for floats and integers, and without the exponent that dimod's reader skips."""
+    if weight == int(weight):
+        return str(int(weight))
+    return np.format_float_positional(float(weight), trim="-")
 
 
 def shorten(text: str) -> str:

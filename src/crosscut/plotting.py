@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from crosscut.adapters.picture import BLUE, GREY, ORANGE, RED, add_lines, finish_map, new_axes
+from crosscut.adapters.canvas import BLUE, GREY, ORANGE, RED, add_lines, finish_map, new_axes
 from crosscut.graph import Floats, Mask
 from crosscut.physics import Excitation, Lattice, PowerLaw, Results, Sample, State, domain_wall
 

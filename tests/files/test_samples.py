@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from crosscut import FormatError
-from crosscut.adapters.files.samples import read_positions, read_samples
+from crosscut.adapters.files.layouts import read_positions
+from crosscut.adapters.files.samples import read_samples
 
 VARIABLES = [1, "b", (0, 2)]
 SPINS = [[1, -1, 1], [-1, -1, 1]]

@@ -12,8 +12,9 @@ import dimod
 import numpy as np
 
 import crosscut
+from crosscut.adapters.files.layouts import read_embedding, read_positions
 from crosscut.adapters.files.models import FORMATS
-from crosscut.adapters.files.samples import read_embedding, read_positions, read_samples
+from crosscut.adapters.files.samples import read_samples
 from crosscut.physics import Results
 from support import models
 

@@ -11,17 +11,18 @@ import argparse
 
 from crosscut.adapters.milp import MilpSampler
 from crosscut.adapters.sampler import CrossingSampler
-from crosscut.cli import common
+from crosscut.cli import inputs, output
+from crosscut.cli.exits import Exit, stop_on_ctrl_c
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    common.add_model_arguments(parser, "also write the result to this file")
+    inputs.add_model_arguments(parser, "also write the result to this file")
 
 
-def run(options: argparse.Namespace) -> common.Exit:
-    model = common.load_model(options)
-    arguments = common.solver_options(options, model)
-    with common.stop_on_ctrl_c() as interruption:
+def run(options: argparse.Namespace) -> Exit:
+    model = inputs.load_model(options)
+    arguments = inputs.solver_options(options, model)
+    with stop_on_ctrl_c() as interruption:
         results = {"crosscut": CrossingSampler().sample(model.bqm, **arguments)}
         results["milp"] = MilpSampler().sample(model.bqm, time_limit=options.time_limit)
 
@@ -32,8 +33,8 @@ def run(options: argparse.Namespace) -> common.Exit:
     verdict = "mismatch" if not consistent else "agree" if proved else "undecided"
     found = {
         name: {
-            "value": common.in_file_terms(model, result.record.energy[0]),
-            "bound": common.in_file_terms(model, result.info["lower_bound"]),
+            "value": output.in_file_terms(model, result.record.energy[0]),
+            "bound": output.in_file_terms(model, result.info["lower_bound"]),
             "optimal": result.info["optimal"],
         }
         for name, result in results.items()
@@ -46,10 +47,10 @@ def run(options: argparse.Namespace) -> common.Exit:
         )
         for name, r in found.items()
     ]
-    text = common.table([*common.model_rows(model), *rows, ("verdict", verdict)])
-    common.emit(
+    text = output.table([*output.model_rows(model), *rows, ("verdict", verdict)])
+    output.emit(
         options,
         text,
-        {"verdict": verdict, **found["crosscut"], "milp": found["milp"], **common.describe(model)},
+        {"verdict": verdict, **found["crosscut"], "milp": found["milp"], **output.describe(model)},
     )
-    return interruption.exit_code(proved) if consistent else common.Exit.MISMATCH
+    return interruption.exit_code(proved) if consistent else Exit.MISMATCH

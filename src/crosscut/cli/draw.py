@@ -11,18 +11,19 @@ import argparse
 import json
 from typing import Any
 
+from crosscut.adapters.canvas import new_axes, save_picture
 from crosscut.adapters.drawing import Drawing, drawable, fit_drawing
 from crosscut.adapters.files.models import ModelFile, load
 from crosscut.adapters.files.samples import read_samples
 from crosscut.adapters.finding import find_drawing
 from crosscut.adapters.options import start_clock
-from crosscut.adapters.picture import new_axes
 from crosscut.adapters.sampler import CrossingSampler
-from crosscut.cli import common
+from crosscut.cli import inputs, output
+from crosscut.cli.exits import Exit, stop_on_ctrl_c
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    common.add_model_arguments(parser, "a picture (.svg, .png, .pdf), or the drawing (.json)")
+    inputs.add_model_arguments(parser, "a picture (.svg, .png, .pdf), or the drawing (.json)")
     parser.add_argument("--split-nodes", action="store_true", help="where that saves crossings")
     parser.add_argument(
         "--cut",
@@ -33,26 +34,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def run(options: argparse.Namespace) -> common.Exit:
-    common.check_output(options.output)
+def run(options: argparse.Namespace) -> Exit:
+    inputs.check_output(options.output)
     as_json = (options.output or "").lower().endswith(".json")
-    picture = options.output and not as_json and common.picture_format(options.output, "--output")
+    picture = options.output and not as_json and inputs.picture_format(options.output, "--output")
     # A drawing does not depend on what the weights mean, but a cut does.
     model = load(
         options.file, options.convention, options.format, None if options.cut is True else "ising"
     )
-    arguments = common.solver_options(options, model)
+    arguments = inputs.solver_options(options, model)
     drawing = _drawing(options, model, arguments)
 
-    cut, code = None, common.Exit.DONE
-    rows = [*common.model_rows(model), ("crossings", drawing.num_crossings)]
-    record = {"crossings": drawing.num_crossings, **common.describe(model)}
+    cut, code = None, Exit.DONE
+    rows = [*output.model_rows(model), ("crossings", drawing.num_crossings)]
+    record = {"crossings": drawing.num_crossings, **output.describe(model)}
     if options.cut is True:
-        with common.stop_on_ctrl_c() as interruption:
+        with stop_on_ctrl_c() as interruption:
             arguments.update(pos=None, drawing=drawing)
             cut = CrossingSampler().sample(model.bqm, **arguments)
         record |= {
-            "value": common.in_file_terms(model, cut.record.energy[0]),
+            "value": output.in_file_terms(model, cut.record.energy[0]),
             "optimal": cut.info["optimal"],
         }
         rows.append(
@@ -66,8 +67,8 @@ def run(options: argparse.Namespace) -> common.Exit:
     if as_json:
         drawing.save(options.output)
     elif picture:
-        common.save_picture(drawing.plot(cut, ax=new_axes(offscreen=True)), options.output, picture)
-    print(json.dumps(record) if options.json else common.printable(common.table(rows)))
+        save_picture(drawing.plot(cut, ax=new_axes(offscreen=True)), options.output, picture)
+    print(json.dumps(record) if options.json else output.printable(output.table(rows)))
     return code
 
 

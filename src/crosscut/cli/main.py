@@ -10,7 +10,8 @@ from collections.abc import Sequence
 
 import crosscut
 from crosscut.cli import check, draw, solve, study, validate
-from crosscut.cli.common import Exit, printable
+from crosscut.cli.exits import Exit
+from crosscut.cli.output import printable
 
 _EPILOG = """\
 examples:

@@ -12,23 +12,24 @@ import argparse
 
 from crosscut.adapters.label_codec import encode_label
 from crosscut.adapters.sampler import CrossingSampler
-from crosscut.cli import common
+from crosscut.cli import inputs, output
+from crosscut.cli.exits import Exit, stop_on_ctrl_c
 from crosscut.solver.ground_state import METHODS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    common.add_model_arguments(parser, "also write the result, with the state, to this file")
+    inputs.add_model_arguments(parser, "also write the result, with the state, to this file")
     parser.add_argument("--method", choices=METHODS, default="auto")
 
 
-def run(options: argparse.Namespace) -> common.Exit:
-    model = common.load_model(options)
-    arguments = common.solver_options(options, model)
-    with common.stop_on_ctrl_c() as interruption:
+def run(options: argparse.Namespace) -> Exit:
+    model = inputs.load_model(options)
+    arguments = inputs.solver_options(options, model)
+    with stop_on_ctrl_c() as interruption:
         sampleset = CrossingSampler().sample(model.bqm, method=options.method, **arguments)
     info = dict(sampleset.info)
-    value = common.in_file_terms(model, sampleset.record.energy[0])
-    bound = common.in_file_terms(model, info.pop("lower_bound"))
+    value = output.in_file_terms(model, sampleset.record.energy[0])
+    bound = output.in_file_terms(model, info.pop("lower_bound"))
     seconds = sum(info.pop("timing").values()) / 1e9
     labels, state = list(sampleset.variables), sampleset.record.sample[0].tolist()
 
@@ -41,12 +42,12 @@ def run(options: argparse.Namespace) -> common.Exit:
         ("value", f"{value:.15g}"),
         ("bound", f"{bound:.15g}"),
         *([("tolerance", f"{info['tolerance']:.2g}")] if info["tolerance"] else []),
-        *common.model_rows(model),
+        *output.model_rows(model),
         ("work", f"{seconds:.3f} s, {info['planar_solves']} planar solves ({methods})"),
     ]
-    record = {"value": value, "bound": bound, **info, "seconds": seconds, **common.describe(model)}
+    record = {"value": value, "bound": bound, **info, "seconds": seconds, **output.describe(model)}
     record |= {"labels": [encode_label(label) for label in labels], "sample": state}
-    text = f"{headline}\n\n{common.table(rows)}"
+    text = f"{headline}\n\n{output.table(rows)}"
     listing = "\n".join(f"{label} {spin}" for label, spin in zip(labels, state, strict=True))
-    common.emit(options, text, record, f"{text}\n\n{listing}" if options.output else None)
+    output.emit(options, text, record, f"{text}\n\n{listing}" if options.output else None)
     return interruption.exit_code(info["optimal"])

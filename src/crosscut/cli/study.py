@@ -18,8 +18,9 @@ import sys
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from crosscut.adapters.picture import new_axes
-from crosscut.cli import common
+from crosscut.adapters.canvas import new_axes, save_picture
+from crosscut.cli import inputs
+from crosscut.cli.exits import Exit
 from crosscut.errors import CrosscutError
 from crosscut.physics import Constant, Diluted, Gaussian, PlusMinus, Results, Study
 from crosscut.physics.disorder import Distribution
@@ -67,12 +68,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="FILE", help="append each sample here, and resume from here")
 
 
-def run(options: argparse.Namespace) -> common.Exit:
+def run(options: argparse.Namespace) -> Exit:
     for path in (options.output, options.csv, options.plot):
-        common.check_output(path)
+        inputs.check_output(path)
     if options.plot and not options.fit:
         raise CrosscutError("--plot needs --fit")
-    picture = options.plot and common.picture_format(options.plot, "--plot")
+    picture = options.plot and inputs.picture_format(options.plot, "--plot")
 
     def diluted(distribution: Distribution | None) -> Any:
         return distribution and (
@@ -107,8 +108,8 @@ def run(options: argparse.Namespace) -> common.Exit:
             unproved=options.unproved or "raise",
             ax=new_axes((6, 4.2), offscreen=True),
         )
-        common.save_picture(ax, options.plot, picture)
-    return common.Exit.DONE if record["proved"] == len(results) else common.Exit.STOPPED
+        save_picture(ax, options.plot, picture)
+    return Exit.DONE if record["proved"] == len(results) else Exit.STOPPED
 
 
 def _distribution(text: str) -> Distribution:

@@ -13,14 +13,16 @@ import json
 from dataclasses import replace
 
 from crosscut.adapters.files.conventions import CONVENTIONS
-from crosscut.adapters.files.samples import read_embedding, read_samples
-from crosscut.cli import common
+from crosscut.adapters.files.layouts import read_embedding
+from crosscut.adapters.files.samples import read_samples
+from crosscut.cli import inputs, output
+from crosscut.cli.exits import Exit, stop_on_ctrl_c
 from crosscut.errors import CrosscutError
 from crosscut.validation.validate import validate
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    common.add_model_arguments(parser, "also write the report: .html, .json, .csv, or else text")
+    inputs.add_model_arguments(parser, "also write the report: .html, .json, .csv, or else text")
     parser.add_argument(
         "samples", metavar="SAMPLES", help="SampleSet JSON, CSV, .npy, or rows of spins or bits"
     )
@@ -28,10 +30,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-per-read", type=float, metavar="SECONDS")
 
 
-def run(options: argparse.Namespace) -> common.Exit:
+def run(options: argparse.Namespace) -> Exit:
     if options.file == options.samples == "-":
         raise CrosscutError("only one of FILE and SAMPLES can be standard input")
-    model = common.load_model(options)
+    model = inputs.load_model(options)
     columns, embedding = list(model.bqm.variables), None
     if options.embedding:
         embedding = read_embedding(options.embedding, columns)
@@ -39,8 +41,8 @@ def run(options: argparse.Namespace) -> common.Exit:
     if all(isinstance(label, int) for label in columns):
         columns.sort()
     samples = read_samples(options.samples, columns)
-    arguments = common.solver_options(options, model)
-    with common.stop_on_ctrl_c() as interruption:
+    arguments = inputs.solver_options(options, model)
+    with stop_on_ctrl_c() as interruption:
         report = validate(
             model.bqm,
             samples,
@@ -62,7 +64,7 @@ def run(options: argparse.Namespace) -> common.Exit:
         report.save(options.output)
     if options.json:
         value, bound = (
-            common.in_file_terms(model, e) for e in (report.ground_energy, report.lower_bound)
+            output.in_file_terms(model, e) for e in (report.ground_energy, report.lower_bound)
         )
         print(
             json.dumps(
@@ -71,5 +73,5 @@ def run(options: argparse.Namespace) -> common.Exit:
             )
         )
     else:
-        print(common.printable(report.summary()))
-    return common.Exit.MISMATCH if report.mismatch else interruption.exit_code(report.optimal)
+        print(output.printable(report.summary()))
+    return Exit.MISMATCH if report.mismatch else interruption.exit_code(report.optimal)

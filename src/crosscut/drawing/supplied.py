@@ -114,10 +114,8 @@ def _obstruction(configuration: Configuration) -> tuple[list[int], bool]:
     culprits = indices([])
     suspects = indices(np.argsort(np.diff(configuration.start), kind="stable"))
     while fits(culprits) and len(culprits) < _MOST_NAMED:
-        low, high = (
-            0,
-            len(suspects),
-        )  # the first `low` suspects fit with the culprits; `high` do not
+        # The first `low` suspects fit with the culprits, and the first `high` do not.
+        low, high = 0, len(suspects)
         while high - low > 1:
             middle = (low + high) // 2
             low, high = (

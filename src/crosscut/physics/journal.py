@@ -16,11 +16,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
+from crosscut.adapters.stored import StoredFormat
 from crosscut.errors import CrosscutError, FormatError
 
 logger = logging.getLogger(__name__)
 
-FORMAT, VERSION = "crosscut-study", 1
+FORMAT = StoredFormat("study", 1, FormatError)
 KEYS = ("size", "index", "proved", "failed")  # the table's own columns
 
 
@@ -50,9 +51,7 @@ def read_journal(path: str | os.PathLike[str]) -> tuple[dict[str, Any], list[Row
 def open_journal(path: str | os.PathLike[str], parameters: dict[str, Any]) -> Iterator[Journal]:
     """A new file, or one of a study with the same parameters. One process can have it at a time."""
     name = os.fspath(path)
-    header = (
-        json.dumps({"format": FORMAT, "version": VERSION, "parameters": parameters}) + "\n"
-    ).encode()
+    header = (json.dumps(FORMAT.header() | {"parameters": parameters}) + "\n").encode()
     with open(path, "a+b") as file:
         try:
             fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -90,17 +89,11 @@ def _line(row: Row) -> bytes:
 def _parse(data: bytes, name: str) -> tuple[dict[str, Any], list[Row]]:
     *lines, torn = data.split(b"\n")
     try:
-        header = json.loads(lines[0])
-        is_study = header["format"] == FORMAT and isinstance(header["parameters"], dict)
-    except (ValueError, LookupError, TypeError, RecursionError):
-        is_study = False
-    if not is_study:
-        raise FormatError(f"{name} is not a crosscut study")
-    if header.get("version") != VERSION:
-        raise FormatError(
-            f"{name} has format version {header.get('version')!r}, and this crosscut reads "
-            f"version {VERSION}"
-        )
+        header = FORMAT.parse(lines[0] if lines else b"")
+    except FormatError as error:
+        raise FormatError(f"{name}: {error}") from None
+    if not isinstance(header.get("parameters"), dict):
+        raise FormatError(f"{name}: the study is damaged: it has no parameters")
     if torn:
         logger.warning("%s ends in an unfinished line, whose sample counts as not done", name)
     rows: dict[tuple[int, int], Row] = {}

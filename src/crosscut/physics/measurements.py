@@ -90,11 +90,8 @@ def bond_flip(sample: Sample, bond: int | None = None) -> Excitation:
     """
     lattice, ground = sample.lattice, sample.ground_state.spins
     if bond is None:
-        bond = int(
-            abs(lattice.coordinates[lattice.bonds[:, 0]] - np.array(lattice.shape) // 2)
-            .sum(axis=1)
-            .argmin()
-        )
+        offsets = lattice.coordinates[lattice.bonds[:, 0]] - np.array(lattice.shape) // 2
+        bond = int(abs(offsets).sum(axis=1).argmin())
     ends = lattice.bonds[[_index(bond, len(lattice.bonds), "bond")]]
     state = sample.lowest_state((ends, -ground[ends].prod(axis=1, dtype=np.int8)))
     return _excitation(sample, _cluster_only(sample, state, ends[0].tolist()))

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crosscut.adapters.files.atomic import write_atomically
-from crosscut.adapters.label_codec import spreadsheet_text
+from crosscut.adapters.text import spreadsheet_text
 from crosscut.errors import CrosscutError
 from crosscut.graph import Floats
 from crosscut.physics.journal import KEYS, Row, read_journal
@@ -146,8 +146,7 @@ class Results:
         if unproved == "raise" and not table["proved"].all():
             raise CrosscutError(
                 f"{int((~table['proved']).sum()) - failed} samples are unproved and {failed} "
-                "failed; "
-                "pass unproved='include' or 'exclude' to say what to do with them"
+                "failed; pass unproved='include' or 'exclude' to say what to do with them"
             )
         if unproved == "include" and failed:
             raise CrosscutError(f"{failed} samples failed, and have no values to include")

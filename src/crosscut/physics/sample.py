@@ -134,10 +134,8 @@ class Sample:
             )
             bonds = len(lattice.bonds)
             weight = np.zeros(len(prepared.ends), np.int64)
-            weight[:bonds], weight[bonds + graph.ends[bonds:, 0]] = (
-                graph.weight[:bonds],
-                graph.weight[bonds:],
-            )
+            weight[:bonds] = graph.weight[:bonds]
+            weight[bonds + graph.ends[bonds:, 0]] = graph.weight[bonds:]
             solution = prepared.solve(weight, run)
             spins, proved = solution.spins, solution.gap == 0
         self._verdicts.append(proved)

@@ -2,9 +2,11 @@
 
 import html
 
+from crosscut.adapters.text import visible
+
 
 def escape(text: str) -> str:
-    return html.escape("".join(c if c.isprintable() else repr(c)[1:-1] for c in text))
+    return html.escape(visible(text))
 
 
 def element(tag: str, markup: str = "", **attributes: object) -> str:

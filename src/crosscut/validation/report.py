@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from crosscut.adapters.files.atomic import write_atomically
-from crosscut.errors import CrosscutError, FormatError
+from crosscut.errors import CrosscutError
 from crosscut.fixed_point import FixedPoint, Terms
 from crosscut.graph import Signs
 from crosscut.validation import page, report_format
@@ -90,11 +90,7 @@ class Report(Findings):
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Report:
-        try:
-            record = json.loads(text)
-        except (ValueError, RecursionError) as error:
-            raise FormatError(f"the report is not JSON: {error}") from None
-        return cls(**report_format.from_record(record))
+        return cls(**report_format.from_json(text))
 
     def __repr__(self) -> str:
         return self.summary()

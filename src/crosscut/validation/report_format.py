@@ -11,7 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from crosscut.adapters.label_codec import decode_label, encode_label, spreadsheet_text
+from crosscut.adapters.label_codec import decode_label, encode_label
+from crosscut.adapters.stored import StoredFormat
+from crosscut.adapters.text import spreadsheet_text
 from crosscut.errors import CrosscutError, FormatError
 from crosscut.graph import Signs
 from crosscut.validation.clusters import Cluster
@@ -19,7 +21,7 @@ from crosscut.validation.findings import STATUSES, Findings
 from crosscut.validation.mismatch import Mismatch
 from crosscut.validation.reads import ChainBreaks
 
-FORMAT, VERSION = "crosscut-report", 1
+FORMAT = StoredFormat("report", 1, FormatError)
 _PLAIN = (
     "ground_energy",
     "lower_bound",
@@ -36,8 +38,7 @@ def to_record(found: Findings) -> dict[str, Any]:
     number = {label: i for i, label in enumerate(found.ground_state)}
     breaks, time = found.chain_breaks, found.time_to_solution
     return {
-        "format": FORMAT,
-        "version": VERSION,
+        **FORMAT.header(),
         **{key: getattr(found, key) for key in _PLAIN},
         "num_reads": found.num_reads,
         "counts": found.counts,
@@ -64,20 +65,12 @@ def to_record(found: Findings) -> dict[str, Any]:
     }
 
 
-def from_record(record: Any) -> dict[str, Any]:
+def from_json(text: str | bytes) -> dict[str, Any]:
     """The fields of `Findings`."""
-    if not isinstance(record, dict) or record.get("format") != FORMAT:
-        raise FormatError("this is not a crosscut report")
-    if record.get("version") != VERSION:
-        raise FormatError(
-            f"the report has format version {record.get('version')!r}, and this crosscut reads "
-            f"version {VERSION}"
-        )
+    record = FORMAT.parse(text)
     try:
-        labels, breaks = (
-            [decode_label(label) for label in record["variables"]],
-            record["chain_breaks"],
-        )
+        labels = [decode_label(label) for label in record["variables"]]
+        breaks = record["chain_breaks"]
         rows = len(record["energies"])
         if not set(record["status"]) <= set(STATUSES):
             raise ValueError("a status is unknown")

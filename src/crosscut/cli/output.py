@@ -1,0 +1,60 @@
+"""Results as text or JSON."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+from crosscut.adapters.files.atomic import write_atomically
+from crosscut.adapters.files.conventions import CONVENTIONS
+from crosscut.adapters.files.models import ModelFile
+from crosscut.adapters.text import visible
+
+
+def in_file_terms(model: ModelFile, energy: float) -> float | int:
+    """A cut for maxcut, and else the energy."""
+    value = float(-energy if model.convention == "maxcut" else energy)
+    return int(value) if value.is_integer() and abs(value) < 2**53 else value
+
+
+def describe(model: ModelFile) -> dict[str, Any]:
+    return {
+        "convention": model.convention,
+        "format": model.format,
+        "variables": model.bqm.num_variables,
+        "interactions": model.bqm.num_interactions,
+        "notes": model.notes,
+    }
+
+
+def model_rows(model: ModelFile) -> list[tuple[str, Any]]:
+    size = f"{model.bqm.num_variables} variables, {model.bqm.num_interactions} interactions"
+    meaning = f"{model.convention}: {CONVENTIONS[model.convention].meaning}"
+    return [("model", size), ("convention", meaning), *(("note", note) for note in model.notes)]
+
+
+def table(rows: list[tuple[str, Any]], width: int = 11) -> str:
+    return "\n".join(f"{name:{width}} {value}" for name, value in rows)
+
+
+def emit(
+    options: argparse.Namespace, text: str, record: Mapping[str, Any], saved_text: str | None = None
+) -> None:
+    """The result on standard output; with --output, in that file too."""
+    as_json = json.dumps(record)
+    if options.output == "-":
+        text = saved_text or text
+    elif options.output:
+        wants_json = options.json or options.output.lower().endswith(".json")
+        write_atomically(options.output, (as_json if wants_json else saved_text or text) + "\n")
+    print(as_json if options.json else printable(text))
+
+
+def printable(text: str) -> str:
+    """Safe for a terminal of any encoding."""
+    text = "\n".join(map(visible, text.split("\n")))
+    encoding = sys.stdout.encoding or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
