@@ -19,21 +19,45 @@ from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.run import Run
 
 _PRICE_BITS = 52  # small weights are scaled up to this sum, so that integer prices are fine enough
-# The pace is the share of the gap that a step aims to close.
-_FIRST_PACE, _LEAST_PACE, _MOST_PACE = 0.24, 0.05, 2.0
-_FASTER, _SLOWER = 1.25, 0.7
-_MISSES = 4  # steps without gain before the pace drops
-# The weight of the newest states in their mean. A long memory steadies the last steps.
-_FIRST_MEMORY, _INHERITED_MEMORY, _LEAST_MEMORY, _LONGER = 0.18, 0.06, 0.04, 0.83
+_FIRST_MEMORY, _INHERITED_MEMORY = 0.18, 0.06
 # A step that loses overall still gains in most places of a large graph, so part of it is kept.
 _KEPT_OF_A_MISS = 0.6
 _SEPARATE_EVERY, _OFFER_EVERY = 4, 4
 # Arcs scanned for each edge. Slow progress mostly means long cycles, which take more finding.
 _FIRST_BUDGET, _BUDGET_PER_STEP, _MOST_BUDGET, _PACKING_BUDGET = 7, 0.15, 16, 2_000
-_FREE_ARCS = 20_000  # they cost no more than the interpreter's share of a round
+_FREE_ARCS = 12_000  # they cost no more than the interpreter's share of a round
 _IDLE_ROUNDS = 7
 _MOST_EXCESS = 2**62  # more than any reduced cost
 _TRIANGLES_PER_EDGE = 4
+
+
+@dataclass
+class _Schedule:
+    """The length of the steps, and how fast their mean forgets.
+
+    Noise makes steps miss even far from the best prices. If every miss slowed the ascent for good
+    it would come to a halt there, so the floors sink only after a long run of misses.
+    """
+
+    memory: float  # the weight of the newest states in their mean
+    pace: float = 0.24  # the share of the gap that a step aims to close
+    least_pace: float = 0.05
+    least_memory: float = 0.04
+    misses: int = 0
+
+    def gain(self, fell_short: bool) -> None:
+        self.misses = 0
+        if fell_short:
+            self.pace = min(self.pace * 1.25, 2)
+
+    def miss(self) -> None:
+        self.misses += 1
+        if self.misses % 8 == 0:
+            self.least_pace = max(self.least_pace * 0.6, 0.002)
+            self.least_memory = max(self.least_memory * 0.85, 0.015)
+        if self.misses % 4 == 0:
+            self.pace = max(self.pace * 0.7, self.least_pace)
+            self.memory = max(self.memory * 0.83, self.least_memory)
 
 
 @dataclass(frozen=True)
@@ -73,10 +97,9 @@ class Ascent:
             core.add_cycles(prices.cycles, False)
             core.set_mean(prices.mean)
         core.add_cycles(self._triangles, True)
-        pace, misses, step = _FIRST_PACE, 0, 0
-        memory = _INHERITED_MEMORY if prices else _FIRST_MEMORY
+        schedule, step = _Schedule(_INHERITED_MEMORY if prices else _FIRST_MEMORY), 0
         best = self._solve(0, 0, run)
-        core.blend(0, memory if prices else 1)
+        core.blend(0, schedule.memory if prices else 1)
         self.incumbent.offer(core.spins())
         pending: Future[Cycles] | None = None
         try:
@@ -94,20 +117,16 @@ class Ascent:
                     else:
                         core.add_cycles(self._separate(*work), False)
                 step += 1
-                value = self._solve(pace * self._gap(best), memory, run)
+                value = self._solve(schedule.pace * self._gap(best), schedule.memory, run)
                 if step % _OFFER_EVERY == 0:
                     self.incumbent.offer(core.spins())
                 if value > best:
-                    best, misses = value, 0
-                    if core.fell_short():
-                        pace = min(pace * _FASTER, _MOST_PACE)
-                    core.blend(1, memory)
+                    best = value
+                    schedule.gain(core.fell_short())
+                    core.blend(1, schedule.memory)
                 else:
-                    misses += 1
-                    if misses % _MISSES == 0:
-                        pace = max(pace * _SLOWER, _LEAST_PACE)
-                        memory = max(memory * _LONGER, _LEAST_MEMORY)
-                    core.blend(_KEPT_OF_A_MISS, memory)
+                    schedule.miss()
+                    core.blend(_KEPT_OF_A_MISS, schedule.memory)
         finally:
             if pending:
                 pending.exception()  # the separator must be free before it is used again
