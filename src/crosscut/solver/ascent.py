@@ -109,7 +109,10 @@ class Ascent:
                     core.drop_idle_cycles(_IDLE_ROUNDS)
                     per_edge = min(_FIRST_BUDGET + _BUDGET_PER_STEP * step, _MOST_BUDGET)
                     budget = int(per_edge * self.graph.m) + _FREE_ARCS
-                    work = core.mean(), core.stiffness(), budget, run
+                    mean = core.mean()
+                    # Where most states are undecided, leading the mean only adds their noise.
+                    lead = float(np.square(mean).mean()) ** 2
+                    work = mean, core.stiffness(), budget, run
                     if pending:
                         core.add_cycles(pending.result(), False)
                     if helper and step:
@@ -117,7 +120,7 @@ class Ascent:
                     else:
                         core.add_cycles(self._separate(*work), False)
                 step += 1
-                value = self._solve(schedule.pace * self._gap(best), schedule.memory, run)
+                value = self._solve(schedule.pace * self._gap(best), lead * schedule.memory, run)
                 if step % _OFFER_EVERY == 0:
                     self.incumbent.offer(core.spins())
                 if value > best:
