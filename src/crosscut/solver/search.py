@@ -47,7 +47,7 @@ _FAR = 0.03  # a gap, as a share of all magnitudes
 _NEAR = 1.5  # a gap, in typical weights; a wider one leaves few edges firm
 _STEPS_BEFORE_ANNEALING = 60
 # What eliminating a remainder may cost, in planar solves: for each step, and to save a split.
-_SOLVES_PER_STEP, _SOLVES_PER_SPLIT = 0.1, 50
+_SOLVES_PER_STEP, _SOLVES_PER_SPLIT = 0.1, 60
 
 
 class Search:
@@ -235,12 +235,13 @@ class Search:
                 stalled = patience.is_over(gaps) or (
                     not node.edges and rest.share < _SMALL_REMAINDER and _HANDOVER.is_over(gaps)
                 )
-                if (
-                    self.eliminates
-                    and gaps[-1] < self._near_gap
-                    and self._ends_early(rest, ascent, len(gaps), stalled, run)
-                ):
-                    return []
+                if self.eliminates and gaps[-1] < self._near_gap:
+                    # A root has the cheaper way out of a new start, so it saves no split.
+                    solves = _SOLVES_PER_STEP * len(gaps) + _SOLVES_PER_SPLIT * (
+                        stalled and bool(node.edges)
+                    )
+                    if self._ends_early(rest, ascent, solves, stalled, run):
+                        return []
                 if node.edges or len(gaps) > _STEPS_BEFORE_ANNEALING:
                     self._annealing.take_turn(gap > self._far_gap, run)
                 if stalled or run.stopped():
@@ -249,12 +250,11 @@ class Search:
         return [replace(node)] if run.stopped() else self._split(node, ascent)
 
     def _ends_early(
-        self, rest: Remainder, ascent: Ascent, steps: int, last: bool, run: Run
+        self, rest: Remainder, ascent: Ascent, solves: float, last: bool, run: Run
     ) -> bool:
         """Whether the node is done: its remainder is empty, or its best has been offered."""
         if not rest.restrict(ascent.firm_states(self.incumbent.energy - self.step)):
             return True
-        solves = _SOLVES_PER_SPLIT + steps if last else _SOLVES_PER_STEP * steps
         return rest.is_worth_a_try(last) and rest.eliminate(
             self.incumbent, solves * seconds_per_solve(self.graph), run
         )
