@@ -12,6 +12,7 @@ from support import fuzzing, trials
         (trials.sampler_against_brute_force, 2000),
         (trials.constraints_against_brute_force, 600),
         (trials.medium_against_elimination, 100),
+        (trials.lattice_against_elimination, 60),
         (trials.oracle_against_brute_force, 300),
         (trials.large_under_relabelling_and_gauge, 10),
         (fuzzing.damaged_input, 2000),

@@ -172,3 +172,11 @@ def test_chains_and_trees_on_a_dense_core_keep_its_optimum():
         stringy = Graph(n, ends, np.where(weight == 0, 1, weight))
         found = ground_state(Task(stringy), Run(rng=rng))
         assert found.energy == found.bound == by_elimination(stringy)
+
+
+def test_chains_that_cancel_every_edge_leave_nothing_to_draw():
+    n, core = graphs.arrays(nx.complete_graph(8))
+    middle = n + np.arange(len(core))
+    ends = graphs.as_ends(np.r_[core, np.c_[core[:, 0], middle], np.c_[middle, core[:, 1]]])
+    found = ground_state(Task(Graph(n + len(core), ends, np.ones(len(ends), np.int64))), Run())
+    assert found.energy == found.bound == -len(core)

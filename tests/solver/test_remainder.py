@@ -4,6 +4,7 @@ from itertools import islice
 import numpy as np
 import pytest
 
+from crosscut import _kernels
 from crosscut.graph import Graph, indices
 from crosscut.solver import remainder, search
 from crosscut.solver.auto import solve_auto
@@ -37,6 +38,25 @@ def test_every_state_up_to_an_energy_has_the_firm_states():
                 assert (states[inside & (energies <= energy)] * firm >= 0).all()
                 firm_edges += np.count_nonzero(firm)
     assert firm_edges > 5_000
+
+
+@pytest.mark.parametrize("top", [2, 10**6])
+def test_turning_an_edge_of_a_large_planar_graph_costs_its_reduced_cost_or_more(top):
+    rng, clock = np.random.default_rng(top), Run().clock
+    n, ends = graphs.triangulation(700, rng)
+    weight = rng.integers(1, top, len(ends)) * rng.choice([-1, 1], len(ends))
+    rotation = _kernels.embed(n, ends)
+    core = _kernels.Lagrangian(n, ends, weight, rotation)
+    exact = _kernels.PlanarIsing(n, ends, rotation)
+    exact.set_all(weight, np.zeros(len(ends), np.int8))
+    bound, reduced, attained = core.try_prices(0, 0, clock), core.reduced_costs(), 0
+    for edge in np.flatnonzero(reduced).tolist():
+        exact.set(edge, weight[edge], np.sign(reduced[edge]))
+        exact.solve(clock)
+        assert exact.bound() >= bound + abs(reduced[edge])
+        attained += exact.bound() == bound + abs(reduced[edge])
+        exact.set(edge, weight[edge], 0)
+    assert attained > 10
 
 
 def test_elimination_offers_the_best_state_with_the_firm_states():

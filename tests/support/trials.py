@@ -1,5 +1,7 @@
 """One random trial for each promise. The quick tests and the long run share them."""
 
+from unittest import mock
+
 import dimod
 import networkx as nx
 import numpy as np
@@ -70,6 +72,23 @@ def medium_against_elimination(rng):
     ]
     assert all(result.info["optimal"] for result in results)
     assert len({result.first.energy for result in results}) == 1
+
+
+def lattice_against_elimination(rng):
+    """`auto` may not eliminate at once, so bounds, firm edges and remainders decide."""
+    rows, columns = int(rng.integers(9, 30)), int(rng.integers(5, 7))
+    n, ends = graphs.grid(rows, columns, periodic=True)
+    corner = np.flatnonzero(rng.random(n) < models.pick([0, 0.2, 1], rng))
+    below = (corner + columns) % n
+    diagonals = np.c_[corner, below - below % columns + (below + 1) % columns]
+    ends = np.r_[ends, diagonals]
+    fields = graphs.random_weights(n, rng) * (rng.random(n) < models.pick([0, 0.05, 0.5], rng))
+    bqm = models.ising(n, ends, graphs.random_weights(len(ends), rng), fields)
+    truth = crosscut.CrossingSampler().sample(bqm, method="elimination")
+    with mock.patch("crosscut.solver.auto._plan_cheaper_than_root", return_value=None):
+        ours = crosscut.CrossingSampler().sample(bqm, seed=0, num_threads=1)
+    assert ours.info["optimal"]
+    assert ours.first.energy == ours.info["lower_bound"] == truth.first.energy
 
 
 def oracle_against_brute_force(rng):

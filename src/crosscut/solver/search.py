@@ -232,16 +232,9 @@ class Search:
                 if node.bound >= self.incumbent.energy:
                     return []
                 gaps.append(gap - (self._ladder.step - 1))
-                stalled = patience.is_over(gaps) or (
-                    not node.edges and rest.share < _SMALL_REMAINDER and _HANDOVER.is_over(gaps)
-                )
-                if self.eliminates and gaps[-1] < self._near_gap:
-                    # A root has the cheaper way out of a new start, so it saves no split.
-                    solves = _SOLVES_PER_STEP * len(gaps) + _SOLVES_PER_SPLIT * (
-                        stalled and bool(node.edges)
-                    )
-                    if self._ends_early(rest, ascent, solves, stalled, run):
-                        return []
+                stalled = patience.is_over(gaps) or self._should_start_anew(node, gaps)
+                if self._ends_early(node, rest, ascent, gaps, stalled, run):
+                    return []
                 if node.edges or len(gaps) > _STEPS_BEFORE_ANNEALING:
                     self._annealing.take_turn(gap > self._far_gap, run)
                 if stalled or run.stopped():
@@ -249,15 +242,23 @@ class Search:
         node.prices, node.firm = ascent.prices(), rest.firm
         return [replace(node)] if run.stopped() else self._split(node, ascent)
 
+    def _should_start_anew(self, node: Node, gaps: list[float]) -> bool:
+        is_first = not node.edges and not self._returns
+        return is_first and self.remainder.share < _SMALL_REMAINDER and _HANDOVER.is_over(gaps)
+
     def _ends_early(
-        self, rest: Remainder, ascent: Ascent, solves: float, last: bool, run: Run
+        self, node: Node, rest: Remainder, ascent: Ascent, gaps: list[float], last: bool, run: Run
     ) -> bool:
         """Whether the node is done: its remainder is empty, or its best has been offered."""
+        if not self.eliminates or gaps[-1] >= self._near_gap:
+            return False
         if not rest.restrict(ascent.firm_states(self.incumbent.energy - self.step)):
             return True
-        return rest.is_worth_a_try(last) and rest.eliminate(
-            self.incumbent, solves * seconds_per_solve(self.graph), run
-        )
+        solves = _SOLVES_PER_STEP * len(gaps)
+        if last and node.edges:  # a root has the cheaper way out of a new start
+            solves += _SOLVES_PER_SPLIT
+        seconds = solves * seconds_per_solve(self.graph)
+        return rest.is_worth_a_try(last) and rest.eliminate(self.incumbent, seconds, run)
 
     def _split(self, node: Node, ascent: Ascent) -> list[Node]:
         """With many ground states most edges are undecided, so look where the gap comes from."""
