@@ -26,11 +26,8 @@ def shapes(n):
         "disjoint K5s": (K5 + 5 * np.arange(n // 5)[:, None, None]).reshape(-1, 2),
     }.items():
         yield name, ends, rng.normal(size=len(ends))
-    yield (
-        "grid, all weights equal",
-        (grid := lattice([round(n**0.5)] * 2, False)),
-        np.ones(len(grid)),
-    )
+    grid = lattice([round(n**0.5)] * 2, False)
+    yield "grid, all weights equal", grid, np.ones(len(grid))
     yield "torus, all weights zero", torus, np.zeros(len(torus))
 
 

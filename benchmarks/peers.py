@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 import pymatching
 import scipy.sparse as sp
-from dwave.samplers import SimulatedAnnealingSampler, TreeDecompositionSolver
+from dwave.samplers import PlanarGraphSolver, SimulatedAnnealingSampler, TreeDecompositionSolver
 
 
 def grid_dual(instance):
@@ -77,9 +77,8 @@ def short_cycle_milp(bqm, limit):
     )
     highs.run()
     spins = 1 - 2 * np.rint(highs.getSolution().col_value[:n]).astype(int)
-    return bqm.energy(
-        (spins, range(n))
-    ), highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    proved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return bqm.energy((spins, range(n))), proved
 
 
 def tree_decomposition(bqm):
@@ -87,6 +86,14 @@ def tree_decomposition(bqm):
         return TreeDecompositionSolver().sample(bqm).first.energy, True
     except ValueError:  # too wide
         return None, False
+
+
+def planar_graph_solver(instance):
+    """It is told the positions of an open square lattice."""
+    side = round(len(instance.fields) ** 0.5)
+    bonds = dict(zip(map(tuple, instance.ends.tolist()), instance.couplings, strict=True))
+    positions = {site: divmod(site, side) for site in range(side**2)}
+    return PlanarGraphSolver().sample(dimod.BQM({}, bonds, 0, "SPIN"), positions).first.energy, True
 
 
 def exact_solver(bqm):

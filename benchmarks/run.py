@@ -34,8 +34,12 @@ def _planar_row(side):
 
 def planar():
     rows, curves = [], {"crosscut, whole call": [], "PyMatching, build and decode": []}
+    before = None
     for side in (30, 95, 300, 1000, 3000):
         energy, took, memory = in_new_process(_planar_row, side)
+        now = np.array([took, memory]) / side**2
+        growth = "" if before is None else "{:.1f}, {:.1f}".format(*(10 * now / before))
+        before = now
         curves["crosscut, whole call"].append((side**2, took))
         peer_cells = ["not run", ""]
         if side <= 1000:
@@ -44,11 +48,9 @@ def planar():
             assert other == energy, side
             curves["PyMatching, build and decode"].append((side**2, peer))
             peer_cells = [seconds(peer), f"{peer / took:.1f}"]
-        rows.append((f"grid:{side}", seconds(took), f"{memory:.0f} MB", *peer_cells))
+        rows.append((f"grid:{side}", seconds(took), f"{memory:.0f} MB", growth, *peer_cells))
     _plot(curves)
-    return table(
-        ["Instance", "crosscut", "Peak memory of the process", "PyMatching", "Ratio"], rows
-    )
+    return table(["Instance", "crosscut", "Peak memory", "Growth", "PyMatching", "Ratio"], rows)
 
 
 def _plot(curves):
@@ -62,13 +64,21 @@ def _plot(curves):
     ax.figure.savefig(DOCS / "scaling.png", dpi=110)
 
 
+def planar_peer():
+    rows = []
+    for name in ("grid:10:gauss:1", "grid:15:gauss:1", "grid:20:gauss:1"):
+        instance = make(name)
+        ours, took = timed(solve, instance.bqm())
+        theirs, peer = timed(peers.planar_graph_solver, instance)
+        assert ours == theirs, name
+        rows.append((name, seconds(took), seconds(peer), f"{peer / took:.0f}"))
+    return table(["Instance", "crosscut", "PlanarGraphSolver", "Ratio"], rows)
+
+
 def warm_start():
     instance, rng, clock = make("grid:100:gauss:1"), np.random.default_rng(0), Clock(math.inf)
-    n, ends, weight = (
-        len(instance.fields),
-        instance.ends.astype(np.int32),
-        instance.couplings.astype(np.int64),
-    )
+    n, ends = len(instance.fields), instance.ends.astype(np.int32)
+    weight = instance.couplings.astype(np.int64)
     rotation, cold, warm = embed(n, ends), [], []
     for _ in range(9):
         core, start = PlanarIsing(n, ends, rotation), time.perf_counter()
@@ -82,14 +92,12 @@ def warm_start():
         core.set(edge, new, 0)
         core.solve(clock), core.states()
         warm.append(time.perf_counter() - start)
-    base, figures = (
-        np.median(cold),
-        {
-            "median": np.median(warm),
-            "mean": np.mean(warm),
-            "90th percentile": np.quantile(warm, 0.9),
-        },
-    )
+    base = np.median(cold)
+    figures = {
+        "median": np.median(warm),
+        "mean": np.mean(warm),
+        "90th percentile": np.quantile(warm, 0.9),
+    }
     rows = [
         ("cold solve", seconds(base), ""),
         *((f"re-solve, {k}", seconds(t), f"{base / t:.0f}") for k, t in figures.items()),
@@ -157,7 +165,13 @@ def exact_peers():
 
 def large():
     rows = []
-    for name in ("torus:300:gauss:1", "scatter:300:2000:gauss:1", "field:300:gauss:1"):
+    for name in (
+        "torus:300:gauss:1",
+        "torus:300:gauss:2",
+        "torus:300:pm:1",
+        "scatter:300:2000:gauss:1",
+        "field:300:gauss:1",
+    ):
         bqm = make(name).bqm()
         runs = [timed(solve, bqm, time_limit=300, num_threads=threads) for threads in (1, 2)]
         assert all(result == (runs[0][0][0], True) for result, _ in runs), name
@@ -257,7 +271,17 @@ def drawings():
 
 SECTIONS = {
     f.__name__: f
-    for f in (planar, warm_start, exact_peers, large, tails, small, out_of_reach, drawings)
+    for f in (
+        planar,
+        planar_peer,
+        warm_start,
+        exact_peers,
+        large,
+        tails,
+        small,
+        out_of_reach,
+        drawings,
+    )
 }
 SECTIONS["extremes"] = extremes.report
 
