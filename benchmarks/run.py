@@ -27,7 +27,7 @@ PEER_LIMIT = 10
 
 def _planar_row(side):
     bqm = make(f"grid:{side}:gauss:1").bqm()
-    (energy, proved), took = timed(solve, bqm)
+    (energy, proved), took = min(timed(solve, bqm) for _ in range(3))
     assert proved
     return energy, took, peak_megabytes()
 

@@ -24,9 +24,8 @@ class Adjacency {
   std::span<const Arc> operator[](int v) const {
     return {arcs_.data() + start_[v], arcs_.data() + start_[v + 1]};
   }
-  int start(int v) const { return start_[v]; }
+  const int& start(int v) const { return start_[v]; }
   const Vector<Arc>& arcs() const { return arcs_; }
-  void prefetch(int v) const { __builtin_prefetch(&start_[v]); }
 
  private:
   Vector<int> start_;

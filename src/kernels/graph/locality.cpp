@@ -33,15 +33,6 @@ Renumbering localised(const Graph& graph) {
       }
     }
   };
-  // The old numbers are in no order, so each read of a node would wait for main memory.
-  const auto look_ahead = [&](int at) {
-    if (at + 2 * kLookahead >= length(queue)) return;
-    __builtin_prefetch(out[queue[at + 2 * kLookahead]].data());
-    for (const auto& arc : out[queue[at + kLookahead]]) {
-      __builtin_prefetch(&number[arc.head]);
-      out.prefetch(arc.head);
-    }
-  };
   const auto release = [&] {
     for (int v : queue)
       if (number[v] == kQueued) number[v] = kNone;
@@ -58,7 +49,15 @@ Renumbering localised(const Graph& graph) {
       queue.push_back(seeds[next]);
       int done = 0;
       for (; done < std::min(length(queue), kPatch); ++done) {
-        look_ahead(done);
+        // The old numbers are in no order, so each read of a node would wait for main memory.
+        // GCC drops a function that only prefetches, so this must stay here.
+        if (done + 2 * kLookahead < length(queue)) {
+          __builtin_prefetch(out[queue[done + 2 * kLookahead]].data());
+          for (const auto& arc : out[queue[done + kLookahead]]) {
+            __builtin_prefetch(&number[arc.head]);
+            __builtin_prefetch(&out.start(arc.head));
+          }
+        }
         visit(queue[done]);
       }
       seeds.insert(seeds.end(), queue.begin() + done, queue.end());
