@@ -40,11 +40,10 @@ _HANDOVER = Patience(10, 0.6)  # for a root whose remainder is small enough to s
 _SMALL_REMAINDER = 0.2
 # The tree's turn, in planar solves: at first, and then for each solve of the root's last turn.
 _FIRST_TURN, _SHORT_TURN, _LONG_TURN = 60, 0.5, 8
-_SIDE_PER_PATIENCE = 70
 _WORTHWHILE = 0.25  # the share of its gap that the root must close to get a short wait
 _LEAST_EDGES_FOR_HELPER = 2_000  # below this, handing work to a thread costs more than it saves
 _FAR = 0.03  # a gap, as a share of all magnitudes
-_NEAR = 1.5  # a gap, in typical weights; a wider one leaves few edges firm
+_NEAR = 2  # a gap, in typical weights; a wider one leaves few edges firm
 _STEPS_BEFORE_ANNEALING = 60
 # What eliminating a remainder may cost, in planar solves: for each step, and to save a split.
 _SOLVES_PER_STEP, _SOLVES_PER_SPLIT = 0.1, 60
@@ -158,9 +157,8 @@ class Search:
         return self._ascents[thread]
 
     def _root_patience(self) -> Patience:
-        """Longer with each return, and on a large graph, where the bound rises in fits."""
-        size = max(1, math.isqrt(self.graph.n) // _SIDE_PER_PATIENCE)
-        return Patience(ROOT.steps * size << self._returns, ROOT.share)
+        """Longer with each return."""
+        return Patience(ROOT.steps << self._returns, ROOT.share)
 
     def _return_to_root(self, run: Run) -> None:
         before, bound = run.tally.planar_solves, self._root.bound
