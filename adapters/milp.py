@@ -82,8 +82,8 @@ def _max_cut(n: int, weights: Weights, clock: Clock) -> tuple[Signs, float, bool
     import pulp
 
     spins, most = np.ones(n, np.int8), math.fsum(w for w in weights.values() if w > 0)
-    if most == 0:
-        return spins, 0, True
+    if most == 0 or clock.expired():
+        return spins, most, most == 0
     top = max(map(abs, weights.values()))
     problem = pulp.LpProblem("max_cut", pulp.LpMinimize)
     used = sorted({v for edge in weights for v in edge})
@@ -93,6 +93,8 @@ def _max_cut(n: int, weights: Weights, clock: Clock) -> tuple[Signs, float, bool
     triples = [(side[u], side[v], z) for (u, v), z in is_cut.items()]
     triples += [tuple(is_cut[edge] for edge in edges) for edges in _triangles(weights)]
     for a, b, c in triples:  # an even number of the three is 1
+        if clock.expired():
+            return spins, most, False
         problem += a + b + c <= 2
         problem += a <= b + c
         problem += b <= a + c

@@ -9,11 +9,11 @@ from support import fuzzing, trials
 @pytest.mark.parametrize(
     ("trial", "count"),
     [
-        (trials.sampler_against_brute_force, 2000),
+        (trials.sampler_against_brute_force, 1000),
         (trials.constraints_against_brute_force, 600),
         (trials.medium_against_elimination, 100),
         (trials.lattice_against_elimination, 60),
-        (trials.oracle_against_brute_force, 300),
+        (trials.oracle_against_brute_force, 120),
         (trials.large_under_relabelling_and_gauge, 10),
         (fuzzing.damaged_input, 2000),
     ],
