@@ -26,17 +26,19 @@ PEER_LIMIT = 10
 
 
 def _planar_row(side):
-    bqm = make(f"grid:{side}:gauss:1").bqm()
-    (energy, proved), took = min(timed(solve, bqm) for _ in range(3))
-    assert proved
-    return energy, took, peak_megabytes()
+    bqm, calls = make(f"grid:{side}:gauss:1").bqm(), 0
+    start = time.perf_counter()
+    while (took := time.perf_counter() - start) < 4:
+        (energy, proved), calls = solve(bqm), calls + 1
+        assert proved
+    return energy, took / calls, peak_megabytes()
 
 
 def planar():
     rows, curves = [], {"crosscut, whole call": [], "PyMatching, build and decode": []}
-    before = None
-    for side in (30, 95, 300, 1000, 3000):
-        energy, took, memory = in_new_process(_planar_row, side)
+    sides, before = (30, 95, 300, 1000, 3000), None
+    rounds = [[in_new_process(_planar_row, side) for side in sides] for _ in range(3)]
+    for side, (energy, took, memory) in zip(sides, np.median(rounds, axis=0), strict=True):
         now = np.array([took, memory]) / side**2
         growth = "" if before is None else "{:.1f}, {:.1f}".format(*(10 * now / before))
         before = now

@@ -83,9 +83,9 @@ def to_fixed_point(
         offset += unit * (2 * int(fields.sum()) + int(weight.sum()))
         fields = 2 * fields
         np.add.at(fields, ends.ravel(), weight.repeat(2))
-    sites = np.flatnonzero(fields)
-    ends = pairs(np.concatenate([ends, np.column_stack([sites, np.full(len(sites), n)])]))
-    weight = np.concatenate([weight, fields[sites]])
+    if len(sites := np.flatnonzero(fields)):
+        ends = np.concatenate([ends, pairs(np.column_stack([sites, np.full(len(sites), n)]))])
+        weight = np.concatenate([weight, fields[sites]])
 
     if weight.dtype == object:
         weight, saved = _soften_hard_edges(n + 1, ends, weight, states, ties)
@@ -95,7 +95,7 @@ def to_fixed_point(
     if error and from_floats:
         ends, weight, dropped = _without_dust(n, ends, weight)
         error += unit * dropped
-    return FixedPoint(Graph(n + 1, ends, weight), unit, offset, error)
+    return FixedPoint(Graph(n + 1, pairs(ends), weight), unit, offset, error)
 
 
 def simplified(ends: Indices, weight: NDArray[Any]) -> tuple[Indices, NDArray[Any]]:

@@ -8,8 +8,7 @@ Moats::Moats(const Graph& graph)
     : start(graph.nodes + 1),
       arc_of_edge(graph.edges()),
       vertices(graph.nodes),
-      regions(graph.nodes),
-      blossoms(graph.nodes) {
+      regions(graph.nodes) {
   const Buckets out(graph);
   Vector<int> arc_of_dart(graph.darts());
   for (int a = 0; a < graph.darts(); ++a) arc_of_dart[out.items()[a]] = a;
@@ -23,6 +22,7 @@ Moats::Moats(const Graph& graph)
   for (int v = 0; v <= graph.nodes; ++v) start[v] = out.start(v);
   for (int v = 0; v < graph.nodes; ++v) vertices[v].region = v;
   blossoms.reserve(graph.nodes + graph.nodes / 2);  // a cycle has three children or more
+  blossoms.resize(graph.nodes);
 }
 
 Weight Moats::width(int blossom) const {

@@ -10,7 +10,9 @@ constexpr std::int64_t kScansPerClockCheck = 4096;
 
 }  // namespace
 
-TJoin::TJoin(const Graph& graph) : m_(graph), terminal_(graph.nodes), join_(graph.edges()) {}
+TJoin::TJoin(const Graph& graph) : m_(graph), terminal_(graph.nodes), join_(graph.edges()) {
+  exposed_.reserve(2 * graph.nodes);
+}
 
 // A link is stored at the child that it leaves, which is the last blossom around its tail alone.
 bool TJoin::is_link(int arc) const {
@@ -169,6 +171,8 @@ void TJoin::trace_join() {
 
 TJoin::Dual TJoin::dual() const {
   Dual dual;
+  dual.parent.reserve(m_.blossoms.size());
+  dual.width.reserve(m_.blossoms.size());
   for (int b = 0; b < length(m_.blossoms); ++b) {
     dual.parent.push_back(m_.blossoms[b].parent);
     dual.width.push_back(m_.blossoms[b].size == 0 ? 0 : m_.width(b));

@@ -8,6 +8,8 @@ namespace crosscut {
 
 Faces::Faces(const Rotation& rotation) : of_dart(rotation.size(), kNone) {
   checkpoint();
+  first.reserve(rotation.size() / 3);
+  size.reserve(rotation.size() / 3);
   for (int start = 0; start < length(rotation); ++start) {
     if (of_dart[start] != kNone) continue;
     int darts = 0;

@@ -104,6 +104,11 @@ void LeftRight::orient() {
   Vector<int> number(graph_.nodes, kNone);
   Vector<std::span<const int>> path;
   arcs_.reserve(graph_.edges());
+  // Growing would copy them, and fresh memory is what a large graph pays most for.
+  path.reserve(graph_.nodes);
+  height_.reserve(graph_.nodes);
+  parent_.reserve(graph_.nodes);
+  stack_.reserve(graph_.edges());
   const auto discover = [&](int node, int parent) {
     number[node] = length(height_);
     height_.push_back(length(path));
