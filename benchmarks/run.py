@@ -2,7 +2,7 @@
 
     python benchmarks/run.py [SECTION ...]
 
-All sections take about twenty minutes and 6 GB.
+All sections take about twenty-five minutes and 6 GB.
 """
 
 import argparse
