@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from crosscut import _kernels
 from crosscut.errors import InfeasibleError
-from crosscut.graph import Graph, Indices, Signs, indices, merge_parallel
+from crosscut.graph import Graph, Indices, Mask, Signs, find_pairs, indices, merge_parallel
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,10 @@ class Contraction:
         small = np.ones(self.graph.n, np.int8)
         small[self.node] = spins * self.sign
         return small
+
+    def images(self, ends: Indices) -> Mask:
+        """For each edge of ``graph``, whether one of these edges of the original became it."""
+        return find_pairs(self.graph.ends, self.node[ends]) >= 0
 
 
 def contract(graph: Graph, ties: Indices, states: Signs) -> Contraction:

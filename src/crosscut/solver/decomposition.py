@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -12,11 +11,9 @@ from crosscut import _kernels
 from crosscut.graph import Graph, Indices, find_pairs, indices, merge_parallel, pairs, where
 from crosscut.solver.contraction import contract
 from crosscut.solver.elimination import TINY
-from crosscut.solver.piece import Piece
+from crosscut.solver.piece import Piece, Solver
 from crosscut.solver.planar import first_guess
 from crosscut.solver.run import Run, Solution
-
-Solver = Callable[[Piece, Run], Solution]
 
 
 def solve_blocks(piece: Piece, solve_block: Solver, run: Run) -> Solution:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from crosscut.graph import Graph, Indices, Mask, Signs, indices
 from crosscut.solver.energy_step import energy_step
+from crosscut.solver.run import Run, Solution
 
 
 @dataclass(frozen=True)
@@ -29,3 +31,6 @@ class Piece:
         graph = Graph(len(copies), indices(ends).reshape(-1, 2), self.graph.weight[edges])
         hint = None if self.hint is None else self.hint[copies % 2**32]
         return Piece(graph, self.kept[edges], self.step, hint)
+
+
+Solver = Callable[[Piece, Run], Solution]

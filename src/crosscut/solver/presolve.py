@@ -10,9 +10,9 @@ import numpy as np
 
 from crosscut import _kernels
 from crosscut._kernels import Clock
-from crosscut.graph import Graph, Signs, find_pairs, pairs
+from crosscut.graph import Graph, Signs, pairs
 from crosscut.solver.contraction import contract
-from crosscut.solver.piece import Piece
+from crosscut.solver.piece import Piece, Solver
 from crosscut.solver.run import Run, Solution
 
 _BITS, _MOST_HALVINGS = 56, 16
@@ -41,7 +41,7 @@ class Reduction:
     scale: int
     restore: Callable[[Signs], Signs]
 
-    def solve(self, solver: Callable[[Piece, Run], Solution], run: Run) -> Solution:
+    def solve(self, solver: Solver, run: Run) -> Solution:
         small = solver(self.piece, run.beside(self.constant, self.constant, self.scale))
         spins = self.restore(small.spins)
         bound = -(-(small.bound + self.constant) // self.scale)
@@ -74,7 +74,7 @@ def fix_persistent(piece: Piece, clock: Clock) -> Reduction | None:
     moved = spins != 0
     moved[hub] = False
     stays = piece.kept & ~moved[graph.ends].any(axis=1)
-    kept = find_pairs(tied.graph.ends, tied.node[graph.ends[stays]]) >= 0
+    kept = tied.images(graph.ends[stays])
     if (~kept).sum() > (~piece.kept).sum():
         return None
     hint = None if piece.hint is None else tied.project(piece.hint)

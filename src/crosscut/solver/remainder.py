@@ -6,18 +6,17 @@ reduced cost is higher is *firm*, and can be contracted.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from crosscut._kernels import Heuristic
 from crosscut.errors import InfeasibleError
-from crosscut.graph import Graph, Signs, find_pairs, where
+from crosscut.graph import Graph, Signs, where
 from crosscut.solver.contraction import Contraction, contract
 from crosscut.solver.elimination import lowest_states, plan_elimination, widest_within
 from crosscut.solver.incumbent import Incumbent
-from crosscut.solver.piece import Piece
+from crosscut.solver.piece import Piece, Solver
 from crosscut.solver.presolve import Reduction, reduce_locally
 from crosscut.solver.run import Run, Solution
 
@@ -71,7 +70,7 @@ class Remainder:
         planar: int,
         step: int,
         known: Solution,
-        solver: Callable[[Piece, Run], Solution],
+        solver: Solver,
         run: Run,
     ) -> Solution:
         """Solve the whole graph, given that every state below ``known`` is among these.
@@ -81,7 +80,7 @@ class Remainder:
         graph = self.graph
         if (tied := self._contracted(planar)) is None:
             return replace(known, bound=known.energy)
-        kept = find_pairs(tied.graph.ends, tied.node[graph.ends[:planar]]) >= 0
+        kept = tied.images(graph.ends[:planar])
         piece = Piece(tied.graph, kept, step, tied.project(known.spins))
         found = Reduction(graph, piece, tied.constant, 1, tied.restore).solve(
             solver, run.knowing(known)
