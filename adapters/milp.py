@@ -13,8 +13,8 @@ import dimod
 import numpy as np
 
 from crosscut.adapters.model import Model, model_of_bqm
+from crosscut.adapters.ocean.samplesets import sampleset_of
 from crosscut.adapters.options import start_clock
-from crosscut.adapters.samplesets import sampleset_of
 from crosscut.clock import Clock, stop_on_error
 from crosscut.graph import Signs
 

@@ -11,15 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from crosscut.adapters.drawing import draw_straight, fit_drawing
+from crosscut.adapters.drawing.drawing import draw_straight, fit_drawing
+from crosscut.adapters.drawing.positions import points_of
 from crosscut.adapters.model import Model
 from crosscut.adapters.options import checked_method
-from crosscut.adapters.positions import points_of
-from crosscut.adapters.progress import StatusLine
 from crosscut.drawing.configuration import Configuration
 from crosscut.errors import CrosscutError, InfeasibleError
 from crosscut.fixed_point import FixedPoint, round_down, to_fixed_point
 from crosscut.graph import Graph, Indices, Signs, merge_parallel, pairs
+from crosscut.output.progress import StatusLine
 from crosscut.solver.ground_state import Task
 from crosscut.solver.run import Run
 from crosscut.solver.solve import solve

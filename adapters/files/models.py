@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from crosscut.adapters.files import edge_list, markup, matrix, records
-from crosscut.adapters.files.atomic import write_atomically
 from crosscut.adapters.files.conventions import (
     CONVENTIONS,
     Lines,
@@ -24,6 +23,7 @@ from crosscut.adapters.files.conventions import (
 from crosscut.adapters.files.source import Input, Source
 from crosscut.adapters.files.table import Table
 from crosscut.errors import CrosscutError, FormatError
+from crosscut.output.atomic import write_atomically
 
 FORMATS = ("edgelist", "qbsolv", "matrix", "npy", "json", "bqpjson", "binary", "graphml", "gml")
 _OF_SUFFIX = {

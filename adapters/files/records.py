@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crosscut.adapters.files.conventions import OF_VARTYPE, Lines
+from crosscut.adapters.files.label_codec import decode_label
 from crosscut.adapters.files.source import Source
-from crosscut.adapters.label_codec import decode_label
 from crosscut.adapters.model import real_numbers
 from crosscut.graph import pairs
 

@@ -17,14 +17,21 @@ class Clock:
     """A deadline. Kernels that watch it also raise a pending KeyboardInterrupt."""
 
     def __init__(self, seconds: float, /) -> None: ...
-    def expired(self) -> bool: ...
+    def check(self) -> None:
+        """Raises OutOfTime once the time is up."""
+
+    def expired(self) -> bool:
+        """Only for heuristics, whose result is valid whenever they stop."""
+
     def remaining(self) -> float: ...
     def within(self, seconds: float, /) -> Clock:
         """Runs out sooner. Stopping either clock stops both."""
 
-    def stop(self) -> None: ...
+    def stop(self, look: int = 0) -> None:
+        """Runs out at once, or at the given look from now."""
 
-class OutOfTime(Exception): ...
+class OutOfTime(Exception):
+    """The one way in which a time-out travels: a step either completes or raises this."""
 
 def set_strict_clock(clock: Clock | None, /) -> Clock | None:
     """Once it runs out, this thread's long kernels raise OutOfTime. Returns the one before."""

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from crosscut.adapters.canvas import BLUE, GREY, ORANGE, RED, add_lines, finish_map, new_axes
 from crosscut.graph import Floats, Mask
+from crosscut.output.canvas import BLUE, GREY, ORANGE, RED, add_lines, finish_map, new_axes
 from crosscut.physics import Excitation, Lattice, PowerLaw, Results, Sample, State, domain_wall
 
 __all__ = ["plot_domain_wall", "plot_scaling", "plot_spins"]

@@ -69,7 +69,9 @@ def test_a_seed_repeats_a_drawing():
 def test_without_time_there_is_still_a_drawing_or_a_clear_error(monkeypatch):
     graph = nx.complete_graph(20)
     assert_drawing_of(crosscut.find_drawing(graph, time_limit=0), graph)
-    monkeypatch.setattr("crosscut.adapters.finding.find_configuration", lambda *_, **__: None)
+    monkeypatch.setattr(
+        "crosscut.adapters.drawing.finding.find_configuration", lambda *_, **__: None
+    )
     assert crosscut.find_drawing(graph, time_limit=0).num_crossings == 4845  # on a circle
     with pytest.raises(crosscut.DrawingError, match="time_limit"):
         crosscut.find_drawing(nx.complete_graph(300), time_limit=0)

@@ -10,7 +10,7 @@ from __future__ import annotations
 import argparse
 
 from crosscut.adapters.milp import MilpSampler
-from crosscut.adapters.sampler import CrossingSampler
+from crosscut.adapters.ocean.sampler import CrossingSampler
 from crosscut.cli import inputs, output
 from crosscut.cli.exits import Exit, stop_on_ctrl_c
 

@@ -11,15 +11,15 @@ import argparse
 import json
 from typing import Any
 
-from crosscut.adapters.canvas import new_axes, save_picture
-from crosscut.adapters.drawing import Drawing, drawable, fit_drawing
+from crosscut.adapters.drawing.drawing import Drawing, drawable, fit_drawing
+from crosscut.adapters.drawing.finding import find_drawing
 from crosscut.adapters.files.models import ModelFile, load
 from crosscut.adapters.files.samples import read_samples
-from crosscut.adapters.finding import find_drawing
+from crosscut.adapters.ocean.sampler import CrossingSampler
 from crosscut.adapters.options import start_clock
-from crosscut.adapters.sampler import CrossingSampler
 from crosscut.cli import inputs, output
 from crosscut.cli.exits import Exit, stop_on_ctrl_c
+from crosscut.output.canvas import new_axes, save_picture
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from crosscut.adapters.drawing import Drawing
+from crosscut.adapters.drawing.drawing import Drawing
 from crosscut.adapters.files.conventions import CONVENTIONS
 from crosscut.adapters.files.layouts import read_positions
 from crosscut.adapters.files.models import FORMATS, ModelFile, load

@@ -8,10 +8,10 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
-from crosscut.adapters.files.atomic import write_atomically
 from crosscut.adapters.files.conventions import CONVENTIONS
 from crosscut.adapters.files.models import ModelFile
-from crosscut.adapters.text import visible
+from crosscut.output.atomic import write_atomically
+from crosscut.output.text import visible
 
 
 def in_file_terms(model: ModelFile, energy: float) -> float | int:

@@ -10,8 +10,8 @@ from __future__ import annotations
 
 import argparse
 
-from crosscut.adapters.label_codec import encode_label
-from crosscut.adapters.sampler import CrossingSampler
+from crosscut.adapters.files.label_codec import encode_label
+from crosscut.adapters.ocean.sampler import CrossingSampler
 from crosscut.cli import inputs, output
 from crosscut.cli.exits import Exit, stop_on_ctrl_c
 from crosscut.solver.ground_state import METHODS

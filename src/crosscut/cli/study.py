@@ -18,10 +18,10 @@ import sys
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from crosscut.adapters.canvas import new_axes, save_picture
 from crosscut.cli import inputs
 from crosscut.cli.exits import Exit
 from crosscut.errors import CrosscutError
+from crosscut.output.canvas import new_axes, save_picture
 from crosscut.physics import Constant, Diluted, Gaussian, PlusMinus, Results, Study
 from crosscut.physics.disorder import Distribution
 from crosscut.physics.lattices import BOUNDARIES, KINDS

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
-from crosscut.adapters.stored import StoredFormat
+from crosscut.adapters.files.stored import StoredFormat
 from crosscut.errors import CrosscutError, FormatError
 
 logger = logging.getLogger(__name__)

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crosscut.adapters.files.atomic import write_atomically
-from crosscut.adapters.text import spreadsheet_text
 from crosscut.errors import CrosscutError
 from crosscut.graph import Floats
+from crosscut.output.atomic import write_atomically
+from crosscut.output.text import spreadsheet_text
 from crosscut.physics.journal import KEYS, Row, read_journal
 
 _POLICIES = ("raise", "include", "exclude")

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from crosscut.adapters.options import as_executor, available_cores, seconds, whole_number
-from crosscut.adapters.progress import StatusLine
 from crosscut.errors import CrosscutError
+from crosscut.output.progress import StatusLine
 from crosscut.physics import dispatch
 from crosscut.physics.disorder import Distribution, Gaussian, as_distribution
 from crosscut.physics.journal import KEYS, Row, open_journal

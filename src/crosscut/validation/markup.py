@@ -2,7 +2,7 @@
 
 import html
 
-from crosscut.adapters.text import visible
+from crosscut.output.text import visible
 
 
 def escape(text: str) -> str:

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from crosscut.adapters.files.atomic import write_atomically
 from crosscut.errors import CrosscutError
 from crosscut.fixed_point import FixedPoint, Terms
 from crosscut.graph import Signs
+from crosscut.output.atomic import write_atomically
 from crosscut.validation import page, report_format
 from crosscut.validation.clusters import Cluster, flip_gains, wrong_clusters
 from crosscut.validation.findings import Findings

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from crosscut.adapters.label_codec import decode_label, encode_label
-from crosscut.adapters.stored import StoredFormat
-from crosscut.adapters.text import spreadsheet_text
+from crosscut.adapters.files.label_codec import decode_label, encode_label
+from crosscut.adapters.files.stored import StoredFormat
 from crosscut.errors import CrosscutError, FormatError
 from crosscut.graph import Signs
+from crosscut.output.text import spreadsheet_text
 from crosscut.validation.clusters import Cluster
 from crosscut.validation.findings import STATUSES, Findings
 from crosscut.validation.mismatch import Mismatch

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from crosscut._kernels import Landscape
+from crosscut.adapters.drawing.positions import points_of
 from crosscut.adapters.model import model_of_bqm
+from crosscut.adapters.ocean.samplesets import energies_of
 from crosscut.adapters.options import seconds, start_run
-from crosscut.adapters.positions import points_of
-from crosscut.adapters.samplesets import energies_of
 from crosscut.adapters.solving import solve_model
 from crosscut.fixed_point import round_down
 from crosscut.graph import Signs

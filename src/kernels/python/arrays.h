@@ -78,10 +78,11 @@ inline std::span<const Sign> to_signs(const Array<Sign>& array, int size) {
 // Hands the vector's memory to numpy; with `columns`, as a matrix.
 template <class T>
 nb::object to_numpy(Vector<T> items, std::size_t columns = 0) {
-  if (items.empty()) items.reserve(1);
-  auto* owned = new Vector<T>(std::move(items));
+  const std::size_t size = items.size();
+  auto* owned =
+      size ? new Vector<T>(std::move(items)) : new Vector<T>(1);  // numpy needs an address
   const nb::capsule owner(owned, [](void* p) noexcept { delete static_cast<Vector<T>*>(p); });
-  const std::size_t shape[] = {owned->size() / std::max<std::size_t>(columns, 1), columns};
+  const std::size_t shape[] = {size / std::max<std::size_t>(columns, 1), columns};
   return nb::ndarray<nb::numpy, T>(owned->data(), columns ? 2 : 1, shape, owner).cast();
 }
 

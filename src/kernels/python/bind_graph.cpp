@@ -43,10 +43,11 @@ void bind_graph(nb::module_& module) {
   nb::class_<Clock>(module, "Clock")
       .def("__init__",
            [](Clock* self, double seconds) { new (self) Clock(seconds, raise_pending_signal); })
+      .def("check", &Clock::check)
       .def("expired", &Clock::expired)
       .def("remaining", &Clock::remaining)
       .def("within", &Clock::within)
-      .def("stop", &Clock::stop);
+      .def("stop", &Clock::stop, nb::arg("look") = 0);
   nb::exception<OutOfTime>(module, "OutOfTime");
   module.def(
       "set_strict_clock",

@@ -9,8 +9,8 @@ import dimod
 import numpy as np
 
 from crosscut.adapters.model import model_of_bqm
+from crosscut.adapters.ocean.samplesets import sampleset_of
 from crosscut.adapters.options import start_run, whole_number
-from crosscut.adapters.samplesets import sampleset_of
 from crosscut.adapters.solving import solve_model
 from crosscut.errors import CrosscutError
 from crosscut.fixed_point import round_down

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 from typing import Any
 
-from crosscut.adapters.files.atomic import write_atomically
+from crosscut.output.atomic import write_atomically
 
 GREY, BLUE, ORANGE, RED, GREEN = "#8a8f98", "#2166ac", "#f1a340", "#d7191c", "#1a9850"
 

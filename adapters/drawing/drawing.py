@@ -13,11 +13,10 @@ import networkx as nx
 import numpy as np
 
 from crosscut._kernels import Clock
-from crosscut.adapters import drawing_format
-from crosscut.adapters.files.atomic import write_atomically
+from crosscut.adapters.drawing import drawing_format
+from crosscut.adapters.drawing.picture import plot_drawing
+from crosscut.adapters.drawing.positions import points_of
 from crosscut.adapters.model import APEX, Model, as_model
-from crosscut.adapters.picture import plot_drawing
-from crosscut.adapters.positions import points_of
 from crosscut.drawing.configuration import Configuration
 from crosscut.drawing.insertion import completed
 from crosscut.drawing.straight import MOST_CROSSINGS, straight_configuration
@@ -25,6 +24,7 @@ from crosscut.drawing.supplied import from_crossing_lists
 from crosscut.errors import DrawingError
 from crosscut.fixed_point import to_fixed_point
 from crosscut.graph import Floats, Graph, find_pairs, indices, pair_keys, pairs
+from crosscut.output.atomic import write_atomically
 
 Edge = tuple[Hashable, Hashable]
 

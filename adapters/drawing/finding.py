@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 
 from crosscut import _kernels
-from crosscut.adapters.drawing import Drawing, drawable
+from crosscut.adapters.drawing.drawing import Drawing, drawable
 from crosscut.adapters.options import generator, seconds, start_clock
 from crosscut.drawing.insertion import find_configuration
 from crosscut.drawing.straight import MOST_CROSSINGS, straight_configuration

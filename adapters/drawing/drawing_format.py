@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from crosscut.adapters.label_codec import decode_label, encode_label
-from crosscut.adapters.positions import points_of
-from crosscut.adapters.stored import StoredFormat
+from crosscut.adapters.drawing.positions import points_of
+from crosscut.adapters.files.label_codec import decode_label, encode_label
+from crosscut.adapters.files.stored import StoredFormat
 from crosscut.drawing.configuration import Configuration
 from crosscut.errors import DrawingError
 from crosscut.graph import Floats, Indices, components, indices, pair_keys

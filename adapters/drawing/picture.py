@@ -9,14 +9,14 @@ import dimod
 import numpy as np
 
 from crosscut._kernels import Clock
-from crosscut.adapters.canvas import BLUE, GREEN, GREY, ORANGE, RED, add_lines, finish_map, new_axes
 from crosscut.adapters.model import APEX
-from crosscut.adapters.text import visible
 from crosscut.drawing.configuration import Configuration
 from crosscut.drawing.layout import planar_layout
 from crosscut.drawing.straight import bend, straight_configuration
 from crosscut.errors import CrosscutError
 from crosscut.graph import Floats, Mask, Signs
+from crosscut.output.canvas import BLUE, GREEN, GREY, ORANGE, RED, add_lines, finish_map, new_axes
+from crosscut.output.text import visible
 
 _MOST_LABELLED = 60
 _VISIBLE_BEND = 1.2  # in typical edge lengths

@@ -1,0 +1,1 @@
+"""Text, pictures and files on their way to the user."""
