@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -45,9 +46,17 @@ class Lines:
     labels: Sequence[Hashable]
     ends: Indices
     weights: NDArray[Any]  # float64, or exact numbers in an object array
-    offset: Fraction = Fraction(0)  # added to the energy
+    offset: Fraction = Fraction(0)  # added to the sum of the terms
     convention: str | None = None  # if the file states it
     is_matrix: bool = False
+    scale: Fraction = Fraction(1)  # multiplies the terms and the offset
+    maximise: bool | None = None  # if the file states its sense
+    maximum_hint: str | None = None  # why the file may be meant for maximising, short of that
+    usual_convention: str | None = None  # of its format, which a user may overrule
+    may_repeat: bool = False  # a sum of terms, where a pair that comes again is no surprise
+
+
+NO_LINES = Lines([], pairs([]), np.zeros(0))
 
 
 def check_convention(name: str | None) -> None:
@@ -55,26 +64,45 @@ def check_convention(name: str | None) -> None:
         raise CrosscutError(f"unknown convention {name!r}; the choices are\n{_choices()}")
 
 
-def settle_convention(source: Source, stated: str | None, asked: str | None) -> str:
+def settle_convention(source: Source, lines: Lines, asked: str | None, assumed: str | None) -> str:
+    stated, usual = lines.convention, lines.usual_convention
     if stated and asked and stated != asked:
         raise source.error(f"the file says that its convention is {stated}, not {asked}")
-    if (name := stated or asked) is None:
+    if (name := stated or asked or usual or assumed) is None:
         raise source.error(
             "the file does not say what its numbers mean. Name a convention, with --as or "
             f"convention=:\n{_choices()}"
+            + (f"\nNote that {lines.maximum_hint}." if lines.maximum_hint else "")
         )
+    if usual and name != usual:
+        source.note(f"this format is {usual} as a rule, but is read as {name}", warn=True)
     return name
 
 
-def to_bqm(source: Source, lines: Lines, name: str) -> Any:
+def settle_sense(source: Source, lines: Lines, name: str, asked: bool) -> bool:
+    """Whether the file's objective is maximised, so that the energy is its negative."""
+    wanted = asked or name == "maxcut"
+    if wanted and lines.maximise is False:
+        raise source.error("the file says that its objective is minimised, not maximised")
+    if not wanted and lines.maximise is None and lines.maximum_hint:
+        source.note(
+            f"{lines.maximum_hint}; without --maximise or maximise=True it is minimised", warn=True
+        )
+    return wanted or bool(lines.maximise)
+
+
+def to_bqm(source: Source, lines: Lines, name: str, maximise: bool) -> Any:
+    scale = -lines.scale if maximise and name != "maxcut" else lines.scale
     convention = CONVENTIONS[name]
     ends, weights = (
         _pairs_of_matrix(source, lines, name) if lines.is_matrix else (lines.ends, lines.weights)
     )
     with np.errstate(over="ignore", invalid="ignore"):
         merged, weights = merge_parallel(ends, weights)
-        if len(merged) < len(ends) and not lines.is_matrix:
+        if len(merged) < len(ends) and not lines.is_matrix and not lines.may_repeat:
             _report_repeats(source, lines)
+        if scale != 1:
+            weights = _scaled(source, weights, scale)
         is_loop = merged[:, 0] == merged[:, 1]
         if name == "maxcut" and (loops := np.count_nonzero(weights[is_loop])):
             source.note(f"{loops} loops 'i i w' are never cut, and do not count", warn=True)
@@ -84,9 +112,11 @@ def to_bqm(source: Source, lines: Lines, name: str) -> Any:
         )
         linear = np.zeros(len(lines.labels), weights.dtype)
         linear[merged[is_loop, 0]] = weights[is_loop] * convention.linear
-        if not exact and not np.isfinite(abs(quadratic).sum() + abs(linear).sum()):
+        if not abs(quadratic).sum() + abs(linear).sum() <= sys.float_info.max:
             raise source.error("the weights add up to more than a float can hold")
-    offset = lines.offset - (_total(quadratic) if name == "maxcut" else 0)
+    offset = scale * lines.offset - (_total(quadratic) if name == "maxcut" else 0)
+    if abs(offset) > sys.float_info.max:
+        raise source.error("the offset is more than a float can hold")
 
     labels, (rows, columns) = lines.labels, merged[~is_loop].T
     if exact:
@@ -134,6 +164,13 @@ def from_bqm(bqm: Any, name: str | None) -> Lines:
 
 def _choices() -> str:
     return "\n".join(f"  {name:15} {c.meaning}" for name, c in CONVENTIONS.items())
+
+
+def _scaled(source: Source, weights: NDArray[Any], scale: Fraction) -> NDArray[Any]:
+    scaled: NDArray[Any] = weights * (scale if weights.dtype == object else float(scale)) + 0
+    if np.count_nonzero(scaled) < np.count_nonzero(weights):
+        raise source.error(f"the scale {float(scale):g} makes a weight zero")
+    return scaled
 
 
 def _total(weights: NDArray[Any]) -> Fraction:

@@ -11,15 +11,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from crosscut.adapters.files import edge_list, markup, matrix, records
+from crosscut.adapters.files import records
 from crosscut.adapters.files.conventions import (
     CONVENTIONS,
     Lines,
     check_convention,
     from_bqm,
     settle_convention,
+    settle_sense,
     to_bqm,
 )
+from crosscut.adapters.files.formats import edge_list, lp, markup, matrix, opb, qplib
 from crosscut.adapters.files.source import Input, Source
 from crosscut.adapters.files.table import Table
 from crosscut.errors import CrosscutError, FormatError
@@ -47,6 +49,7 @@ class ModelFile:
     convention: str
     format: str
     notes: list[str]  # the choices that the reader made
+    maximise: bool = False  # the file's objective is minus the energy
 
 
 def read(path: Input, convention: str | None = None, *, format: str | None = None) -> Any:
@@ -75,10 +78,10 @@ def load(
     _check_format(format)
     source = Source(path)
     lines, format = _parse(source, format)
-    convention = settle_convention(
-        source, lines.convention, convention or lines.convention or assumed
-    )
-    return ModelFile(to_bqm(source, lines, convention), convention, format, source.notes)
+    convention = settle_convention(source, lines, convention, assumed)
+    maximise = settle_sense(source, lines, convention, False)
+    bqm = to_bqm(source, lines, convention, maximise)
+    return ModelFile(bqm, convention, format, source.notes, maximise)
 
 
 def write(
@@ -126,6 +129,10 @@ def _parse(source: Source, format: str | None) -> tuple[Lines, str]:
         return records.read_json(source)
     if format == "binary":
         return records.read_binary(source), format
+    if format in ("opb", "qplib", "lp"):
+        return {"opb": opb.read_opb, "qplib": qplib.read_qplib, "lp": lp.read_lp}[format](
+            source
+        ), format
     if format == "npy":
         return matrix.read_npy(source), format
     if format == "qbsolv":
@@ -144,6 +151,9 @@ def _detect(source: Source) -> str | None:
         return "binary"
     if source.is_npy:
         return "npy"
+    for name, test in (("opb", opb.is_opb), ("qplib", qplib.is_qplib), ("lp", lp.is_lp)):
+        if test(source):
+            return name
     start = source.text[:100_000].lstrip()
     if start.startswith(("{", "[")):
         return "json"

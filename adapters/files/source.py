@@ -25,6 +25,7 @@ logger = logging.getLogger(__name__)
 MOST_VARIABLES = 20_000_000
 MOST_ID = 1_000_000_000
 MOST_BYTES = 2**31
+_SIGNATURE_CHARACTERS = 100_000
 
 Input = str | os.PathLike[str] | IO[Any]
 
@@ -88,6 +89,11 @@ class Source:
         if "\0" in text:
             raise self.error("this is not a text file", text.count("\n", 0, text.index("\0")) + 1)
         return text
+
+    @cached_property
+    def start(self) -> str:
+        """Enough of the text to show a format's signature."""
+        return self.text[:_SIGNATURE_CHARACTERS]
 
     def json(self) -> Any:
         def unique(items: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -70,12 +70,7 @@ class Table:
             raise self.source.error(f"{what} {shorten(cell)} is not a finite number{hint}", line)
         if "." in plain:
             self._see_decimal_mark("," if "," in cell else ".", line)
-        value = float(plain)
-        if not math.isfinite(value) or (value == 0 and plain.lower().split("e")[0].strip("+-0.")):
-            raise self.source.error(f"{what} {shorten(cell)} is beyond the range of floats", line)
-        if abs(value) >= 2**53 and _INTEGER.fullmatch(plain) and int(plain) != value:
-            return int(plain)
-        return value
+        return _value(self.source, plain, line, what)
 
     def label(self, cell: str, line: int) -> Hashable:
         """A whole number, in any spelling, is an int. Other text is a string."""
@@ -154,6 +149,26 @@ class Table:
             if most(r"\t") and any(re.search(r"[^\W\d] +\w.*\t", line) for line in lines)
             else None
         )
+
+
+def is_count(cell: str) -> bool:
+    return cell.isascii() and cell.isdigit() and len(cell) < 100
+
+
+def parse_number(source: Source, text: str, line: int | None, what: str) -> float | int:
+    """For formats that know one spelling. An int only if a float could not hold it."""
+    if not _NUMBER.fullmatch(text):
+        raise source.error(f"{what} {shorten(text)} is not a finite number", line)
+    return _value(source, text, line, what)
+
+
+def _value(source: Source, text: str, line: int | None, what: str) -> float | int:
+    value = float(text)
+    if not math.isfinite(value) or (value == 0 and text.lower().split("e")[0].strip("+-0.")):
+        raise source.error(f"{what} {shorten(text)} is beyond the range of floats", line)
+    if abs(value) >= 2**53 and _INTEGER.fullmatch(text) and int(text) != value:
+        return int(text)
+    return value
 
 
 def number_text(weight: Any) -> str:

@@ -247,7 +247,7 @@ def test_a_writer_that_would_lose_something_refuses(bqm, name, words, tmp_path):
 def test_public_files_read_and_their_published_values_are_bracketed():
     with (models.PUBLIC / "index.tsv").open() as index:
         for row in csv.DictReader(index, delimiter="\t"):
-            convention = None if row["read_as"] == "bqpjson" else row["read_as"]
+            convention = None if row["read_as"] in ("bqpjson", "opb", "qplib") else row["read_as"]
             bqm = crosscut.read(models.PUBLIC / row["file"], convention)
             found = crosscut.CrossingSampler().sample(bqm, time_limit=0.1)
             if row["value"]:

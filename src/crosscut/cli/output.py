@@ -15,8 +15,8 @@ from crosscut.output.text import visible
 
 
 def in_file_terms(model: ModelFile, energy: float) -> float | int:
-    """A cut for maxcut, and else the energy."""
-    value = float(-energy if model.convention == "maxcut" else energy)
+    """The file's objective: the energy, or its negative if that is maximised."""
+    value = float(-energy if model.maximise else energy)
     return int(value) if value.is_integer() and abs(value) < 2**53 else value
 
 

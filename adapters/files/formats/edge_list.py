@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crosscut.adapters.files.conventions import CONVENTIONS, OF_VARTYPE, Lines
-from crosscut.adapters.files.settings import offset_text, stated_lines
+from crosscut.adapters.files.settings import comments, offset_text, stated_lines
 from crosscut.adapters.files.source import MOST_ID, Source
 from crosscut.adapters.files.table import Row, Table, number_text, shorten
 from crosscut.adapters.model import real_numbers
@@ -40,7 +40,7 @@ class _Top:
 def read_edge_list(table: Table) -> Lines:
     source, rows = table.source, table.rows()
     top, first = _read_top(table, rows)
-    stated = stated_lines(table)
+    stated = stated_lines(source, comments(source))
     if first is None and top.variables is None and (top.titles or stated.convention is None):
         raise source.error("the file has no line 'i j w' of two ids and a number")
     ids, weights, first_line = _read_body(table, top, first, rows)
@@ -85,7 +85,9 @@ def read_qbsolv(source: Source) -> Lines:
             _line(table, first_line, int(ids.argmax()) // 2),
         )
     labels, ends = _number(table, top, ids, first_line)
-    return Lines(labels, pairs(ends), weights, stated_lines(table).offset, "qubo")
+    return Lines(
+        labels, pairs(ends), weights, stated_lines(source, comments(source, "#|c")).offset, "qubo"
+    )
 
 
 def write_edge_list(lines: Lines) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crosscut.adapters.files.conventions import Lines
-from crosscut.adapters.files.settings import offset_text, stated_lines
+from crosscut.adapters.files.settings import comments, offset_text, stated_lines
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.files.table import Row, Table, number_text, shorten
 from crosscut.adapters.model import real_numbers
@@ -96,7 +96,7 @@ def read_matrix(table: Table) -> Lines:
             0.0 if cell == "0" else table.number(cell, line, "the entry") for cell in cells[named:]
         ]
     matrix = real_numbers(values, str).reshape(len(rows), len(rows))
-    return _entries(stated_lines(table), matrix, labels)
+    return _entries(stated_lines(source, comments(source)), matrix, labels)
 
 
 def read_npy(source: Source) -> Lines:

@@ -1,0 +1,130 @@
+"""OPB, of the pseudo-Boolean competitions: ``min: +2 x1 -3 x1 ~x2 ;``."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Hashable, Iterator
+
+from crosscut.adapters.files.conventions import Lines
+from crosscut.adapters.files.formats.polynomial import (
+    Number,
+    Term,
+    constraint_error,
+    objective_lines,
+)
+from crosscut.adapters.files.settings import comments, stated_lines
+from crosscut.adapters.files.source import Source
+from crosscut.adapters.files.table import parse_number, shorten
+
+_SIGNATURE = re.compile(
+    r"\s*+(\*\s*#variable=|(\*.*+\s*+)*+(min|max)\s*:[^;]*+(;|\Z))", re.I | re.ASCII
+)
+_COMMENT = re.compile(r"^[ \t]*\*.*", re.M)
+_OBJECTIVE = re.compile(r"(min|max)\s*:", re.I)
+_TOKEN = re.compile(r"([+-]?\s*[\d.]+(?:[eE][+-]?\d+)?)|(~?)([A-Za-z_][\w\[\]]*)|([+-])|\S")
+
+
+def is_opb(source: Source) -> bool:
+    match = _SIGNATURE.match(source.text)
+    return match is not None and (";" in match[0] or "*" in match[0])
+
+
+def read_opb(source: Source) -> Lines:
+    statements = _statements(source)
+    line, text = next(statements, (1, ""))
+    sense = _OBJECTIVE.match(text)
+    for at, statement in itertools.chain([] if sense or not text else [(line, text)], statements):
+        if not re.search("[<>=]|^soft", statement):
+            raise source.error(f"{shorten(statement)} is not OPB, nor is lp_solve's LP read", at)
+        raise constraint_error(source, f"the constraint {shorten(statement)}", at)
+    if not sense:
+        raise source.error("the file has no objective 'min: ... ;'")
+    if (promised := _count(source, "constraint")) not in (None, 0):
+        raise source.error(f"the header promises {promised} constraints; is the file cut off?")
+
+    products = list(_products(source, text[sense.end() :], line))
+    names = dict.fromkeys(name for _, literals in products for name, _ in literals)
+    terms = (term for product in products for term in _expanded(source, *product, line))
+    lines = objective_lines(source, _labels(source, list(names)), terms, sense[1].lower() == "max")
+    return stated_lines(source, comments(source, r"\*"), lines)
+
+
+def _statements(source: Source) -> Iterator[tuple[int, str]]:
+    line = 1
+    *statements, rest = _COMMENT.sub("", source.text).split(";")
+    if rest.strip():
+        raise source.error(f"{shorten(rest.strip())} does not end in ';'; is the file cut off?")
+    for text in statements:
+        if text.strip():
+            yield line + text[: -len(text.lstrip())].count("\n"), text.strip()
+        line += text.count("\n")
+
+
+def _count(source: Source, what: str) -> int | None:
+    match = re.search(rf"^\s*\*.*#{what}=\s*(\d{{1,30}})", source.text[:10_000], re.M)
+    return int(match[1]) if match else None
+
+
+def _labels(source: Source, names: list[str]) -> list[Hashable]:
+    """x1 to xn in order, with those that only the header declares."""
+    count = _count(source, "variable")
+    if count is not None and count < len(names):
+        raise source.error(f"the header promises {count} variables, but the file has {len(names)}")
+    if not all(re.fullmatch(r"x(0|[1-9]\d{0,17})", name) for name in names):
+        return list(names)
+    ids = sorted(int(name[1:]) for name in names)
+    if count is not None and all(1 <= i <= count for i in ids):
+        source.check_count(count)
+        ids = list(range(1, count + 1))
+    return [f"x{i}" for i in ids]
+
+
+def _products(
+    source: Source, text: str, line: int
+) -> Iterator[tuple[Number, list[tuple[str, bool]]]]:
+    """Each coefficient with its literals, as names and whether they are negated."""
+    weight: Number | None = None
+    literals: list[tuple[str, bool]] = []
+    needs_literal = False
+    for token in _TOKEN.finditer(text):
+        number, tilde, name, sign = token.groups()
+        if name:
+            literals.append((name, bool(tilde)))
+            weight, needs_literal = 1.0 if weight is None else weight, False
+            continue
+        unparted = number and number.lstrip()[0] not in "+-" and weight is not None and not literals
+        if needs_literal or unparted or not (number or sign):
+            raise source.error(
+                f"expected a term such as '+2 x1 x2' at {shorten(text[token.start() :].strip())}",
+                line + text.count("\n", 0, token.end()),
+            )
+        if weight is not None:
+            yield weight, literals
+        spelled = "".join(number.split()) if number else f"{sign}1"
+        weight = parse_number(source, spelled, line, "the coefficient")
+        literals, needs_literal = [], bool(sign)
+    if needs_literal:
+        raise source.error("the objective ends in a sign", line)
+    if weight is not None:
+        yield weight, literals
+
+
+def _expanded(
+    source: Source, weight: Number, literals: list[tuple[str, bool]], line: int
+) -> Iterator[Term]:
+    """With 1 - x for ~x."""
+    literals = list(dict.fromkeys(literals))
+    if len(names := dict(literals)) > 2:
+        raise source.error(
+            f"the term {shorten(' '.join(names))} has degree {len(names)}, and crosscut takes "
+            "quadratic models only",
+            line,
+        )
+    if len(names) < len(literals):  # x ~x
+        return
+    terms: list[tuple[Number, list[Hashable]]] = [(weight, [])]
+    for name, negated in literals:
+        times = [(-w if negated else w, [*factors, name]) for w, factors in terms]
+        terms = terms + times if negated else times
+    yield from terms
