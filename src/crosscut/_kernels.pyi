@@ -2,6 +2,9 @@
 
 Edge e is the darts 2e and 2e + 1, and dart d leaves node ``ends.flat[d]``. A rotation gives, for
 each dart, the next one around its node. An object serves one thread at a time, except a Clock.
+
+An exact step that takes a clock either completes or raises OutOfTime. Heuristics stop early
+instead: annealing, planar subgraphs, rerouting, and ``straight_crossings``, which gives up.
 """
 
 import enum
@@ -12,6 +15,8 @@ from numpy.typing import NDArray
 _Indices = NDArray[np.int32]
 _Weights = NDArray[np.int64]
 _Signs = NDArray[np.int8]
+
+MOST_TOTAL_WEIGHT: int  # the limit on the sum of the weights' magnitudes
 
 class Clock:
     """A deadline. Kernels that watch it also raise a pending KeyboardInterrupt."""
@@ -53,7 +58,6 @@ def embed(n: int, ends: _Indices, /) -> _Indices | None:
 class Status(enum.Enum):
     OPTIMAL = 0
     INFEASIBLE = 1
-    STOPPED = 2
 
 class PlanarIsing:
     """Minimises ``weight @ states`` on a plane graph, going on from its last solution.
@@ -64,7 +68,9 @@ class PlanarIsing:
     def __init__(self, n: int, ends: _Indices, rotation: _Indices, /) -> None: ...
     def set(self, edge: int, weight: int, fixed: int, /) -> None: ...
     def set_all(self, weight: _Weights, fixed: _Signs, /) -> None: ...
-    def solve(self, clock: Clock, /) -> Status: ...
+    def solve(self, clock: Clock, /) -> Status:
+        """After OutOfTime, ``bound`` holds and a later call goes on."""
+
     def states(self) -> _Signs: ...
     def bound(self) -> int:
         """The dual solution's value: a lower bound at any time, and the optimum once solved."""
@@ -192,7 +198,7 @@ class Separator:
         clock: Clock,
         /,
     ) -> tuple[Cycles, _Signs]:
-        """The cycles, and spins that round ``mean``."""
+        """The cycles, and spins that round ``mean``. It can be called again after OutOfTime."""
 
 class Lagrangian:
     """The priced planar bound; see bound/lagrangian.h. ``rotation`` embeds the first edges."""
@@ -203,17 +209,31 @@ class Lagrangian:
     def add_cycles(self, cycles: Cycles, lasting: bool, /) -> None: ...
     def drop_idle_cycles(self, calls: int, /) -> None: ...
     def priced_cycles(self) -> Cycles: ...
-    def try_prices(self, rise: float, lead: float, clock: Clock, /) -> int: ...
+    def try_prices(self, rise: float, extrapolation: float, clock: Clock, /) -> int:
+        """The bound at trial prices. After OutOfTime, another trial may follow."""
+
+    def terms(self) -> tuple[_Indices, _Indices, _Signs, _Weights]:
+        """``start``, ``edges``, ``signs`` and ``prices``: the cycles in the last completed trial.
+
+        Cycle i has the entries ``start[i] : start[i + 1]``, and all spins obey
+        ``signs @ states[edges] <= length - 2`` on it. The trial's bound is the minimum over the
+        relaxation of ``weight @ states`` plus each price times its cycle's left side less its
+        right. Prices are positive.
+        """
+
     def fell_short(self) -> bool: ...
     def blend(self, price_share: float, state_share: float, /) -> None: ...
     def set_mean(self, mean: NDArray[np.float32], /) -> None: ...
     def mean(self) -> NDArray[np.float32]: ...
     def stiffness(self) -> NDArray[np.float32]: ...
     def reduced_costs(self) -> _Weights:
-        """With edge e in state t, the energy is at least the last bound + ``t * reduced[e]``."""
+        """With edge e in state t, the energy is at least the last bound + ``t * reduced[e]``.
 
-    def blame(self, states: _Signs, /) -> NDArray[np.float32]:
-        """Each edge's part of the gap that priced cycles cause by not being tight at ``states``."""
+        Raises ValueError if the last trial ran out of time, as does ``stiffness``.
+        """
+
+    def slackness(self, states: _Signs, /) -> NDArray[np.float32]:
+        """Violated complementary slackness: each cycle's price times its slack, over its edges."""
 
     def fixed(self) -> _Signs: ...
     def spins(self) -> _Signs: ...

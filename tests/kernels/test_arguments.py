@@ -54,8 +54,14 @@ def exercise(call, rng):
                 call(core.try_prices, 9.0, 0.5, CLOCK)
                 call(core.blend, 0.5, 0.5)
                 call(core.drop_idle_cycles, 2)
-            call(core.blame, signs)
-            _ = core.spins(), core.stiffness(), core.fell_short(), core.reduced_costs()
+            call(core.slackness, signs)
+            _ = (
+                core.spins(),
+                core.stiffness(),
+                core.fell_short(),
+                core.reduced_costs(),
+                core.terms(),
+            )
         case 2:
             drawing = call(k.Planarization, n, ends, nodes, ends[:8], edges[:8], rotation)
             for _ in range(8):

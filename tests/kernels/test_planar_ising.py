@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from crosscut._kernels import Clock, PlanarIsing, Status, embed
+from crosscut._kernels import MOST_TOTAL_WEIGHT, Clock, OutOfTime, PlanarIsing, Status, embed
 from support import graphs
 from support.certificate import assert_certified
 
@@ -113,7 +113,8 @@ def test_a_stopped_solve_has_a_true_bound_and_can_go_on():
     n, ends = graphs.grid(100)
     weight = rng.integers(-1000, 1000, len(ends))
     core, fixed = loaded(n, ends, weight)
-    assert core.solve(Clock(0)) is Status.STOPPED
+    with pytest.raises(OutOfTime):
+        core.solve(Clock(0))
     early = core.bound()
     assert core.solve(FOREVER) is Status.OPTIMAL
     assert -abs(weight).sum() < early < core.bound()
@@ -125,8 +126,10 @@ def test_weights_up_to_the_limit_are_exact_and_beyond_it_refused():
     core, _ = loaded(n, ends, np.array([2**58 + 1, 2**58, 2**58 + 2]))
     core.solve(FOREVER)
     assert core.states().tolist() == [-1, 1, -1]
+    room = MOST_TOTAL_WEIGHT - 2**59 - 2
+    core.set(0, room, 0)
     with pytest.raises(ValueError, match=r"2\^60"):
-        core.set(0, 2**60, 0)
+        core.set(0, room + 1, 0)
 
 
 def test_refuses_a_rotation_that_is_not_planar():

@@ -262,7 +262,7 @@ class Search:
         """With many ground states most edges are undecided, so look where the gap comes from."""
         mean, free = ascent.core.mean(), ascent.core.fixed() == 0
         assert free.any()
-        blame = ascent.core.blame(self.graph.states(self.incumbent.spins))
+        blame = ascent.core.slackness(self.graph.states(self.incumbent.spins))
         score = (1.001 - abs(mean)) * self._importance * (blame / max(blame.max(), 1) + 0.02) ** 1.5
         edge = int(np.argmax(score * free))
         likely = 1 if mean[edge] > 0 else -1

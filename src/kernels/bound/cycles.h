@@ -8,12 +8,25 @@
 
 namespace crosscut {
 
-// A term is twice an edge, plus one if its sign is -1.
-inline int sign_of(int term) { return 1 - 2 * (term & 1); }
-
-struct PricedCycles {
-  CycleList cycles;  // of terms
-  Vector<double> prices;
+// An edge with its sign in an inequality. Term::of(edge, cut) has the sign -1 if `cut`.
+struct Term : Paired<Term> {
+  constexpr int edge() const { return pair(); }
+  constexpr bool is_cut() const { return is_second(); }
+  constexpr int sign() const { return 1 - 2 * is_cut(); }
 };
+
+// A price is an inequality's Lagrange multiplier.
+template <class Price>
+struct CyclesWith {
+  void add(std::span<const Term> cycle, Price price) {
+    cycles.add(cycle);
+    prices.push_back(price);
+  }
+
+  CycleList<Term> cycles;
+  Vector<Price> prices;
+};
+
+using PricedCycles = CyclesWith<double>;
 
 }  // namespace crosscut

@@ -7,22 +7,32 @@
 namespace crosscut {
 namespace {
 
-constexpr int kLasting = -1;
+constexpr int kLasting = -1;  // in place of a row's idle count
 // A smaller violation moves no price. It is mostly the fading memory of old states, and prices
 // that stand still let the matcher keep its work.
 constexpr double kLeastSlope = 0.01;
-constexpr double kStride = 0.7;  // the longest move of a price, in mean weights
+// The longest move of a price, in mean weights. A longer one turns edges and so overshoots.
+constexpr double kStride = 0.7;
+constexpr double kLeastPrice = 0.5;  // in units of weight; a smaller one rounds to nothing
+// The share of kMaxTotalWeight that the costs may fill. The rest covers floating-point errors.
+constexpr double kUsableShare = 0.999;
+// The parts of an edge's cost and reduced cost in its stiffness. A price within the reduced cost is
+// sure to leave the dual solution feasible, so that counts for more.
+constexpr float kCostShare = 0.5f, kReducedCostShare = 1.5f;
 
 // A collision only loses a cycle.
-std::uint64_t hash(std::span<const int> cycle) {
+std::uint64_t hash(std::span<const Term> cycle) {
+  constexpr std::uint64_t kGoldenRatio = 0x9e3779b97f4a7c15u;  // its fraction, in 64 bits
+  constexpr int kFoldBits = 29;  // brings the well-mixed high bits down
   std::uint64_t value = 0;
-  for (int term : cycle) value = (value ^ (value >> 29) ^ (term + 1u)) * 0x9e3779b97f4a7c15u;
+  for (Term term : cycle)
+    value = (value ^ (value >> kFoldBits) ^ (term.number() + 1u)) * kGoldenRatio;
   return value;
 }
 
-double violation(std::span<const int> cycle, const auto& states) {
+double violation(std::span<const Term> cycle, const auto& states) {
   float sum = 2 - length(cycle);
-  for (int term : cycle) sum += sign_of(term) * states[term >> 1];
+  for (Term term : cycle) sum += term.sign() * states[term.edge()];
   return sum;
 }
 
@@ -36,7 +46,12 @@ Lagrangian::Lagrangian(Graph graph, std::span<const Weight> weight, const Rotati
   for (Weight w : weight) total_ += std::abs(static_cast<double>(w));
 }
 
+void Lagrangian::retire(int row) {
+  if (rows_[row].used > 0) retired_.add(cycles_[row], rows_[row].used);
+}
+
 void Lagrangian::clear_cycles() {
+  for (int i = 0; i < cycles_.count(); ++i) retire(i);
   cycles_ = {};
   rows_.clear();
   hashes_.clear();
@@ -52,11 +67,12 @@ void Lagrangian::add_cycles(const PricedCycles& priced, bool lasting) {
 }
 
 void Lagrangian::drop_idle_cycles(int calls) {
-  CycleList kept;
+  CycleList<Term> kept;
   for (int i = 0; i < cycles_.count(); ++i) {
     Row row = rows_[i];
     if (row.idle != kLasting) row.idle = row.price > 0 ? 0 : row.idle + 1;
     if (row.idle >= calls) {
+      retire(i);
       hashes_.erase(hash(cycles_[i]));
     } else {
       rows_[kept.count()] = row;
@@ -69,18 +85,22 @@ void Lagrangian::drop_idle_cycles(int calls) {
 
 PricedCycles Lagrangian::priced_cycles() const {
   PricedCycles priced;
-  for (int i = 0; i < cycles_.count(); ++i) {
-    if (rows_[i].price < 0.5) continue;
-    priced.cycles.add(cycles_[i]);
-    priced.prices.push_back(rows_[i].price);
-  }
+  for (int i = 0; i < cycles_.count(); ++i)
+    if (rows_[i].price >= kLeastPrice) priced.add(cycles_[i], rows_[i].price);
   return priced;
 }
 
-Weight Lagrangian::try_prices(double rise, float lead, const Clock& clock) {
+CyclesWith<Weight> Lagrangian::terms() const {
+  CyclesWith<Weight> terms = retired_;
+  for (int i = 0; i < cycles_.count(); ++i)
+    if (rows_[i].used > 0) terms.add(cycles_[i], rows_[i].used);
+  return terms;
+}
+
+Weight Lagrangian::try_prices(double rise, float extrapolation, const Clock& clock) {
   Vector<float> ahead(mean.size());
   for (int e = 0; e < length(mean); ++e)
-    ahead[e] = mean[e] + lead * (relaxation_.states()[e] - mean[e]);
+    ahead[e] = mean[e] + extrapolation * (relaxation_.states()[e] - mean[e]);
   // A long cycle moves many costs, so its price moves less.
   double norm = 0;
   for (int i = 0; i < cycles_.count(); ++i) {
@@ -89,28 +109,31 @@ Weight Lagrangian::try_prices(double rise, float lead, const Clock& clock) {
     if (std::abs(row.slope) < kLeastSlope || (row.slope < 0 && row.price == 0)) row.slope = 0;
     norm += row.slope * row.slope / length(cycles_[i]);
   }
-  const double reach = norm > 0 ? rise / norm : 0,
+  const double step_size = norm > 0 ? rise / norm : 0,
                stride = kStride * total_ / std::max(length(weight_), 1);
-  double burden = 0;
+  double added_cost = 0;
   for (int i = 0; i < cycles_.count(); ++i) {
     Row& row = rows_[i];
-    const double move = std::clamp(reach * row.slope / length(cycles_[i]), -stride, stride);
+    const double move = std::clamp(step_size * row.slope / length(cycles_[i]), -stride, stride);
     row.trial = std::max(row.price + move, 0.0);
-    burden += row.trial * length(cycles_[i]);
+    added_cost += row.trial * length(cycles_[i]);
   }
   // The costs' magnitudes must stay within the matcher's limit. Rounding down keeps them there.
-  const double room = std::max(0.999 * static_cast<double>(kMaxTotalWeight) - total_, 0.0);
-  const double scale = burden > room ? room / burden : 1;
+  const double room = std::max(kUsableShare * static_cast<double>(kMaxTotalWeight) - total_, 0.0);
+  const double scale = added_cost > room ? room / added_cost : 1;
 
   cost_ = weight_;
   Weight constant = 0;
   for (int i = 0; i < cycles_.count(); ++i) {
     const auto price = static_cast<Weight>(rows_[i].trial *= scale);
     if (price == 0) continue;
-    for (int term : cycles_[i]) cost_[term >> 1] += sign_of(term) * price;
+    for (Term term : cycles_[i]) cost_[term.edge()] += term.sign() * price;
     constant += price * (length(cycles_[i]) - 2);
   }
-  return relaxation_.minimise(cost_, clock) - constant;
+  const Weight minimum = relaxation_.minimise(cost_, clock);
+  for (Row& row : rows_) row.used = static_cast<Weight>(row.trial);
+  retired_ = {};
+  return minimum - constant;
 }
 
 bool Lagrangian::fell_short() const {
@@ -132,13 +155,13 @@ void Lagrangian::blend(double price_share, float state_share) {
     mean[e] = fixed[e] ? fixed[e] : mean[e] + state_share * (states[e] - mean[e]);
 }
 
-Vector<float> Lagrangian::blame(std::span<const Sign> states) const {
-  Vector<float> blame(mean.size());
+Vector<float> Lagrangian::slackness(std::span<const Sign> states) const {
+  Vector<float> slackness(mean.size());
   for (int i = 0; i < cycles_.count(); ++i) {
     const double share = -rows_[i].price * violation(cycles_[i], states) / length(cycles_[i]);
-    for (int term : cycles_[i]) blame[term / 2] += static_cast<float>(share);
+    for (Term term : cycles_[i]) slackness[term.edge()] += static_cast<float>(share);
   }
-  return blame;
+  return slackness;
 }
 
 Vector<float> Lagrangian::stiffness() const {
@@ -146,10 +169,10 @@ Vector<float> Lagrangian::stiffness() const {
   const Vector<Weight> reduced = relaxation_.reduced_costs();
   Vector<float> stiffness(mean.size());
   for (int e = 0; e < length(mean); ++e) {
-    // A price within the reduced cost is sure to leave the dual solution feasible.
-    const float hold = 0.5f * static_cast<float>(cost_[e]) + 1.5f * static_cast<float>(reduced[e]);
+    const float force = kCostShare * static_cast<float>(cost_[e]) +
+                        kReducedCostShare * static_cast<float>(reduced[e]);
     stiffness[e] = relaxation_.fixed()[e] ? std::numeric_limits<float>::infinity()
-                                          : -hold * mean[e] * per_weight;
+                                          : -force * mean[e] * per_weight;
   }
   return stiffness;
 }

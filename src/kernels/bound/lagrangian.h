@@ -27,32 +27,40 @@ class Lagrangian {
 
   // The bound at trial prices: the present ones, moved along the violations of `mean` so far that
   // the bound would rise by `rise` if it were linear. The mean is first moved toward the last
-  // states by the share `lead`, which damps the swings that its lag would cause.
-  Weight try_prices(double rise, float lead, const Clock& clock);
+  // states by the share `extrapolation`, which damps the swings that its lag would cause.
+  // After OutOfTime the prices, the mean and `terms` are as before, and another trial may follow.
+  Weight try_prices(double rise, float extrapolation, const Clock& clock);
+  // The inequalities of the last completed trial's bound, with the positive prices that it used.
+  CyclesWith<Weight> terms() const;
   // Whether the last trial's states still call for a move in its direction.
   bool fell_short() const;
   // Moves the prices toward the trial's, and the mean toward its states, by these shares.
   void blend(double price_share, float state_share);
 
+  // How firmly each edge's cost holds it in its mean state, in mean weights. Infinite if fixed.
   Vector<float> stiffness() const;
-  // What the prices of cycles that are not tight at `states` add to the gap, spread over their
-  // edges.
-  Vector<float> blame(std::span<const Sign> states) const;
+  // The violation of complementary slackness at `states`: each cycle's price times its slack,
+  // spread evenly over its edges.
+  Vector<float> slackness(std::span<const Sign> states) const;
 
-  Vector<float> mean;
+  Vector<float> mean;  // the running average of the edges' states
 
  private:
   struct Row {
     double price;
-    int idle;
-    double slope = 0, trial = 0;
+    int idle;                     // calls of `drop_idle_cycles` since it last had a price
+    double slope = 0, trial = 0;  // its part of the subgradient, and the price that this led to
+    Weight used = 0;              // the integer price in the last bound
   };
+
+  void retire(int row);
 
   Relaxation relaxation_;
   Vector<Weight> weight_, cost_;
   double total_ = 0;
-  CycleList cycles_;
+  CycleList<Term> cycles_;
   Vector<Row> rows_;
+  CyclesWith<Weight> retired_;  // in the last bound, but dropped since
   std::unordered_set<std::uint64_t> hashes_;
 };
 

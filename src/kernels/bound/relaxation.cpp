@@ -28,14 +28,15 @@ bool Relaxation::fix(std::span<const int> edges, std::span<const Sign> states) {
   SpinClasses classes(graph_.nodes);
   Vector<char> tied(graph_.nodes);  // at the root of a class of several nodes
   for (int i = 0; i < length(edges); ++i) {
-    const int u = graph_.tail(2 * edges[i]), v = graph_.head(2 * edges[i]);
+    const auto [u, v] = graph_.ends_of(edges[i]);
     classes.join(u, v, states[i]);
     if (classes.find(u).sign * classes.find(v).sign != states[i]) return false;
     tied[classes.find(u).root] = true;
   }
   Vector<std::tuple<int, int, int, Sign>> between;
   for (int e = 0; e < graph_.edges(); ++e) {
-    const auto a = classes.find(graph_.tail(2 * e)), b = classes.find(graph_.head(2 * e));
+    const auto [u, v] = graph_.ends_of(e);
+    const auto a = classes.find(u), b = classes.find(v);
     const auto sign = static_cast<Sign>(a.sign * b.sign);
     fixed_[e] = a.root == b.root ? sign : Sign{0};
     if (a.root != b.root && (tied[a.root] || tied[b.root]))
@@ -58,13 +59,16 @@ bool Relaxation::fix(std::span<const int> edges, std::span<const Sign> states) {
 Weight Relaxation::minimise(Vector<Weight> cost, const Clock& clock) {
   for (const auto [edge, onto, sign] : folds_) cost[onto] += sign * std::exchange(cost[edge], 0);
   core_.set_all(cost, fixed_);
+  interrupted_ = true;
+  if (core_.solve(clock) != Status::kOptimal)
+    throw std::logic_error("fixed edges that agree have no planar solution");
+  interrupted_ = false;
   Weight value = 0;
   for (int e = planar_; e < graph_.edges(); ++e) {
     states_[e] = fixed_[e] ? fixed_[e] : cost[e] > 0 ? Sign{-1} : Sign{1};
     value += cost[e] * states_[e];
     left_out_cost_[e - planar_] = cost[e];
   }
-  if (core_.solve(clock) != Status::kOptimal) return value + core_.bound();
   std::ranges::copy(core_.states(), states_.begin());
   for (int e = 0; e < planar_; ++e) value += cost[e] * states_[e];
   for (const auto [edge, onto, sign] : folds_)
@@ -73,6 +77,7 @@ Weight Relaxation::minimise(Vector<Weight> cost, const Clock& clock) {
 }
 
 Vector<Weight> Relaxation::reduced_costs() const {
+  require(!interrupted_, "the last solve ran out of time, so there are no reduced costs");
   Vector<Weight> reduced = core_.reduced_costs();
   for (Weight cost : left_out_cost_) reduced.push_back(fixed_[reduced.size()] ? 0 : 2 * cost);
   return reduced;
@@ -80,8 +85,8 @@ Vector<Weight> Relaxation::reduced_costs() const {
 
 Vector<Sign> Relaxation::spins() const {
   Vector<Sign> spins(graph_.nodes, 1);
-  for (int d : forest_)
-    spins[graph_.head(d)] = static_cast<Sign>(spins[graph_.tail(d)] * states_[d / 2]);
+  for (Dart d : forest_)
+    spins[graph_.head(d)] = static_cast<Sign>(spins[graph_.tail(d)] * states_[d.edge()]);
   return spins;
 }
 

@@ -15,12 +15,12 @@ class Relaxation {
   // Fixes these edges and no others, but for all that they imply. False if they contradict.
   bool fix(std::span<const int> edges, std::span<const Sign> states);
 
-  // A lower bound on cost @ states, which `states` attains unless the clock ran out.
+  // The minimum of cost @ states, which `states` attains. After OutOfTime, `states` is as before.
   Weight minimise(Vector<Weight> cost, const Clock& clock);
 
   const Vector<Sign>& fixed() const { return fixed_; }
   const Vector<Sign>& states() const { return states_; }
-  // Those of the last bound; see PlanarIsing.
+  // Those of the last bound; see PlanarIsing. A time-out loses them, and then this throws.
   Vector<Weight> reduced_costs() const;
   // Spins that give the planar edges their states.
   Vector<Sign> spins() const;
@@ -36,10 +36,11 @@ class Relaxation {
   Graph graph_;
   int planar_;
   PlanarIsing core_;
-  Vector<int> forest_;  // planar darts, each leaving a node that an earlier one reached
+  Vector<Dart> forest_;  // planar darts, each leaving a node that an earlier one reached
   Vector<Sign> fixed_, states_;
   Vector<Weight> left_out_cost_;
   Vector<Fold> folds_;
+  bool interrupted_ = false;
 };
 
 }  // namespace crosscut

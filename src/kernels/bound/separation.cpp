@@ -15,10 +15,19 @@ namespace {
 
 constexpr int kOne = SurestForest::kOne;
 static_assert(kOne <= Wavefront::kFar);
+// A cycle counts if it is shorter than this. One that misses 1 by less would hardly move a price.
 constexpr int kViolated = kOne - 100;
-constexpr float kHop = 8;  // added to each length, so that short and stiff cycles win ties
-constexpr int kNearbyBudget = 270;
+// Added to the length of a term of stiffness 1, so that short and stiff cycles win ties.
+constexpr float kTieBreak = 8;
+// In mean weights. Within this range the tie-break falls as a fourth power, to zero at kRigid.
+constexpr float kLeastStiffness = -1, kMostStiffness = 3, kRigid = 4;
+// A hub has at least so many left-out edges, and one in so many of all. With fewer, its search of
+// the whole graph would cost more than theirs.
+constexpr int kLeastHubEdges = 4, kMostHubParts = 8;
+constexpr int kNearbyBudget = 270;  // arcs; on a lattice, enough for cycles around a few faces
 constexpr int kAnyBudget = std::numeric_limits<int>::max();
+// The ways to give an odd number of a triangle's edges the sign -1.
+constexpr bool kOddCuts[][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {1, 1, 1}};
 
 }  // namespace
 
@@ -29,19 +38,24 @@ Separator::Separator(Graph graph, int planar)
       is_hub_(graph_.nodes),
       length_(graph_.darts()),
       arcs_(graph_.darts()),
-      ahead_(2 * graph_.nodes),
-      behind_(2 * graph_.nodes) {
+      ahead_(graph_.nodes),
+      behind_(graph_.nodes) {
   // One search from a node with many left-out edges serves them all. Other searches avoid it.
   Vector<int> left_out(graph_.nodes);
-  for (int d = 2 * planar; d < graph_.darts(); ++d) ++left_out[graph_.tail(d)];
+  for (int e = planar; e < graph_.edges(); ++e) {
+    const auto [u, v] = graph_.ends_of(e);
+    ++left_out[u];
+    ++left_out[v];
+  }
   for (int v = 0; v < graph_.nodes; ++v) {
-    is_hub_[v] = left_out[v] >= 4 && 8 * left_out[v] >= graph_.edges() - planar;
+    is_hub_[v] =
+        left_out[v] >= kLeastHubEdges && kMostHubParts * left_out[v] >= graph_.edges() - planar;
     if (is_hub_[v]) hubs_.push_back(v);
   }
 }
 
-CycleList Separator::triangles(int most) const {
-  CycleList cycles;
+CycleList<Term> Separator::triangles(int most) const {
+  CycleList<Term> cycles;
   Vector<int> edge_to(graph_.nodes, kNone);
   const auto rank = [&](int v) { return std::pair(out_[v].size(), v); };
   for (int a = 0; a < graph_.nodes; ++a) {
@@ -53,10 +67,10 @@ CycleList Separator::triangles(int most) const {
         std::array edges{ab, bc, edge_to[c]};
         std::ranges::sort(edges);
         if (edges[2] < planar_) continue;
-        if (cycles.count() >= 4 * std::int64_t{most}) return {};
-        for (int cut : {1, 2, 4, 7})
-          cycles.add(std::array{2 * edges[0] + (cut & 1), 2 * edges[1] + (cut >> 1 & 1),
-                                2 * edges[2] + (cut >> 2)});
+        if (cycles.count() >= std::ssize(kOddCuts) * most) return {};
+        for (const auto& cut : kOddCuts)
+          cycles.add(std::array{Term::of(edges[0], cut[0]), Term::of(edges[1], cut[1]),
+                                Term::of(edges[2], cut[2])});
       }
     }
     for (const auto& arc : out_[a]) edge_to[arc.head] = kNone;
@@ -64,61 +78,67 @@ CycleList Separator::triangles(int most) const {
   return cycles;
 }
 
-inline int Separator::previous(const Wavefront& side, int copy) const {
-  const int term = side.via(copy);
-  return (2 * (graph_.tail(term) ^ graph_.head(term))) ^ copy ^ (term & 1);
+inline Copy Separator::previous(const Wavefront& side, Copy copy) const {
+  const Term term = side.via(copy);
+  return Copy::of(graph_.other_end(term.edge(), copy.node()), copy.is_down() != term.is_cut());
 }
 
 template <class Reached>
-void Separator::settle(Wavefront& side, int copy, int limit, Reached reached) {
+void Separator::settle(Wavefront& side, Copy copy, int limit, Reached reached) {
   const int distance = side.distance(copy);
-  work_ += length(out_[copy / 2]);
-  for (int a = out_.start(copy / 2), end = out_.start(copy / 2 + 1); a < end; ++a) {
-    const int next = arcs_[a].head ^ (copy & 1), far = distance + arcs_[a].length;
+  work_ += length(out_[copy.node()]);
+  for (int a = out_.start(copy.node()), end = out_.start(copy.node() + 1); a < end; ++a) {
+    const Copy next = arcs_[a].head.twin_if(copy.is_down());
+    const int far = distance + arcs_[a].length;
     if (far < limit && side.reach(next, far, arcs_[a].term)) reached(next);
   }
 }
 
-void Separator::trace(const Wavefront& side, int copy) {
-  for (; side.via(copy) != kNone; copy = previous(side, copy)) cycle_.push_back(side.via(copy));
+void Separator::trace(const Wavefront& side, Copy copy) {
+  for (; !side.via(copy).is_none(); copy = previous(side, copy)) cycle_.push_back(side.via(copy));
 }
 
 // A walk that uses an edge twice holds a shorter cycle, which another search will find.
 void Separator::keep() {
   std::ranges::sort(cycle_);
-  const auto edge = [](int term) { return term / 2; };
+  const auto edge = [](Term term) { return term.edge(); };
   if (std::ranges::adjacent_find(cycle_, {}, edge) != cycle_.end()) return;
-  for (int term : cycle_) covered_[edge(term)] = true;
+  for (Term term : cycle_) covered_[term.edge()] = true;
   found_.add(cycle_);
 }
 
 // Finds the best cycle for each branch of the hub's shortest-path tree. Later paths avoid it.
 void Separator::through_hub(int hub) {
   struct Closure {
-    int length = kViolated, copy = kNone, term = kNone, other = kNone;
+    int length = kViolated;
+    Copy copy;
+    Term term;
+    Copy other;
   };
   for (Arc& arc : arcs_)
-    if (arc.head / 2 == hub) arc.length = kOne;
-  Vector<int> branch(2 * graph_.nodes, kNone);
+    if (arc.head.node() == hub) arc.length = kOne;
+  const Copy source = Copy::of(hub);
+  IndexedBy<Copy, int> branch(2 * graph_.nodes, kNone);
   Vector<Closure> best;
   ahead_.clear();
-  ahead_.reach(2 * hub, 0, kNone);
-  Vector<int> settled;
+  ahead_.reach(source, 0, {});
+  Vector<Copy> settled;
   while (ahead_.nearest() < kViolated) {
-    const int copy = ahead_.pop();
-    if (copy == 2 * hub || previous(ahead_, copy) == 2 * hub) {
+    const Copy copy = ahead_.pop();
+    if (copy == source || previous(ahead_, copy) == source) {
       branch[copy] = length(best);
       best.emplace_back();
     } else {
       branch[copy] = branch[previous(ahead_, copy)];
     }
     settled.push_back(copy);
-    settle(ahead_, copy, kViolated / 2 + 1, [](int) {});
+    settle(ahead_, copy, kViolated / 2 + 1, [](Copy) {});
   }
-  for (int copy : settled) {
-    for (const auto [head, e] : out_[copy / 2]) {
-      for (int cut : {0, 1}) {
-        const int other = 2 * head + ((copy & 1) ^ cut ^ 1), term = 2 * e + cut;
+  for (Copy copy : settled) {
+    for (const auto [head, e] : out_[copy.node()]) {
+      for (bool cut : {false, true}) {
+        const Term term = Term::of(e, cut);
+        const Copy other = Copy::of(head, copy.is_down() != cut).twin();
         if (branch[other] == kNone || branch[other] == branch[copy]) continue;
         const int total = ahead_.distance(copy) + length_[term] + ahead_.distance(other);
         if (total < best[branch[copy]].length) best[branch[copy]] = {total, copy, term, other};
@@ -126,7 +146,7 @@ void Separator::through_hub(int hub) {
     }
   }
   for (const Closure& closure : best) {
-    if (closure.term == kNone) continue;
+    if (closure.term.is_none()) continue;
     cycle_.assign(1, closure.term);
     trace(ahead_, closure.copy);
     trace(ahead_, closure.other);
@@ -137,14 +157,15 @@ void Separator::through_hub(int hub) {
 // Searches from both ends. One of them often lies in a small cluster of sure edges, and a search
 // from the other alone would flood the whole graph before it paid to enter.
 void Separator::through_edge(int edge, std::int64_t budget) {
-  const int u = graph_.tail(2 * edge), v = graph_.head(2 * edge);
+  const auto [u, v] = graph_.ends_of(edge);
   if (is_hub_[u] || is_hub_[v] || u == v) return;
   ahead_.clear();
   behind_.clear();
-  ahead_.reach(2 * u, 0, kNone);
-  for (int cut : {0, 1}) behind_.reach(2 * v + 1 - cut, length_[2 * edge + cut], kNone);
-  int best = kViolated, meeting = kNone;
-  const auto reached = [&](int copy) {
+  ahead_.reach(Copy::of(u), 0, {});
+  for (bool cut : {false, true}) behind_.reach(Copy::of(v, !cut), length_[Term::of(edge, cut)], {});
+  int best = kViolated;
+  Copy meeting;
+  const auto reached = [&](Copy copy) {
     const int total = ahead_.distance(copy) + behind_.distance(copy);
     if (total < best) std::tie(best, meeting) = std::pair(total, copy);
   };
@@ -155,33 +176,35 @@ void Separator::through_edge(int edge, std::int64_t budget) {
     const int limit = best - (turn ? behind_ : ahead_).nearest();
     settle(side, side.pop(), limit + 1, reached);
   }
-  if (meeting == kNone) return;
+  if (meeting.is_none()) return;
   cycle_.clear();
   trace(ahead_, meeting);
   trace(behind_, meeting);
-  int cut = 1;
-  for (int term : cycle_) cut ^= term & 1;
-  cycle_.push_back(2 * edge + cut);
+  bool cut = true;
+  for (Term term : cycle_) cut ^= term.is_cut();
+  cycle_.push_back(Term::of(edge, cut));
   keep();
 }
 
 void Separator::measure(std::span<const float> mean, std::span<const float> stiffness) {
   for (int e = 0; e < graph_.edges(); ++e) {
-    const int cut = static_cast<int>((1 - mean[e]) * (kOne / 2) + 0.5f);
-    const float give = (4 - std::clamp(stiffness[e], -1.f, 3.f)) / 3;
-    const int hop = 1 + static_cast<int>(kHop * give * give * give * give);
-    length_[2 * e] = hop + cut;
-    length_[2 * e + 1] = hop + kOne - cut;
+    const int uncut = static_cast<int>((1 - mean[e]) * (kOne / 2) + 0.5f);
+    const float soft =
+        (kRigid - std::clamp(stiffness[e], kLeastStiffness, kMostStiffness)) / (kRigid - 1);
+    const int tie_break = 1 + static_cast<int>(kTieBreak * soft * soft * soft * soft);
+    length_[Term::of(e, false)] = tie_break + uncut;
+    length_[Term::of(e, true)] = tie_break + kOne - uncut;
   }
   for (int a = 0; a < length(arcs_); ++a) {
     const auto [head, e] = out_.arcs()[a];
-    const int cut = mean[e] < 0;
-    arcs_[a] = {2 * head + cut, length_[2 * e + cut], 2 * e + cut};
+    const Term likely = Term::of(e, mean[e] < 0);
+    arcs_[a] = {Copy::of(head, likely.is_cut()), length_[likely], likely};
   }
 }
 
-CycleList Separator::separate(std::span<const float> mean, std::span<const float> stiffness,
-                              std::int64_t budget, std::uint64_t seed, const Clock& clock) {
+CycleList<Term> Separator::separate(std::span<const float> mean, std::span<const float> stiffness,
+                                    std::int64_t budget, std::uint64_t seed, const Clock& clock) {
+  found_ = {};
   measure(mean, stiffness);
   covered_.assign(graph_.edges(), false);
   for (int hub : hubs_) through_hub(hub);
@@ -191,8 +214,8 @@ CycleList Separator::separate(std::span<const float> mean, std::span<const float
   Vector<int> left_out(graph_.edges() - planar_), violated;
   std::iota(left_out.begin(), left_out.end(), planar_);
   for (int e = 0; e < graph_.edges(); ++e) {
-    const int u = graph_.tail(2 * e), v = graph_.head(2 * e);
-    const int own = length_[2 * e + (forest.spins[u] == forest.spins[v])];
+    const auto [u, v] = graph_.ends_of(e);
+    const int own = length_[Term::of(e, forest.spins[u] == forest.spins[v])];
     if (own < kViolated && own + forest.distance(u, v) < kViolated) violated.push_back(e);
   }
   spins_ = std::move(forest.spins);
@@ -201,7 +224,8 @@ CycleList Separator::separate(std::span<const float> mean, std::span<const float
     std::ranges::shuffle(*edges, random);
     work_ = 0;
     for (int e : *edges) {
-      if (work_ > budget || clock.expired()) break;
+      if (work_ > budget) break;
+      clock.check();
       if (edges == &left_out) {
         through_edge(e, kNearbyBudget);
       } else if (!covered_[e]) {

@@ -20,27 +20,30 @@ class Separator {
   const Graph& graph() const { return graph_; }
 
   // The four inequalities of each triangle through a left-out edge; none if there are over `most`.
-  CycleList triangles(int most) const;
+  CycleList<Term> triangles(int most) const;
 
   // `stiffness` says how firmly each edge's cost holds its state, in units of a typical weight.
   // Stiff edges are preferred, as they can bear a higher price. Scans about `budget` arcs.
-  CycleList separate(std::span<const float> mean, std::span<const float> stiffness,
-                     std::int64_t budget, std::uint64_t seed, const Clock& clock);
+  // OutOfTime loses only this call's cycles.
+  CycleList<Term> separate(std::span<const float> mean, std::span<const float> stiffness,
+                           std::int64_t budget, std::uint64_t seed, const Clock& clock);
 
   // The spins that agree with the surest edges of the last `mean`.
   const Vector<Sign>& rounded() const { return spins_; }
 
  private:
-  // Node v has the copies 2v and 2v + 1. An arc from copy 2v ends at `head`.
+  // From the copy of its tail with spin +1, an arc ends at `head`.
   struct Arc {
-    int head, length, term;
+    Copy head;
+    int length;
+    Term term;
   };
 
   void measure(std::span<const float> mean, std::span<const float> stiffness);
-  int previous(const Wavefront& side, int copy) const;
+  Copy previous(const Wavefront& side, Copy copy) const;
   template <class Reached>
-  void settle(Wavefront& side, int copy, int limit, Reached reached);
-  void trace(const Wavefront& side, int copy);
+  void settle(Wavefront& side, Copy copy, int limit, Reached reached);
+  void trace(const Wavefront& side, Copy copy);
   void through_hub(int hub);
   void through_edge(int edge, std::int64_t budget);
   void keep();
@@ -50,12 +53,12 @@ class Separator {
   Adjacency out_;
   Vector<int> hubs_;
   Vector<char> is_hub_, covered_;
-  Vector<int> length_;  // of each term
-  Vector<Arc> arcs_;    // in the order of `out_`
+  IndexedBy<Term, int> length_;
+  Vector<Arc> arcs_;  // in the order of `out_`
   Vector<Sign> spins_;
   Wavefront ahead_, behind_;
-  Vector<int> cycle_;
-  CycleList found_;
+  Vector<Term> cycle_;
+  CycleList<Term> found_;
   std::int64_t work_ = 0;
 };
 

@@ -9,15 +9,18 @@ namespace crosscut {
 
 SurestForest::SurestForest(const Graph& graph, const Adjacency& out, std::span<const float> mean)
     : spins(graph.nodes, 1), nodes_(graph.nodes) {
+  // Levels of uncertainty, 1 - |mean|: few enough for a bucket sort, and finer than its noise.
   constexpr int kRanks = 512, kPerRank = kOne / 2 / kRanks;
-  Vector<int> doubt(graph.edges());
+  Vector<int> uncertainty(graph.edges());
   for (int e = 0; e < graph.edges(); ++e)
-    doubt[e] = static_cast<int>((1 - std::abs(mean[e])) * kRanks + 0.5f);
+    uncertainty[e] = static_cast<int>((1 - std::abs(mean[e])) * kRanks + 0.5f);
   SpinClasses classes(graph.nodes);
   Vector<char> in_forest(graph.edges());
-  const Buckets surest_first(kRanks + 1, doubt);
-  for (int e : surest_first.items())
-    in_forest[e] = classes.join(graph.tail(2 * e), graph.head(2 * e));
+  const Buckets surest_first(kRanks + 1, uncertainty);
+  for (int e : surest_first.items()) {
+    const auto [u, v] = graph.ends_of(e);
+    in_forest[e] = classes.join(u, v);
+  }
 
   Vector<int> stack;
   for (int root = 0; root < graph.nodes; ++root) {
@@ -30,7 +33,7 @@ SurestForest::SurestForest(const Graph& graph, const Adjacency& out, std::span<c
       const int jump = own.depth - far.depth == far.depth - nodes_[far.jump].depth ? far.jump : v;
       for (const auto [head, e] : out[v]) {
         if (!in_forest[e] || head == own.parent) continue;
-        nodes_[head] = {v, jump, own.depth + 1, own.distance + doubt[e] * kPerRank};
+        nodes_[head] = {v, jump, own.depth + 1, own.distance + uncertainty[e] * kPerRank};
         spins[head] = static_cast<Sign>(mean[e] > 0 ? spins[v] : -spins[v]);
         stack.push_back(head);
       }

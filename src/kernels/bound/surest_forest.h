@@ -1,4 +1,4 @@
-// The spanning forest of the edges whose averaged state is most decided.
+// The spanning forest of the edges whose averaged state is surest: nearest to -1 or +1.
 #pragma once
 
 #include "graph/adjacency.h"
@@ -7,7 +7,9 @@ namespace crosscut {
 
 class SurestForest {
  public:
-  static constexpr int kOne = 1 << 14;  // the length of a term whose sign is surely wrong
+  // The length of a term whose sign is surely wrong: 1 in fixed point. Wavefront has a list for
+  // each distance, so a finer unit costs memory.
+  static constexpr int kOne = 1 << 14;
 
   SurestForest(const Graph& graph, const Adjacency& out, std::span<const float> mean);
 

@@ -1,11 +1,12 @@
-// The state of one run of Dijkstra's algorithm, for short integer distances.
+// The state of one run of Dijkstra's algorithm in the double cover, for short integer distances.
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <bit>
 
-#include "graph/graph.h"
+#include "bound/cycles.h"
+#include "graph/double_cover.h"
 
 namespace crosscut {
 
@@ -14,28 +15,28 @@ class Wavefront {
  public:
   static constexpr int kFar = 1 << 14;  // all distances are less
 
-  explicit Wavefront(int nodes) : labels_(nodes), newest_(kFar, kNone) {}
+  explicit Wavefront(int nodes) : labels_(2 * nodes), newest_(kFar, kNone) {}
 
-  int distance(int node) const { return labels_[node].distance; }
-  int via(int node) const { return labels_[node].via; }
+  int distance(Copy copy) const { return labels_[copy].distance; }
+  Term via(Copy copy) const { return labels_[copy].via; }
 
   // Returns whether that is an improvement.
-  bool reach(int node, int distance, int via) {
-    if (labels_[node].distance <= distance) return false;
-    labels_[node] = {distance, via};
-    entries_.push_back({node, distance, newest_[distance]});
+  bool reach(Copy copy, int distance, Term via) {
+    if (labels_[copy].distance <= distance) return false;
+    labels_[copy] = {distance, via};
+    entries_.push_back({copy, distance, newest_[distance]});
     newest_[distance] = length(entries_) - 1;
-    filled_[distance / 64] |= std::uint64_t{1} << distance % 64;
-    word_ = std::min(word_, distance / 64);
+    filled_[distance / kWordBits] |= std::uint64_t{1} << distance % kWordBits;
+    word_ = std::min(word_, distance / kWordBits);
     return true;
   }
 
-  // The distance of the node that `pop` gives next; kFar if there is none.
+  // The distance of the copy that `pop` gives next; kFar if there is none.
   int nearest() {
     for (; word_ < length(filled_); ++word_) {
       while (filled_[word_] != 0) {
-        nearest_ = 64 * word_ + std::countr_zero(filled_[word_]);
-        if (distance(entries_[newest_[nearest_]].node) == nearest_) return nearest_;
+        nearest_ = kWordBits * word_ + std::countr_zero(filled_[word_]);
+        if (distance(entries_[newest_[nearest_]].copy) == nearest_) return nearest_;
         pop();
       }
     }
@@ -43,35 +44,39 @@ class Wavefront {
   }
 
   // Call `nearest` first.
-  int pop() {
+  Copy pop() {
     const Entry& entry = entries_[newest_[nearest_]];
     newest_[nearest_] = entry.older;
-    filled_[word_] &= ~(std::uint64_t{entry.older == kNone} << nearest_ % 64);
-    return entry.node;
+    filled_[word_] &= ~(std::uint64_t{entry.older == kNone} << nearest_ % kWordBits);
+    return entry.copy;
   }
 
-  // Takes time for the nodes reached, not for the graph.
+  // Takes time for the copies reached, not for the graph.
   void clear() {
     for (const Entry& entry : entries_) {
-      labels_[entry.node] = {};
+      labels_[entry.copy] = {};
       newest_[entry.distance] = kNone;
-      filled_[entry.distance / 64] = 0;
+      filled_[entry.distance / kWordBits] = 0;
     }
     entries_.clear();
   }
 
  private:
+  static constexpr int kWordBits = 64;
+
   struct Label {
-    int distance = kFar, via = kNone;
+    int distance = kFar;
+    Term via;
   };
   struct Entry {
-    int node, distance, older;
+    Copy copy;
+    int distance, older;
   };
 
-  Vector<Label> labels_;
+  IndexedBy<Copy, Label> labels_;
   Vector<Entry> entries_;
   Vector<int> newest_;
-  std::array<std::uint64_t, kFar / 64> filled_{};
+  std::array<std::uint64_t, kFar / kWordBits> filled_{};
   int word_ = 0, nearest_ = 0;  // no earlier word of `filled_` has a bit set
 };
 

@@ -51,7 +51,7 @@ class Elimination {
     Vector<int> place(graph.nodes, length(order));
     for (int i = 0; i < length(order); ++i) place[order[i]] = i;
     for (int e = 0; e < graph.edges(); ++e) {
-      int u = graph.tail(2 * e), v = graph.head(2 * e);
+      auto [u, v] = graph.ends_of(e);
       if (place[u] > place[v]) std::swap(u, v);
       if (pinned[u]) {
         least_ += weight[e] * pinned[u] * pinned[v];

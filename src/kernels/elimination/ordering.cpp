@@ -13,7 +13,7 @@ class FillGraph {
   FillGraph(const Graph& graph, int pinned)
       : lists_(graph.nodes), degree_(graph.nodes), gone_(graph.nodes) {
     gone_[pinned] = true;
-    for (int d = 0; d < graph.darts(); ++d)
+    for (Dart d : graph.all_darts())
       if (!gone_[graph.tail(d)] && !gone_[graph.head(d)])
         lists_[graph.tail(d)].push_back(graph.head(d));
     for (int v = 0; v < graph.nodes; ++v) {

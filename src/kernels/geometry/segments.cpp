@@ -11,7 +11,14 @@ namespace {
 using Wide = __int128;
 using Outcome = StraightCrossings::Outcome;
 
-constexpr int kLeafEdges = 24, kMaxDepth = 128;
+constexpr int kLeafEdges = 24;  // testing so few in pairs is cheaper than dividing their cell
+constexpr int kMaxDepth = 128;  // halvings; enough for each bit of both coordinates
+// Two halves may hold this many tenths of their cell's edges. With more, halving saves too little.
+constexpr int kMostTenths = 17;
+// A pair is found in each cell that it shares. Repeats are dropped at this multiple of the limit.
+constexpr std::int64_t kMostRepeats = 4;
+constexpr int kEdgesPerClockCheck = 64;  // each is tested against its whole cell
+constexpr double kRoughError = 1e-14;    // relative; far above that of a quotient of two doubles
 
 Wide cross(const Point& a, const Point& b, const Point& c) {
   return Wide{b[0] - a[0]} * (c[1] - a[1]) - Wide{b[1] - a[1]} * (c[0] - a[0]);
@@ -29,8 +36,8 @@ struct Fraction {
 };
 
 std::strong_ordering compare(Fraction a, Fraction b) {
-  if (a.rough < b.rough * (1 - 1e-14)) return std::strong_ordering::less;
-  if (b.rough < a.rough * (1 - 1e-14)) return std::strong_ordering::greater;
+  if (a.rough < b.rough * (1 - kRoughError)) return std::strong_ordering::less;
+  if (b.rough < a.rough * (1 - kRoughError)) return std::strong_ordering::greater;
   while (true) {
     if (const auto whole = a.top / a.bottom <=> b.top / b.bottom; whole != 0) return whole;
     const Wide rest_a = a.top % a.bottom, rest_b = b.top % b.bottom;
@@ -64,15 +71,15 @@ class PairFinder {
     drop_repeats();
   }
 
-  const Point& from(int e) const { return points_[graph_.tail(2 * e)]; }
-  const Point& to(int e) const { return points_[graph_.head(2 * e)]; }
+  const Point& from(int e) const { return points_[graph_.tail(Dart::of(e))]; }
+  const Point& to(int e) const { return points_[graph_.head(Dart::of(e))]; }
 
   Outcome outcome = Outcome::kFound;
   Vector<std::pair<int, int>> pairs;
 
  private:
   bool touches(int e, int node) const {
-    return graph_.tail(2 * e) == node || graph_.head(2 * e) == node;
+    return graph_.tail(Dart::of(e)) == node || graph_.head(Dart::of(e)) == node;
   }
 
   bool passes(int e, const Box& cell) const {
@@ -89,8 +96,8 @@ class PairFinder {
   // them to the back, and returns how many others there are.
   int set_hub_aside(Vector<int>& edges) const {
     int hub = kNone, most = 0;
-    for (int end : {0, 1}) {
-      const int node = graph_.tail(2 * edges[edges.size() / 2] + end);
+    const auto [u, v] = graph_.ends_of(edges[edges.size() / 2]);
+    for (int node : {u, v}) {
       const auto count = std::ranges::count_if(edges, [&](int e) { return touches(e, node); });
       if (count > most) std::tie(hub, most) = std::pair(node, static_cast<int>(count));
     }
@@ -116,8 +123,8 @@ class PairFinder {
     }
     for (int i = 0; i < others && outcome == Outcome::kFound; ++i) {
       for (int j = i + 1; j < length(edges); ++j) test(edges[i], edges[j]);
-      if (length(pairs) > 4 * std::int64_t{most_}) drop_repeats();
-      if (i % 64 == 0 && clock_.expired()) outcome = Outcome::kGaveUp;
+      if (length(pairs) > kMostRepeats * most_) drop_repeats();
+      if (i % kEdgesPerClockCheck == 0 && clock_.expired()) outcome = Outcome::kGaveUp;
     }
   }
 
@@ -134,14 +141,14 @@ class PairFinder {
     for (int e : edges)
       for (int k : {0, 1})
         if (passes(e, halves[k])) parts[k].push_back(e);
-    if (10 * (parts[0].size() + parts[1].size()) > 17 * edges.size()) return false;
+    if (10 * (parts[0].size() + parts[1].size()) > kMostTenths * edges.size()) return false;
     for (int k : {0, 1}) divide(std::move(parts[k]), depth + 1, halves[k]);
     return true;
   }
 
   void test(int e, int f) {
     if (!boxes_[e].meets(boxes_[f])) return;
-    if (touches(e, graph_.tail(2 * f)) || touches(e, graph_.head(2 * f))) return;
+    if (touches(e, graph_.tail(Dart::of(f))) || touches(e, graph_.head(Dart::of(f)))) return;
     const int f_across = side(from(e), to(e), from(f)) * side(from(e), to(e), to(f));
     const int e_across = side(from(f), to(f), from(e)) * side(from(f), to(f), to(e));
     if (f_across > 0 || e_across > 0) return;
@@ -169,20 +176,20 @@ StraightCrossings straight_crossings(const Graph& graph, std::span<const Point> 
                                      const Clock& clock) {
   const PairFinder finder(graph, points, most, clock);
   if (finder.outcome != Outcome::kFound) return {finder.outcome, {}, {}};
-  Vector<int> edge_of;  // crossing c is passed by edge_of[2c] and edge_of[2c + 1]
-  for (const auto& [e, f] : finder.pairs) edge_of.insert(edge_of.end(), {e, f});
-  const Buckets passes(graph.edges(), edge_of);
+  Graph crossed{graph.edges(), {}};  // a node for each edge, and an edge for each crossing
+  for (const auto& [e, f] : finder.pairs) crossed.add_edge(e, f);
+  const DartBuckets passes(crossed);
 
   StraightCrossings found{Outcome::kFound, {0}, {}};
   Vector<std::pair<Fraction, int>> along;
   for (int e = 0; e < graph.edges(); ++e) {
     along.clear();
-    for (int pass : passes[e]) {
-      const int f = edge_of[pass ^ 1];
+    for (Dart pass : passes[e]) {
+      const int f = crossed.head(pass);
       const Wide before = cross(finder.from(f), finder.to(f), finder.from(e));
       const Wide after = cross(finder.from(f), finder.to(f), finder.to(e));
       along.emplace_back(before > 0 ? Fraction{before, -after} : Fraction{-before, after},
-                         pass / 2);
+                         pass.edge());
     }
     std::ranges::sort(along, [](auto& a, auto& b) { return compare(a.first, b.first) < 0; });
     for (int i = 0; i < length(along); ++i) {

@@ -15,8 +15,7 @@ class Adjacency {
     checkpoint();
     for (int v : graph.ends) ++start_[v + 2];
     std::partial_sum(start_.begin(), start_.end(), start_.begin());
-    for (int d = 0; d < graph.darts(); ++d)
-      arcs_[start_[graph.tail(d) + 1]++] = {graph.head(d), d / 2};
+    for (Dart d : graph.all_darts()) arcs_[start_[graph.tail(d) + 1]++] = {graph.head(d), d.edge()};
     start_.pop_back();
   }
 

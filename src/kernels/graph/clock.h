@@ -72,7 +72,8 @@ inline thread_local std::optional<Clock> strict_clock;
 
 // In a loop, pass its counter: the clock is then read only now and then.
 inline void checkpoint(int step = 0) {
-  if (step % 2048 == 0 && strict_clock) strict_clock->check();
+  constexpr int kStepsPerClockCheck = 2048;  // so that reading the clock costs little
+  if (step % kStepsPerClockCheck == 0 && strict_clock) strict_clock->check();
 }
 
 }  // namespace crosscut

@@ -7,10 +7,11 @@
 namespace crosscut {
 namespace {
 
-constexpr int kPatch = 2048;
-constexpr int kHubDegree = 64;  // a hub is near everything, so it comes first and leads nowhere
-constexpr int kQueued = -2;
-constexpr int kLookahead = 4;
+constexpr int kPatch = 2048;  // nodes; few enough that a patch's data stay in the cache
+// A node with more edges is a hub. It is near everything, so it comes first and leads nowhere.
+constexpr int kHubDegree = 64;
+constexpr int kLookahead = 4;  // nodes; visiting them hides one read from main memory
+constexpr int kQueued = -2;    // in place of a number
 
 }  // namespace
 

@@ -13,7 +13,7 @@ namespace crosscut {
 // translation take a third of the time on a large graph, and most of it on an elimination table.
 inline void advise_huge_pages([[maybe_unused]] void* array, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
-  constexpr std::uintptr_t kPage = 4096, kHugePage = 2 << 20;
+  constexpr std::uintptr_t kPage = 4096, kHugePage = 2 << 20;  // bytes, as on x86-64
   if (bytes < kHugePage) return;
   const auto address = reinterpret_cast<std::uintptr_t>(array);
   madvise(reinterpret_cast<void*>(address - address % kPage), bytes, MADV_HUGEPAGE);

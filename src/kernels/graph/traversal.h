@@ -23,15 +23,16 @@ inline Vector<int> breadth_first_order(const Graph& graph) {
 }
 
 // The darts by which that search reaches the nodes, in its order.
-inline Vector<int> breadth_first_forest(const Graph& graph) {
+inline Vector<Dart> breadth_first_forest(const Graph& graph) {
   const Vector<int> order = breadth_first_order(graph);
-  Vector<int> rank(graph.nodes), arrival(graph.nodes, kNone);
+  Vector<int> rank(graph.nodes);
+  Vector<Dart> arrival(graph.nodes);
   for (int i = 0; i < graph.nodes; ++i) rank[order[i]] = i;
-  for (int d = 0; d < graph.darts(); ++d) {
-    int& best = arrival[rank[graph.head(d)]];
-    if (rank[graph.tail(d)] < rank[best == kNone ? graph.head(d) : graph.tail(best)]) best = d;
+  for (Dart d : graph.all_darts()) {
+    Dart& best = arrival[rank[graph.head(d)]];
+    if (rank[graph.tail(d)] < rank[best.is_none() ? graph.head(d) : graph.tail(best)]) best = d;
   }
-  std::erase(arrival, kNone);
+  std::erase(arrival, kNoDart);
   return arrival;
 }
 

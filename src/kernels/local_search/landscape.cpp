@@ -5,11 +5,13 @@
 #include <random>
 #include <utility>
 
+#include "graph/random.h"
+
 namespace crosscut {
 
 Landscape::Landscape(const Graph& graph, std::span<const Weight> weight) : start_(graph.nodes + 1) {
-  const Buckets out(graph);
-  for (int d : out.items()) bonds_.push_back({graph.head(d), weight[d / 2]});
+  const DartBuckets out(graph);
+  for (Dart d : out.items()) bonds_.push_back({graph.head(d), weight[d.edge()]});
   for (int v = 0; v <= graph.nodes; ++v) start_[v] = out.start(v);
 }
 
@@ -87,9 +89,13 @@ Spins Landscape::recombine(Spins spins, Spins other) const {
 }
 
 Spins Landscape::anneal(int sweeps, std::uint64_t seed, const Clock& clock) const {
-  // From a temperature at which spins are nearly free to one at which nearly all are frozen.
+  // Temperatures, in typical fields: spins are nearly free at one, nearly all frozen at the other.
   constexpr double kHot = 0.8, kCold = 0.08;
-  constexpr int kThresholds = 4096, kFlipsPerClockCheck = 20'000;
+  // The root mean square of a normal variable, in medians of its magnitude.
+  constexpr double kTypicalPerMedian = 1.5;
+  // A table of this size stays in the first-level cache, and replaces a logarithm for each flip.
+  constexpr int kThresholdBits = 12, kThresholds = 1 << kThresholdBits;
+  constexpr int kWorkPerClockCheck = 20'000;  // nodes and bonds; well under a millisecond
   std::mt19937_64 random(seed);
   Spins spins(nodes());
   for (Sign& spin : spins) spin = random() % 2 ? 1 : -1;
@@ -101,7 +107,7 @@ Spins Landscape::anneal(int sweeps, std::uint64_t seed, const Clock& clock) cons
   }
   if (sizes.empty()) return spins;
   std::ranges::nth_element(sizes, sizes.begin() + sizes.size() / 2);
-  const double typical = 1.5 * sizes[sizes.size() / 2];
+  const double typical = kTypicalPerMedian * sizes[sizes.size() / 2];
 
   Vector<double> threshold(kThresholds);  // quantiles of the exponential distribution
   for (int i = 0; i < kThresholds; ++i) threshold[i] = -std::log((i + 0.5) / kThresholds);
@@ -111,14 +117,13 @@ Spins Landscape::anneal(int sweeps, std::uint64_t seed, const Clock& clock) cons
     const double half_temperature =
         typical * kHot * std::pow(kCold / kHot, 1.0 * sweep / sweeps) / 2;
     for (int v = 0; v < nodes(); ++v) {
-      state = state * 6364136223846793005u + 1442695040888963407u;
-      if (static_cast<double>(-spins[v] * fields[v]) >= half_temperature * threshold[state >> 52])
-        continue;
+      const double allowed = half_temperature * threshold[random_bits(state, kThresholdBits)];
+      if (static_cast<double>(-spins[v] * fields[v]) >= allowed) continue;
       spins[v] = static_cast<Sign>(-spins[v]);
       const Weight twice = 2 * spins[v];
       for (const auto& [head, weight] : bonds(v)) fields[head] += twice * weight;
     }
-    if ((work += length(bonds_) + nodes()) < kFlipsPerClockCheck) continue;
+    if ((work += length(bonds_) + nodes()) < kWorkPerClockCheck) continue;
     if (clock.expired()) break;
     work = 0;
   }

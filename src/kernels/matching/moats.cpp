@@ -9,16 +9,16 @@ Moats::Moats(const Graph& graph)
       arc_of_edge(graph.edges()),
       vertices(graph.nodes),
       regions(graph.nodes) {
-  const Buckets out(graph);
-  Vector<int> arc_of_dart(graph.darts());
+  const DartBuckets out(graph);
+  ByDart<int> arc_of_dart(graph.darts());
   for (int a = 0; a < graph.darts(); ++a) arc_of_dart[out.items()[a]] = a;
   arcs.reserve(graph.darts());
   edge_of_arc.reserve(graph.darts());
-  for (int dart : out.items()) {
-    arcs.push_back({graph.head(dart), arc_of_dart[dart ^ 1], 0});
-    edge_of_arc.push_back(dart / 2);
+  for (Dart dart : out.items()) {
+    arcs.push_back({graph.head(dart), arc_of_dart[dart.twin()], 0});
+    edge_of_arc.push_back(dart.edge());
   }
-  for (int e = 0; e < graph.edges(); ++e) arc_of_edge[e] = arc_of_dart[2 * e];
+  for (int e = 0; e < graph.edges(); ++e) arc_of_edge[e] = arc_of_dart[Dart::of(e)];
   for (int v = 0; v <= graph.nodes; ++v) start[v] = out.start(v);
   for (int v = 0; v < graph.nodes; ++v) vertices[v].region = v;
   blossoms.reserve(graph.nodes + graph.nodes / 2);  // a cycle has three children or more

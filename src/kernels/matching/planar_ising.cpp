@@ -8,8 +8,8 @@
 namespace crosscut {
 namespace {
 
-// A larger face becomes a path of dual vertices joined at weight zero. Whole, it would be scanned
-// by every tree that touches it, in quadratic time.
+// A face with more edges becomes a path of dual vertices joined at weight zero. Whole, it would be
+// scanned by every tree that touches it, in quadratic time.
 constexpr int kMaxDualDegree = 16;
 
 }  // namespace
@@ -22,7 +22,10 @@ DualGraph::DualGraph(const Graph& primal, const Rotation& rotation)
 
   // The largest face of each component is the outer one, and they all share the boundary vertex.
   SpinClasses components(primal.nodes);
-  for (int d = 0; d < primal.darts(); d += 2) components.join(primal.tail(d), primal.head(d));
+  for (int e = 0; e < primal.edges(); ++e) {
+    const auto [u, v] = primal.ends_of(e);
+    components.join(u, v);
+  }
   Vector<int> outer(primal.nodes, kNone);
   for (int f = 0; f < faces.count(); ++f) {
     int& best = outer[components.find(primal.tail(faces.first[f])).root];
@@ -37,18 +40,19 @@ DualGraph::DualGraph(const Graph& primal, const Rotation& rotation)
     checkpoint(f);
     const int first = is_outer[f] ? Moats::kBoundary : graph.nodes++;
     int vertex = first, degree = 0;
-    for (int d = faces.first[f], left = faces.size[f]; left-- > 0; d = rotation[d ^ 1]) {
+    Dart d = faces.first[f];
+    for (int left = faces.size[f]; left-- > 0; d = rotation[d.twin()]) {
       face_of[d] = first;
-      if (faces.of_dart[d ^ 1] == f) continue;
+      if (faces.of_dart[d.twin()] == f) continue;
       if (first != Moats::kBoundary && ++degree > kMaxDualDegree) {
         graph.add_edge(vertex, graph.nodes);
         vertex = graph.nodes++;
         degree = 1;
       }
-      if (int& edge = edge_of[d / 2]; edge == kNone) {
+      if (int& edge = edge_of[d.edge()]; edge == kNone) {
         edge = graph.add_edge(vertex, kNone);
       } else {
-        graph.ends[2 * edge + 1] = vertex;
+        graph.ends[Dart::of(edge).twin().number()] = vertex;
       }
     }
   }

@@ -12,7 +12,7 @@ struct DualGraph {
 
   Graph graph;
   Vector<int> edge_of;  // for each primal edge; none for a bridge, which is always satisfied
-  Vector<int> face_of;  // for each primal dart, the first dual vertex of its face
+  ByDart<int> face_of;  // for each primal dart, the first dual vertex of its face
 };
 
 // Minimises sum(weight[e] * state[e]) over the states s_u * s_v that spins can give the edges.
@@ -26,6 +26,7 @@ class PlanarIsing {
   void set(int edge, Weight weight, Sign fixed);
   // Reads the first `edges()` entries. The caller keeps their sum within kMaxTotalWeight.
   void set_all(std::span<const Weight> weights, std::span<const Sign> fixed);
+  // After OutOfTime, `bound` holds and a later call goes on.
   Status solve(const Clock& clock);
 
   // An optimum after an optimal `solve`.
@@ -35,7 +36,7 @@ class PlanarIsing {
   // Spins that give edge e the state t have an energy of at least bound() + t * reduced[e] as well
   // as bound(). Zero at a fixed edge.
   Vector<Weight> reduced_costs() const;
-  const Vector<int>& faces() const { return dual_.face_of; }
+  const ByDart<int>& faces() const { return dual_.face_of; }
   TJoin::Dual moats() const { return join_.dual(); }
   std::int64_t scanned() const { return join_.scanned(); }
 

@@ -5,8 +5,10 @@
 namespace crosscut {
 namespace {
 
+// The vertices that a tree may scan in the first round, which suffices for near pairs, and the
+// factor from round to round, which keeps repeated scans a small part of the work.
 constexpr std::int64_t kFirstBudget = 16, kBudgetGrowth = 4;
-constexpr std::int64_t kScansPerClockCheck = 4096;
+constexpr std::int64_t kScansPerClockCheck = 4096;  // about a millisecond
 
 }  // namespace
 
@@ -125,7 +127,7 @@ Status TJoin::solve(const Clock& clock) {
       if (tree_.grow(m_.region_of(v), budget) == AlternatingTree::Outcome::kStuck)
         return Status::kInfeasible;
       if (scanned() < next_check) continue;
-      if (clock.expired()) return Status::kStopped;
+      clock.check();
       next_check = scanned() + kScansPerClockCheck;
     }
     std::erase_if(exposed_, [&](int v) { return !m_.is_exposed(m_.region_of(v)); });

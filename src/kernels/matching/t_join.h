@@ -6,7 +6,7 @@
 
 namespace crosscut {
 
-enum class Status { kOptimal, kInfeasible, kStopped };
+enum class Status { kOptimal, kInfeasible };
 
 // Starts with zero weights and no terminals. Vertex 0 may have any degree in the join. A change
 // takes apart only the blossoms that it invalidates, and `solve` goes on from what is left.
@@ -26,6 +26,7 @@ class TJoin {
   void set_weight(int edge, Weight weight);  // not negative; a blocked edge is in no join
   void toggle_terminals(int edge);           // at both ends
 
+  // After OutOfTime the dual solution is feasible, and a later call goes on from it.
   Status solve(const Clock& clock);
 
   // For each edge, whether it is in the join that the last optimal `solve` found.

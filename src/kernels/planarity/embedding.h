@@ -6,16 +6,16 @@
 namespace crosscut {
 
 // For each dart, the next one around its tail.
-using Rotation = Vector<int>;
+using Rotation = ByDart<Dart>;
 
-// The face of dart d is its orbit under d -> rotation[d ^ 1].
+// The face of dart d is its orbit under d -> rotation[d.twin()].
 struct Faces {
   explicit Faces(const Rotation& rotation);
 
   int count() const { return length(first); }
 
-  Vector<int> of_dart;
-  Vector<int> first;  // one dart of each face
+  ByDart<int> of_dart;
+  Vector<Dart> first;  // one dart of each face
   Vector<int> size;
 };
 

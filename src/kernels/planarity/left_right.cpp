@@ -25,13 +25,19 @@ class LeftRight {
 
  private:
   struct Arc {
-    int dart, from, to;
+    Dart dart;
+    int from, to;
     int low, second_low;  // the two lowest heights that the arc returns to
     int nesting = 0;
     int ref = kNone;  // `side` is relative to this arc's
     int low_arc = kNone;
     int stack_bottom = 0;
     Sign side = 1;
+  };
+  // End::of(a) is at the tail of arc a, and its twin at the head.
+  struct End : Paired<End> {
+    int arc() const { return pair(); }
+    bool is_head() const { return is_second(); }
   };
   struct Interval {
     int low = kNone, high = kNone;
@@ -100,9 +106,9 @@ class LeftRight {
 };
 
 void LeftRight::orient() {
-  const Buckets out(graph_);
+  const DartBuckets out(graph_);
   Vector<int> number(graph_.nodes, kNone);
-  Vector<std::span<const int>> path;
+  Vector<std::span<const Dart>> path;
   arcs_.reserve(graph_.edges());
   // Growing would copy them, and fresh memory is what a large graph pays most for.
   path.reserve(graph_.nodes);
@@ -127,12 +133,13 @@ void LeftRight::orient() {
         v = arcs_[up].from;
         continue;
       }
-      const int dart = path.back().front(), w = number[graph_.head(dart)];
+      const Dart dart = path.back().front();
+      const int w = number[graph_.head(dart)];
       path.back() = path.back().subspan(1);
       if (w == kNone) {
         arcs_.push_back({dart, v, length(height_), height_[v], height_[v]});
         v = discover(graph_.head(dart), length(arcs_) - 1);
-      } else if (w < v && dart != (arcs_[up].dart ^ 1)) {
+      } else if (w < v && dart != arcs_[up].dart.twin()) {
         arcs_.push_back({dart, v, w, height_[w], height_[v]});
         finish_orienting(length(arcs_) - 1);
       }
@@ -256,48 +263,48 @@ void LeftRight::resolve_sides() {
 Rotation LeftRight::rotation() {
   resolve_sides();
   sort_arcs();
-  // Rings of half arcs: 2a at the tail of arc a, 2a + 1 at its head.
-  Vector<int> next(2 * arcs_.size()), previous(next.size());
-  const auto insert_after = [&](int at, int half) {
-    if (at == kNone) at = next[half] = half;
-    next[half] = next[at];
-    previous[next[at]] = half;
-    next[at] = half;
-    previous[half] = at;
-    return half;
+  IndexedBy<End, End> next(2 * length(arcs_)), previous(next.size());  // a ring at each node
+  const auto insert_after = [&](End at, End end) {
+    if (at.is_none()) at = next[end] = end;
+    next[end] = next[at];
+    previous[next[at]] = end;
+    next[at] = end;
+    previous[end] = at;
+    return end;
   };
   for (int v = 0; v < length(parent_); ++v) {
-    int last = parent_[v] == kNone ? kNone : insert_after(kNone, 2 * parent_[v] + 1);
-    for (int i = start_[v]; i < start_[v + 1]; ++i) last = insert_after(last, 2 * sorted_[i]);
+    End last = parent_[v] == kNone ? End{} : insert_after({}, End::of(parent_[v]).twin());
+    for (int i = start_[v]; i < start_[v + 1]; ++i) last = insert_after(last, End::of(sorted_[i]));
   }
-  Vector<int> left(parent_.size()), right(parent_.size());
+  Vector<End> left(parent_.size()), right(parent_.size());
   const auto place = [&](int a) {
     const Arc& arc = arcs_[a];
     if (is_tree(a)) {
-      left[arc.from] = right[arc.from] = 2 * a;
+      left[arc.from] = right[arc.from] = End::of(a);
     } else if (arc.side > 0) {
-      insert_after(right[arc.to], 2 * a + 1);
+      insert_after(right[arc.to], End::of(a).twin());
     } else {
-      left[arc.to] = insert_after(previous[left[arc.to]], 2 * a + 1);
+      left[arc.to] = insert_after(previous[left[arc.to]], End::of(a).twin());
     }
     return true;
   };
   search(place, [](int) { return true; });
 
-  Rotation rotation(graph_.darts(), kNone);
-  Vector<int> some_dart(graph_.nodes, kNone);
-  const auto dart_of = [&](int half) { return arcs_[half / 2].dart ^ (half & 1); };
-  for (int half = 0; half < length(next); ++half) {
-    rotation[dart_of(half)] = dart_of(next[half]);
-    some_dart[graph_.tail(dart_of(half))] = dart_of(half);
+  Rotation rotation(graph_.darts());
+  Vector<Dart> some_dart(graph_.nodes);
+  const auto dart_of = [&](End end) { return arcs_[end.arc()].dart.twin_if(end.is_head()); };
+  for (End end : next.keys()) {
+    rotation[dart_of(end)] = dart_of(next[end]);
+    some_dart[graph_.tail(dart_of(end))] = dart_of(end);
   }
   // The search skipped the loops. Each encloses a face of its own.
-  for (int d = 0; d < graph_.darts(); d += 2) {
-    if (rotation[d] != kNone) continue;
-    int& at = some_dart[graph_.tail(d)];
-    rotation[d] = d + 1;
-    rotation[d + 1] = at == kNone ? d : std::exchange(rotation[at], d);
-    at = d + 1;
+  for (int e = 0; e < graph_.edges(); ++e) {
+    const Dart d = Dart::of(e);
+    if (!rotation[d].is_none()) continue;
+    Dart& at = some_dart[graph_.tail(d)];
+    rotation[d] = d.twin();
+    rotation[d.twin()] = at.is_none() ? d : std::exchange(rotation[at], d);
+    at = d.twin();
   }
   return rotation;
 }

@@ -2,10 +2,10 @@
 
 namespace crosscut {
 
-PlaneGraph::PlaneGraph(const Graph& graph, const Rotation& rotation)
-    : darts_(graph.darts()), corner_(graph.nodes) {
-  for (int v = 0; v < graph.nodes; ++v) corner_[v] = ~v;
-  for (int d = 0; d < graph.darts(); ++d) {
+PlaneGraph::PlaneGraph(const Graph& graph, const Rotation& rotation) : darts_(graph.darts()) {
+  corner_.reserve(graph.nodes);
+  for (int v = 0; v < graph.nodes; ++v) corner_.push_back(Corner::around(v));
+  for (Dart d : graph.all_darts()) {
     darts_[d].tail = graph.tail(d);
     darts_[d].next = rotation[d];
     darts_[rotation[d]].previous = d;
@@ -15,7 +15,7 @@ PlaneGraph::PlaneGraph(const Graph& graph, const Rotation& rotation)
 
 int PlaneGraph::add_node() {
   if (unused_nodes_.empty()) {
-    corner_.push_back(~nodes());
+    corner_.push_back(Corner::around(nodes()));
     return nodes() - 1;
   }
   const int node = unused_nodes_.back();
@@ -23,82 +23,83 @@ int PlaneGraph::add_node() {
   return node;
 }
 
-int PlaneGraph::add_edge() {
+Dart PlaneGraph::add_edge() {
   if (unused_edges_.empty()) {
     darts_.resize(darts() + 2);
-    return darts() - 2;
+    return Dart::of(edges() - 1);
   }
-  const int dart = unused_edges_.back();
+  const int edge = unused_edges_.back();
   unused_edges_.pop_back();
-  return dart;
+  return Dart::of(edge);
 }
 
-void PlaneGraph::attach(int dart, int corner) {
-  if (corner < 0) {
-    darts_[dart] = {~corner, dart, dart};
-    corner_[~corner] = dart;
+void PlaneGraph::attach(Dart dart, Corner corner) {
+  if (corner.is_isolated()) {
+    darts_[dart] = {corner.node(), dart, dart};
+    corner_[corner.node()] = dart;
     return;
   }
-  darts_[dart] = {tail(corner), corner, darts_[corner].previous};
-  darts_[darts_[corner].previous].next = dart;
-  darts_[corner].previous = dart;
+  const Dart after = corner.dart(), before = darts_[after].previous;
+  darts_[dart] = {tail(after), after, before};
+  darts_[before].next = dart;
+  darts_[after].previous = dart;
 }
 
-void PlaneGraph::detach(int dart) {
+void PlaneGraph::detach(Dart dart) {
   const auto [node, after, before] = darts_[dart];
   darts_[before].next = after;
   darts_[after].previous = before;
-  corner_[node] = after == dart ? ~node : after;
+  corner_[node] = after == dart ? Corner::around(node) : after;
 }
 
-void PlaneGraph::replace(int old, int dart) {
+void PlaneGraph::replace(Dart old, Dart dart) {
   attach(dart, old);
   detach(old);
 }
 
-int PlaneGraph::connect(int from, int to) {
-  const int dart = add_edge();
+Dart PlaneGraph::connect(Corner from, Corner to) {
+  const Dart dart = add_edge();
   attach(dart, from);
-  attach(dart ^ 1, to);
+  attach(dart.twin(), to);
   return dart;
 }
 
-void PlaneGraph::disconnect(int dart) {
+void PlaneGraph::disconnect(Dart dart) {
   detach(dart);
-  detach(dart ^ 1);
-  unused_edges_.push_back(dart & ~1);
+  detach(dart.twin());
+  unused_edges_.push_back(dart.edge());
 }
 
-int PlaneGraph::subdivide(int dart) {
-  const int onward = add_edge();
-  replace(dart ^ 1, onward ^ 1);
-  attach(onward, ~add_node());
-  attach(dart ^ 1, onward);
+Dart PlaneGraph::subdivide(Dart dart) {
+  const Dart onward = add_edge();
+  replace(dart.twin(), onward.twin());
+  attach(onward, Corner::around(add_node()));
+  attach(dart.twin(), onward);
   return onward;
 }
 
-void PlaneGraph::splice(int dart, int onward) {
+void PlaneGraph::splice(Dart dart, Dart onward) {
   const int middle = head(dart);
-  detach(dart ^ 1);
-  attach(dart ^ 1, onward ^ 1);
+  detach(dart.twin());
+  attach(dart.twin(), onward.twin());
   disconnect(onward);
   remove_node(middle);
 }
 
-int PlaneGraph::split_node(int first, int end) {
-  const int dart = connect(first, ~add_node());
+Dart PlaneGraph::split_node(Dart first, Dart end) {
+  const Dart dart = connect(first, Corner::around(add_node()));
   while (next(dart) != end) {
-    const int moved = next(dart);
+    const Dart moved = next(dart);
     detach(moved);
-    attach(moved, dart ^ 1);
+    attach(moved, dart.twin());
   }
   return dart;
 }
 
-void PlaneGraph::contract(int dart) {
+void PlaneGraph::contract(Dart dart) {
   const int gone = head(dart);
-  while (next(dart ^ 1) != (dart ^ 1)) {
-    const int moved = next(dart ^ 1);
+  while (next(dart.twin()) != dart.twin()) {
+    const Dart moved = next(dart.twin());
     detach(moved);
     attach(moved, dart);
   }

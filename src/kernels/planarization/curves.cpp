@@ -12,12 +12,12 @@ constexpr int kUnused = -2;  // the owner of a removed node
 }  // namespace
 
 Planarization::Planarization(Graph graph, PlaneGraph plane, Vector<int> owner, Vector<int> label)
-    : shared_(new Shared{graph, Buckets(graph)}),
+    : shared_(new Shared{graph, DartBuckets(graph)}),
       plane_(std::move(plane)),
       owner_(std::move(owner)),
       label_(std::move(label)),
       home_(graph.nodes, kNone),
-      dart_of_(graph.edges(), kNone),
+      dart_of_(graph.edges()),
       splittable_(graph.nodes) {
   for (int v = plane_.nodes(); v-- > 0;) {
     if (owner_[v] == kCrossing) {
@@ -26,22 +26,22 @@ Planarization::Planarization(Graph graph, PlaneGraph plane, Vector<int> owner, V
       home_[owner_[v]] = v;
     }
   }
-  for (int d = 0; d < plane_.darts(); d += 2) set_label(d, label_[d / 2]);
+  for (int e = 0; e < plane_.edges(); ++e) set_label(Dart::of(e), label_[e]);
   check();
 }
 
-int Planarization::last_dart(int dart) const {
+Dart Planarization::last_dart(Dart dart) const {
   while (at_crossing(dart)) dart = straight_on(dart);
   return dart;
 }
 
 // The darts at the tree nodes that can be reached from `root` without leaving it by `cut`.
-Vector<int> Planarization::darts_of_tree(int root, int cut) const {
-  Vector<int> darts, arrivals{cut};
+Vector<Dart> Planarization::darts_of_tree(int root, Dart cut) const {
+  Vector<Dart> darts, arrivals{cut};
   for (int i = 0; i < length(arrivals); ++i) {
-    plane_.around_node(i == 0 ? root : plane_.tail(arrivals[i]), [&](int d) {
+    plane_.around_node(i == 0 ? root : plane_.tail(arrivals[i]), [&](Dart d) {
       darts.push_back(d);
-      if (label_[d / 2] < 0 && d != arrivals[i]) arrivals.push_back(last_dart(d) ^ 1);
+      if (label_[d.edge()] < 0 && d != arrivals[i]) arrivals.push_back(last_dart(d).twin());
     });
   }
   return darts;
@@ -49,15 +49,15 @@ Vector<int> Planarization::darts_of_tree(int root, int cut) const {
 
 int Planarization::crossings_on(int edge) const {
   int count = 0;
-  if (dart_of_[edge] == kNone) return 0;
-  for (int d : {dart_of_[edge], dart_of_[edge] ^ 1})
+  if (dart_of_[edge].is_none()) return 0;
+  for (Dart d : {dart_of_[edge], dart_of_[edge].twin()})
     for (; at_crossing(d); d = straight_on(d)) ++count;
   return count;
 }
 
-void Planarization::set_label(int dart, int label) {
-  label_.resize(plane_.darts() / 2);
-  label_[dart / 2] = label;
+void Planarization::set_label(Dart dart, int label) {
+  label_.resize(plane_.edges());
+  label_[dart.edge()] = label;
   if (label >= 0) dart_of_[label] = dart;
 }
 
@@ -68,23 +68,24 @@ void Planarization::set_owner(int node, int owner) {
 }
 
 // From `dart` to the end of its curve.
-void Planarization::label_curve(int dart, int label) {
+void Planarization::label_curve(Dart dart, int label) {
   for (set_label(dart, label); at_crossing(dart);) set_label(dart = straight_on(dart), label);
 }
 
-int Planarization::subdivide(int dart, int owner) {
-  const int onward = plane_.subdivide(dart);
-  set_label(onward, label_[dart / 2]);
+Dart Planarization::subdivide(Dart dart, int owner) {
+  const Dart onward = plane_.subdivide(dart);
+  set_label(onward, label_[dart.edge()]);
   set_owner(plane_.tail(onward), owner);
   return onward;
 }
 
 // Puts a tree node of `node` on a curve that is in its tree or ends there. Returns the onward dart.
-int Planarization::branch(int dart, int node) {
-  const int label = label_[dart / 2], onward = subdivide(dart, node);
+Dart Planarization::branch(Dart dart, int node) {
+  const int label = label_[dart.edge()];
+  const Dart onward = subdivide(dart, node);
   if (label >= 0) {
     const bool ahead = owner_[plane_.head(last_dart(onward))] == node;
-    label_curve(ahead ? onward : dart ^ 1, ~node);
+    label_curve(ahead ? onward : dart.twin(), ~node);
     dart_of_[label] = ahead ? dart : onward;
   }
   untidy_.push_back(plane_.tail(onward));
@@ -92,12 +93,13 @@ int Planarization::branch(int dart, int node) {
 }
 
 // `dart` starts the curve.
-void Planarization::erase_curve(int dart) {
-  Vector<int> darts{dart}, crossed;
+void Planarization::erase_curve(Dart dart) {
+  Vector<Dart> darts{dart};
+  Vector<int> crossed;
   for (; at_crossing(dart); darts.push_back(dart = straight_on(dart)))
     crossed.push_back(plane_.head(dart));
   untidy_.insert(untidy_.end(), {plane_.tail(darts.front()), plane_.head(dart)});
-  for (int d : darts) plane_.disconnect(d);
+  for (Dart d : darts) plane_.disconnect(d);
   for (int node : crossed) {
     if (std::exchange(owner_[node], kUnused) == kUnused) continue;
     --crossings_;
@@ -105,17 +107,17 @@ void Planarization::erase_curve(int dart) {
       plane_.remove_node(node);
       continue;
     }
-    const int onward = plane_.corner(node), healed = plane_.next(onward) ^ 1;
+    const Dart onward = plane_.corner(node).dart(), healed = plane_.next(onward).twin();
     plane_.splice(healed, onward);
-    set_label(healed, label_[healed / 2]);
-    if (label_[healed / 2] < 0 && !at_crossing(healed)) untidy_.push_back(plane_.head(healed));
+    set_label(healed, label_[healed.edge()]);
+    if (label_[healed.edge()] < 0 && !at_crossing(healed)) untidy_.push_back(plane_.head(healed));
   }
 }
 
 void Planarization::erase_edge(int edge) {
-  if (dart_of_[edge] == kNone) return;
-  erase_curve(last_dart(dart_of_[edge]) ^ 1);
-  dart_of_[edge] = kNone;
+  if (dart_of_[edge].is_none()) return;
+  erase_curve(last_dart(dart_of_[edge]).twin());
+  dart_of_[edge] = kNoDart;
 }
 
 // Keeps trees minimal: every split edge is crossed, and its ends have three curves or more.
@@ -124,23 +126,24 @@ void Planarization::tidy() {
     const int node = untidy_.back(), owner = owner_[node];
     untidy_.pop_back();
     if (owner < 0 || !splittable_[owner]) continue;
-    int degree = 0, split = kNone;
-    plane_.around_node(node, [&](int d) {
+    int degree = 0;
+    Dart split;
+    plane_.around_node(node, [&](Dart d) {
       ++degree;
-      if (label_[d / 2] < 0 && (split == kNone || !at_crossing(d))) split = d;
+      if (label_[d.edge()] < 0 && (split.is_none() || !at_crossing(d))) split = d;
     });
-    if (split == kNone || (degree > 2 && at_crossing(split))) continue;
+    if (split.is_none() || (degree > 2 && at_crossing(split))) continue;
     const int far = plane_.head(last_dart(split));
     if (!at_crossing(split)) {
-      plane_.contract(split ^ 1);
+      plane_.contract(split.twin());
     } else if (degree == 1) {
       erase_curve(split);
       plane_.remove_node(node);
     } else {
-      const int other = plane_.next(split);
-      label_curve(split, label_[other / 2]);
-      plane_.splice(split ^ 1, other);
-      set_label(split, label_[split / 2]);
+      const Dart other = plane_.next(split);
+      label_curve(split, label_[other.edge()]);
+      plane_.splice(split.twin(), other);
+      set_label(split, label_[split.edge()]);
     }
     owner_[node] = kUnused;
     if (home_[owner] == node) home_[owner] = far;
@@ -161,8 +164,8 @@ Planarization::Curves Planarization::curves() const {
   }
   for (int v = 0; v < plane_.nodes(); ++v) {
     if (owner_[v] < 0) continue;
-    plane_.around_node(v, [&](int d) {
-      if ((last_dart(d) ^ 1) < d) return;
+    plane_.around_node(v, [&](Dart d) {
+      if (last_dart(d).twin() < d) return;
       for (; at_crossing(d); d = straight_on(d)) curves.crossings.push_back(number[plane_.head(d)]);
       curves.ends.insert(curves.ends.end(), {number[v], number[plane_.head(d)]});
       curves.start.push_back(length(curves.crossings));

@@ -46,28 +46,29 @@ class Planarization {
  private:
   struct Shared {
     Graph graph;
-    Buckets out;
+    DartBuckets out;
   };
   // How a search enters a face: at `entry`, having left the face `from` at `exit`.
   struct Step {
     enum Kind : char { kCorner, kSide, kAcrossEdge, kAcrossNode };
     Kind kind;
-    int entry, exit = kNone, from = kNone, depth = 0;
+    Dart entry, exit = kNoDart;
+    int from = kNone, depth = 0;
   };
 
   // curves.cpp
-  bool at_crossing(int dart) const { return owner_[plane_.head(dart)] == kCrossing; }
-  int straight_on(int dart) const { return plane_.next(plane_.next(dart ^ 1)); }
-  int last_dart(int dart) const;
-  Vector<int> darts_of_tree(int root, int cut) const;
-  void set_label(int dart, int label);
+  bool at_crossing(Dart dart) const { return owner_[plane_.head(dart)] == kCrossing; }
+  Dart straight_on(Dart dart) const { return plane_.next(plane_.next(dart.twin())); }
+  Dart last_dart(Dart dart) const;
+  Vector<Dart> darts_of_tree(int root, Dart cut) const;
+  void set_label(Dart dart, int label);
   void set_owner(int node, int owner);
-  void label_curve(int dart, int label);
-  void erase_curve(int dart);
+  void label_curve(Dart dart, int label);
+  void erase_curve(Dart dart);
   void erase_edge(int edge);
   void tidy();
-  int subdivide(int dart, int owner);
-  int branch(int dart, int node);
+  Dart subdivide(Dart dart, int owner);
+  Dart branch(Dart dart, int node);
   void check() const;
 
   // routing.cpp
@@ -77,16 +78,16 @@ class Planarization {
   int search(int deepest, Visit visit);
   template <class Wanted>
   int connect(int node, Wanted wanted);
-  void draw(int step, Step::Kind kind, int exit, int label, int source);
-  int some_split_edge(int node);
-  Vector<int> edges_beyond(int cut) const;
+  void draw(int step, Step::Kind kind, Dart exit, int label, int source);
+  Dart some_split_edge(int node);
+  Vector<int> edges_beyond(Dart cut) const;
   std::uint64_t next_random();
 
   std::shared_ptr<const Shared> shared_;
   PlaneGraph plane_;
   Vector<int> owner_, label_;
-  Vector<int> home_;     // a tree node of each node
-  Vector<int> dart_of_;  // a dart on each edge's curve, if it is drawn
+  Vector<int> home_;      // a tree node of each node
+  Vector<Dart> dart_of_;  // a dart on each edge's curve, if it is drawn
   Vector<char> splittable_;
   int crossings_ = 0;
   std::int64_t work_ = 0;
@@ -94,7 +95,8 @@ class Planarization {
 
   Vector<int> untidy_;  // tree nodes beside a change
   Vector<Step> steps_;
-  Vector<std::int64_t> dart_stamp_, node_stamp_;
+  ByDart<std::int64_t> dart_stamp_;
+  Vector<std::int64_t> node_stamp_;
   std::int64_t stamp_ = 0;
 };
 

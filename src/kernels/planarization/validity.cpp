@@ -9,8 +9,8 @@ void Planarization::check() const {
   for (int v = 0; v < plane_.nodes(); ++v) {
     if (owner_[v] != kCrossing) continue;
     int degree = 0;
-    plane_.around_node(v, [&](int d) {
-      require(label_[d / 2] == label_[straight_on(d ^ 1) / 2], kMessage);
+    plane_.around_node(v, [&](Dart d) {
+      require(label_[d.edge()] == label_[straight_on(d.twin()).edge()], kMessage);
       ++degree;
     });
     require(degree == 4, kMessage);
@@ -19,17 +19,17 @@ void Planarization::check() const {
   SpinClasses trees(plane_.nodes());
   Vector<int> curves_of(graph().edges());
   int darts = 0;
-  for (int first = 0; first < plane_.darts(); ++first) {
-    if (at_crossing(first ^ 1)) continue;
-    int last = first;
+  for (Dart first : plane_.all_darts()) {
+    if (at_crossing(first.twin())) continue;
+    Dart last = first;
     for (++darts; at_crossing(last); ++darts) last = straight_on(last);
-    if ((last ^ 1) < first) continue;
-    const int from = plane_.tail(first), to = plane_.head(last), label = label_[first / 2];
+    if (last.twin() < first) continue;
+    const int from = plane_.tail(first), to = plane_.head(last), label = label_[first.edge()];
     const int u = owner_[from], v = owner_[to];
     if (label < 0) {
       require(u == ~label && v == ~label && trees.join(from, to), kMessage);
     } else {
-      const int a = graph().tail(2 * label), b = graph().head(2 * label);
+      const auto [a, b] = graph().ends_of(label);
       require(((u == a && v == b) || (u == b && v == a)) && ++curves_of[label] == 1, kMessage);
     }
   }

@@ -7,6 +7,10 @@
 namespace crosscut {
 namespace {
 
+// The share of a search's order after which the next one starts. Near the golden ratio, so that
+// roots spread out and do not alternate between two places.
+constexpr double kNextRoot = 0.625;
+
 // A depth-first forest of the graph without one node. A subtree is a run of `order`.
 struct LowPoints {
   LowPoints(const Adjacency& out, int first_root, int without)
@@ -52,9 +56,10 @@ Vector<int> blocks(const Graph& graph) {
   int count = 0;
   for (int v : tree.order)
     if (tree.parent[v] != kNone) above[v] = tree.hangs(v) ? count++ : above[tree.parent[v]];
-  for (int e = 0; e < graph.edges(); ++e)
-    block[e] =
-        above[tree.order[std::max(tree.number[graph.tail(2 * e)], tree.number[graph.head(2 * e)])]];
+  for (int e = 0; e < graph.edges(); ++e) {
+    const auto [u, v] = graph.ends_of(e);
+    block[e] = above[tree.order[std::max(tree.number[u], tree.number[v])]];
+  }
   return block;
 }
 
@@ -68,11 +73,12 @@ Sides two_node_sides(const Graph& graph, int patience, const Clock& clock) {
   int failures = 0, root = 0;
   for (int pole : candidates) {
     if (sides.of_node[pole] != kNone) continue;
-    if (failures++ >= patience || clock.expired()) break;
+    if (failures++ >= patience) break;
+    clock.check();
     // The root's own side is not seen, so start far from the last root.
     const LowPoints tree(out, root, pole);
     if (tree.order.empty()) break;
-    root = tree.order[tree.order.size() * 5 / 8];
+    root = tree.order[static_cast<int>(length(tree.order) * kNextRoot)];
     for (int v : tree.order) {
       if (!tree.hangs(v) || 2 * tree.size[v] > graph.nodes - 2) continue;
       const auto inside = std::span(tree.order).subspan(tree.number[v], tree.size[v]);

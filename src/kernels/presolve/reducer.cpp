@@ -7,8 +7,13 @@
 namespace crosscut {
 namespace {
 
-// A node of higher degree is looked at once a pass, not after each change beside it.
-constexpr int kHubDegree = 32, kPasses = 8;
+// A node with more edges is a hub. It is looked at once a pass, not after each change beside it.
+constexpr int kHubDegree = 32;
+// Later passes find little, so they end at this count, or once a pass has removed at most one node
+// for so many that are left.
+constexpr int kPasses = 8, kNodesPerRemoval = 100;
+constexpr int kUsualDegree = 4;            // as on a square lattice; saves growing each node's list
+constexpr int kStepsPerClockCheck = 4096;  // about a millisecond
 
 std::int64_t pair_key(int u, int v) { return std::int64_t{std::min(u, v)} << 32 | std::max(u, v); }
 
@@ -22,10 +27,10 @@ Reducer::Reducer(const Graph& graph, std::span<const Weight> weight, std::span<c
   edges_.reserve(graph.edges());
   for (int e = 0; e < graph.edges(); ++e) {
     if (weight[e] == 0) continue;
-    const int u = graph.tail(2 * e), v = graph.head(2 * e);
+    const auto [u, v] = graph.ends_of(e);
     edges_.push_back({{u, v}, {degree(u), degree(v)}, weight[e], kept[e]});
     for (int end : {u, v}) {
-      edges_at_[end].reserve(4);
+      edges_at_[end].reserve(kUsualDegree);
       edges_at_[end].push_back(length(edges_) - 1);
       strength_[end] += std::abs(weight[e]);
     }
@@ -184,20 +189,19 @@ void Reducer::reduce_node(int v, unsigned rules) {
 }
 
 void Reducer::reduce(unsigned rules, const Clock& clock) {
-  constexpr int kStepsPerClockCheck = 4096;
   int steps = 0;
   for (int pass = 0; pass < kPasses; ++pass) {
     const int before = length(removals_);
     for (int v = 0; v < nodes(); ++v) {
       for (pending_.push_back(v); !pending_.empty();) {
-        if (++steps % kStepsPerClockCheck == 0 && clock.expired()) return;
+        if (++steps % kStepsPerClockCheck == 0) clock.check();
         const int next = pending_.back();
         pending_.pop_back();
         is_pending_[next] = false;
         reduce_node(next, rules);
       }
     }
-    if (100 * (length(removals_) - before) <= nodes() - length(removals_)) return;
+    if (kNodesPerRemoval * (length(removals_) - before) <= nodes() - length(removals_)) return;
   }
 }
 

@@ -28,6 +28,7 @@ class Reducer {
   // reduction is made that would leave more edges out.
   Reducer(const Graph& graph, std::span<const Weight> weight, std::span<const bool> kept);
 
+  // OutOfTime comes between two reductions, and those made so far hold.
   void reduce(unsigned rules, const Clock& clock);
 
   int nodes() const { return length(edges_at_); }

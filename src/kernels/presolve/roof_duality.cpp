@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "graph/double_cover.h"
 #include "graph/spin_classes.h"
 
 namespace crosscut {
@@ -13,19 +14,19 @@ class MinimumCut {
  public:
   MinimumCut(const Graph& graph, std::span<const Weight> capacity, int source, int sink)
       : start_(graph.nodes + 1), source_(source), sink_(sink) {
-    const Buckets out(graph);
-    Vector<int> place(graph.darts());
+    const DartBuckets out(graph);
+    ByDart<int> place(graph.darts());
     for (int a = 0; a < graph.darts(); ++a) place[out.items()[a]] = a;
-    for (int d : out.items()) arcs_.push_back({graph.head(d), place[d ^ 1], capacity[d / 2]});
+    for (Dart d : out.items())
+      arcs_.push_back({graph.head(d), place[d.twin()], capacity[d.edge()]});
     for (int v = 0; v <= graph.nodes; ++v) start_[v] = out.start(v);
   }
 
-  bool solve(const Clock& clock) {
+  void solve(const Clock& clock) {
     while (find_levels()) {
-      if (clock.expired()) return false;
+      clock.check();
       saturate();
     }
-    return true;
   }
 
   // In the smallest source side, once solved.
@@ -92,28 +93,28 @@ class MinimumCut {
 
 Vector<Sign> persistent_spins(const Graph& graph, std::span<const Weight> weight, int root,
                               const Clock& clock) {
-  // Copy 2v stands for "v is +1", copy 2v + 1 for "v is -1".
+  const auto copy = [](int v, bool down) { return Copy::of(v, down).number(); };
   Graph cover{2 * graph.nodes, {}};
   Vector<Weight> capacity;
   for (int e = 0; e < graph.edges(); ++e) {
-    for (int copy : {0, 1}) {
-      cover.add_edge(2 * graph.tail(2 * e) + copy,
-                     2 * graph.head(2 * e) + (copy ^ (weight[e] > 0)));
+    const auto [u, v] = graph.ends_of(e);
+    for (bool down : {false, true}) {
+      cover.add_edge(copy(u, down), copy(v, down != (weight[e] > 0)));
       capacity.push_back(std::abs(weight[e]));
     }
   }
+  MinimumCut cut(cover, capacity, copy(root, false), copy(root, true));
+  cut.solve(clock);
   Vector<Sign> spins(graph.nodes);
-  MinimumCut cut(cover, capacity, 2 * root, 2 * root + 1);
-  if (!cut.solve(clock)) return spins;
   for (int v = 0; v < graph.nodes; ++v)
-    spins[v] = static_cast<Sign>(cut.with_source(2 * v) - cut.with_source(2 * v + 1));
+    spins[v] = static_cast<Sign>(cut.with_source(copy(v, false)) - cut.with_source(copy(v, true)));
 
   // On an undecided component without frustration the cut is exact, and it found the two states
   // that satisfy all the component's edges equally good.
   SpinClasses classes(graph.nodes);
   Vector<int> frustrated;
   for (int e = 0; e < graph.edges(); ++e) {
-    const int u = graph.tail(2 * e), v = graph.head(2 * e);
+    const auto [u, v] = graph.ends_of(e);
     if (spins[u] != 0 || spins[v] != 0 || weight[e] == 0) continue;
     const Sign wanted = weight[e] > 0 ? -1 : 1;
     classes.join(u, v, wanted);

@@ -45,19 +45,33 @@ inline Graph to_graph(int nodes, const Pairs<int>& ends) {
 
 inline Graph to_loopless_graph(int nodes, const Pairs<int>& ends) {
   Graph graph = to_graph(nodes, ends);
-  for (int d = 0; d < graph.darts(); d += 2)
-    require(graph.tail(d) != graph.head(d), "the graph has a loop");
+  for (int e = 0; e < graph.edges(); ++e) {
+    const auto [u, v] = graph.ends_of(e);
+    require(u != v, "the graph has a loop");
+  }
   return graph;
 }
 
 inline Graph to_simple_graph(int nodes, const Pairs<int>& ends) {
   Graph graph = to_loopless_graph(nodes, ends);
-  const Buckets out(graph);
+  const DartBuckets out(graph);
   Vector<int> seen_from(nodes, kNone);
-  for (int d : out.items())
+  for (Dart d : out.items())
     require(std::exchange(seen_from[graph.head(d)], graph.tail(d)) != graph.tail(d),
             "the graph has parallel edges");
   return graph;
+}
+
+// A dart of the graph for each of its first darts. Whether they form a rotation is not checked.
+inline ByDart<Dart> to_darts(const Array<int>& array, const Graph& graph) {
+  require(array.size() <= graph.ends.size(), "an array has the wrong length");
+  ByDart<Dart> darts(length(array));
+  for (Dart d : darts.keys()) {
+    const int number = array.data()[d.number()];
+    require(0 <= number && number < graph.darts(), "an index is out of range");
+    darts[d] = Dart::numbered(number);
+  }
+  return darts;
 }
 
 inline std::span<const Weight> to_weights(const Array<Weight>& array, int size) {
@@ -84,6 +98,12 @@ nb::object to_numpy(Vector<T> items, std::size_t columns = 0) {
   const nb::capsule owner(owned, [](void* p) noexcept { delete static_cast<Vector<T>*>(p); });
   const std::size_t shape[] = {size / std::max<std::size_t>(columns, 1), columns};
   return nb::ndarray<nb::numpy, T>(owned->data(), columns ? 2 : 1, shape, owner).cast();
+}
+
+inline nb::object to_numpy(const ByDart<Dart>& darts) {
+  Vector<int> numbers(darts.size());
+  for (Dart d : darts.keys()) numbers[d.number()] = darts[d].number();
+  return to_numpy(std::move(numbers));
 }
 
 template <class Work>

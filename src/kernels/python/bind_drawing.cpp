@@ -52,7 +52,7 @@ void construct(Planarization* self, int nodes, Pairs<int> ends, Array<int> owner
   auto owners = indices(owner, nodes, Planarization::kCrossing);
   auto labels = indices(label, graph.edges(), -nodes);
   const Graph plane = to_graph(length(owners), segments);
-  const Rotation rotation = indices(rotation_array, plane.darts());
+  const Rotation rotation = to_darts(rotation_array, plane);
   check_rotation(plane, rotation);
   require(genus(plane, Faces(rotation)) == 0, "the rotation is not planar");
   require(length(labels) == plane.edges(), "an array has the wrong length");

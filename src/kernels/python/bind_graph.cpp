@@ -23,7 +23,7 @@ nb::tuple spin_classes(int nodes, Pairs<int> ends, Array<Sign> state_array) {
     SpinClasses classes(nodes);
     int first = kNone;
     for (int e = 0; e < graph.edges(); ++e) {
-      const int u = graph.tail(2 * e), v = graph.head(2 * e);
+      const auto [u, v] = graph.ends_of(e);
       if (classes.join(u, v, states[e]) || first != kNone) continue;
       if (classes.find(u).sign * classes.find(v).sign != states[e]) first = e;
     }
@@ -40,6 +40,7 @@ nb::tuple spin_classes(int nodes, Pairs<int> ends, Array<Sign> state_array) {
 }  // namespace
 
 void bind_graph(nb::module_& module) {
+  module.attr("MOST_TOTAL_WEIGHT") = kMaxTotalWeight;
   nb::class_<Clock>(module, "Clock")
       .def("__init__",
            [](Clock* self, double seconds) { new (self) Clock(seconds, raise_pending_signal); })

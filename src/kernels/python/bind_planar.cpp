@@ -7,12 +7,12 @@ namespace {
 
 nb::object embed_graph(int nodes, Pairs<int> ends) {
   auto rotation = without_gil([&] { return embed(to_graph(nodes, ends)); });
-  return rotation ? to_numpy(std::move(*rotation)) : nb::none();
+  return rotation ? to_numpy(*rotation) : nb::none();
 }
 
 void construct(PlanarIsing* self, int nodes, Pairs<int> ends, Array<int> rotation) {
   const Graph graph = to_graph(nodes, ends);
-  without_gil([&] { new (self) PlanarIsing(graph, indices(rotation, graph.darts())); });
+  without_gil([&] { new (self) PlanarIsing(graph, to_darts(rotation, graph)); });
 }
 
 void set_all(PlanarIsing& self, Array<Weight> weights, Array<Sign> fixed) {
@@ -26,7 +26,7 @@ void set_one(PlanarIsing& self, int edge, Weight weight, Sign fixed) {
 
 nb::tuple certificate(const PlanarIsing& self) {
   auto [parent, width] = self.moats();
-  return nb::make_tuple(to_numpy(self.faces(), 2), to_numpy(std::move(parent)),
+  return nb::make_tuple(to_numpy(self.faces().values(), 2), to_numpy(std::move(parent)),
                         to_numpy(std::move(width)));
 }
 
@@ -36,8 +36,7 @@ void bind_planar(nb::module_& module) {
   module.def("embed", embed_graph);
   nb::enum_<Status>(module, "Status")
       .value("OPTIMAL", Status::kOptimal)
-      .value("INFEASIBLE", Status::kInfeasible)
-      .value("STOPPED", Status::kStopped);
+      .value("INFEASIBLE", Status::kInfeasible);
   nb::class_<PlanarIsing>(module, "PlanarIsing")
       .def("__init__", construct)
       .def("set", set_one)

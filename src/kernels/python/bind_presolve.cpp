@@ -12,6 +12,7 @@ void construct(Reducer* self, int nodes, Pairs<int> ends, Array<Weight> weights,
   const Graph graph = to_simple_graph(nodes, ends);
   Reducer reducer(graph, to_weights(weights, graph.edges()), view(kept, graph.edges()));
   reducer.reduce(rules, clock);
+  // Last, as nanobind never destroys an object whose `__init__` has thrown.
   new (self) Reducer(std::move(reducer));
 }
 

@@ -9,7 +9,7 @@
 namespace crosscut::python {
 namespace {
 
-PricedCycles unpriced(CycleList cycles) {
+PricedCycles unpriced(CycleList<Term> cycles) {
   Vector<double> prices(cycles.count());
   return {std::move(cycles), std::move(prices)};
 }
@@ -51,7 +51,8 @@ void bind_landscape(nb::module_& module) {
 }
 
 std::span<const float> to_mean(const Array<float>& array, int edges) {
-  require(std::ranges::all_of(view(array, edges), [](float t) { return std::abs(t) <= 1.0001f; }),
+  constexpr float kMostMean = 1.0001f;  // 1, and the rounding errors of averaging
+  require(std::ranges::all_of(view(array, edges), [](float t) { return std::abs(t) <= kMostMean; }),
           "a mean state is not within [-1, 1]");
   return view(array, edges);
 }
@@ -61,7 +62,8 @@ void bind_cycles(nb::module_& module) {
   nb::class_<PricedCycles>(module, "Cycles")
       .def("__len__", [](const PricedCycles& self) { return self.cycles.count(); })
       .def_prop_ro("nbytes", [](const PricedCycles& self) {
-        return 4 * self.cycles.items().size() + 12 * self.prices.size();
+        return sizeof(Term) * self.cycles.items().size() +
+               (sizeof(int) + sizeof(double)) * self.prices.size();
       });
   module.def("pack_cycles", [](int nodes, Pairs<int> ends, Array<Weight> weights, int planar,
                                Array<Sign> spins, std::int64_t budget, const Clock& clock) {
@@ -84,7 +86,7 @@ void bind_cycles(nb::module_& module) {
         const int edges = self.graph().edges();
         require(std::ranges::none_of(view(stiffness, edges), [](float x) { return std::isnan(x); }),
                 "a stiffness is not a number");
-        CycleList found = without_gil([&] {
+        CycleList<Term> found = without_gil([&] {
           return self.separate(to_mean(mean, edges), view(stiffness, edges), budget, seed, clock);
         });
         return nb::make_tuple(unpriced(std::move(found)), to_numpy(self.rounded()));
@@ -94,10 +96,24 @@ void bind_cycles(nb::module_& module) {
 void construct(Lagrangian* self, int nodes, Pairs<int> ends, Array<Weight> weights,
                Array<int> rotation) {
   Graph graph = to_graph(nodes, ends);
-  require(rotation.size() <= graph.ends.size(), "an array has the wrong length");
   const auto weight = to_weights(weights, graph.edges());
-  const Rotation around = indices(rotation, graph.darts());
+  const Rotation around = to_darts(rotation, graph);
   without_gil([&] { new (self) Lagrangian(std::move(graph), weight, around); });
+}
+
+nb::tuple terms(const Lagrangian& self) {
+  auto [cycles, prices] = self.terms();
+  Vector<int> start{0}, edges;
+  Vector<Sign> signs;
+  for (int i = 0; i < cycles.count(); ++i) {
+    for (Term term : cycles[i]) {
+      edges.push_back(term.edge());
+      signs.push_back(static_cast<Sign>(term.sign()));
+    }
+    start.push_back(length(edges));
+  }
+  return nb::make_tuple(to_numpy(std::move(start)), to_numpy(std::move(edges)),
+                        to_numpy(std::move(signs)), to_numpy(std::move(prices)));
 }
 
 void bind_lagrangian(nb::module_& module) {
@@ -115,7 +131,7 @@ void bind_lagrangian(nb::module_& module) {
       .def(
           "add_cycles",
           [](Self& self, const PricedCycles& priced, bool lasting) {
-            const auto known = [&](int term) { return term / 2 < length(self.mean); };
+            const auto known = [&](Term term) { return term.edge() < length(self.mean); };
             require(std::ranges::all_of(priced.cycles.items(), known),
                     "the cycles are another graph's");
             self.add_cycles(priced, lasting);
@@ -125,12 +141,13 @@ void bind_lagrangian(nb::module_& module) {
       .def("priced_cycles", &Self::priced_cycles)
       .def(
           "try_prices",
-          [](Self& self, double rise, float lead, const Clock& clock) {
+          [](Self& self, double rise, float extrapolation, const Clock& clock) {
             require(std::isfinite(rise), "the rise is not finite");
-            require(0 <= lead && lead <= 1, "a share is not within [0, 1]");
-            return self.try_prices(rise, lead, clock);
+            require(0 <= extrapolation && extrapolation <= 1, "a share is not within [0, 1]");
+            return self.try_prices(rise, extrapolation, clock);
           },
           no_gil)
+      .def("terms", terms)
       .def("fell_short", &Self::fell_short)
       .def("blend",
            [](Self& self, double price_share, float state_share) {
@@ -148,9 +165,9 @@ void bind_lagrangian(nb::module_& module) {
            [](Self& self) {
              return to_numpy(without_gil([&] { return self.relaxation().reduced_costs(); }));
            })
-      .def("blame",
+      .def("slackness",
            [](const Self& self, Array<Sign> states) {
-             return to_numpy(self.blame(to_signs(states, length(self.mean))));
+             return to_numpy(self.slackness(to_signs(states, length(self.mean))));
            })
       .def("fixed", [](Self& self) { return to_numpy(self.relaxation().fixed()); })
       .def("spins", [](Self& self) { return to_numpy(self.relaxation().spins()); });

@@ -9,7 +9,9 @@
 namespace crosscut {
 namespace {
 
-// The search for one seam visits each face about this often, which on a lattice is ample.
+// A seam is the edges across a dual cycle that does not separate the surface. The search for one
+// visits each face about this often, which on a lattice is ample, plus a count of visits that lets
+// it try every start in a small graph.
 constexpr int kVisitsPerFace = 6, kLeastVisits = 20'000;
 
 // Labels the edges so that the XOR across a dual cycle is nonzero when the cycle does not separate
@@ -17,19 +19,20 @@ constexpr int kVisitsPerFace = 6, kLeastVisits = 20'000;
 // that cycle's edges get a random label.
 Vector<std::uint64_t> homology_labels(const Graph& graph, const Faces& faces,
                                       std::mt19937_64& random) {
-  const Vector<int> forest = breadth_first_forest(graph);
+  const Vector<Dart> forest = breadth_first_forest(graph);
   Vector<char> in_forest(graph.edges());
-  for (int d : forest) in_forest[d / 2] = true;
+  for (Dart d : forest) in_forest[d.edge()] = true;
   Vector<std::uint64_t> label(graph.edges()), below(graph.nodes);
   SpinClasses cotree(faces.count());
-  for (int d = 0; d < graph.darts(); d += 2) {
-    if (in_forest[d / 2] || cotree.join(faces.of_dart[d], faces.of_dart[d + 1])) continue;
-    label[d / 2] = random();
-    below[graph.tail(d)] ^= label[d / 2];
-    below[graph.head(d)] ^= label[d / 2];
+  for (int e = 0; e < graph.edges(); ++e) {
+    const Dart d = Dart::of(e);
+    if (in_forest[e] || cotree.join(faces.of_dart[d], faces.of_dart[d.twin()])) continue;
+    label[e] = random();
+    below[graph.tail(d)] ^= label[e];
+    below[graph.head(d)] ^= label[e];
   }
   for (auto d = forest.rbegin(); d != forest.rend(); ++d)
-    below[graph.tail(*d)] ^= label[*d / 2] = below[graph.head(*d)];
+    below[graph.tail(*d)] ^= label[d->edge()] = below[graph.head(*d)];
   return label;
 }
 
@@ -39,22 +42,23 @@ Vector<int> find_seam(const Graph& graph, const Faces& faces, std::span<const do
   const auto label = homology_labels(graph, faces, random);
   Vector<int> sources;  // every seam crosses a labelled edge
   for (int e = 0; e < graph.edges(); ++e)
-    if (label[e] != 0) sources.push_back(faces.of_dart[2 * e]);
+    if (label[e] != 0) sources.push_back(faces.of_dart[Dart::of(e)]);
   std::ranges::shuffle(sources, random);
 
   struct Visit {
-    int source = kNone, depth = 0, via = kNone;
+    int source = kNone, depth = 0;
+    Dart via = kNoDart;
     std::uint64_t label = 0;
   };
-  const Buckets darts_of(faces.count(), faces.of_dart);
+  const DartBuckets darts_of(faces.count(), faces.of_dart.values());
   Vector<Visit> visits(faces.count());
   Vector<int> best, queue;
   double best_weight = 0;
-  const auto consider = [&](int dart) {
-    Vector<int> seam{dart / 2};
-    for (int a = faces.of_dart[dart], b = faces.of_dart[dart ^ 1]; a != b;) {
+  const auto consider = [&](Dart dart) {
+    Vector<int> seam{dart.edge()};
+    for (int a = faces.of_dart[dart], b = faces.of_dart[dart.twin()]; a != b;) {
       int& deeper = visits[a].depth > visits[b].depth ? a : b;
-      seam.push_back(visits[deeper].via / 2);
+      seam.push_back(visits[deeper].via.edge());
       deeper = faces.of_dart[visits[deeper].via];
     }
     double total = 0;
@@ -73,12 +77,12 @@ Vector<int> find_seam(const Graph& graph, const Faces& faces, std::span<const do
     for (int i = 0, reach = graph.edges(); i < length(queue); ++i) {
       const Visit here = visits[queue[i]];
       if (here.depth > reach || (!best.empty() && 2 * here.depth >= length(best))) break;
-      for (int d : darts_of[queue[i]]) {
-        Visit& there = visits[faces.of_dart[d ^ 1]];
+      for (Dart d : darts_of[queue[i]]) {
+        Visit& there = visits[faces.of_dart[d.twin()]];
         if (there.source != s) {
-          there = {s, here.depth + 1, d, here.label ^ label[d / 2]};
-          queue.push_back(faces.of_dart[d ^ 1]);
-        } else if (there.label != (here.label ^ label[d / 2])) {
+          there = {s, here.depth + 1, d, here.label ^ label[d.edge()]};
+          queue.push_back(faces.of_dart[d.twin()]);
+        } else if (there.label != (here.label ^ label[d.edge()])) {
           consider(d);
           reach = here.depth;
         }

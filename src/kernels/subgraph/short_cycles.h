@@ -6,8 +6,8 @@
 namespace crosscut {
 
 struct FaceCandidates {
-  CycleList cycles;     // as darts, head to tail
-  Vector<int> crossed;  // the lighter diagonal of each quadrilateral that has both
+  CycleList<Dart> cycles;  // head to tail
+  Vector<int> crossed;     // the lighter diagonal of each quadrilateral that has both
 };
 
 // Chordless cycles that avoid the crossed diagonals: all triangles, all quadrilaterals that are

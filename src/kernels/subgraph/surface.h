@@ -14,7 +14,7 @@ struct Surface {
 };
 
 // Glues as many candidates as fit into an orientable surface, the least contested first.
-Surface tile(const Graph& graph, const CycleList& candidates);
+Surface tile(const Graph& graph, const CycleList<Dart>& candidates);
 
 // Removes the edges across a short non-separating dual cycle, once for each handle, and returns
 // them. Leaves the surface alone if it has more than `most_handles`.

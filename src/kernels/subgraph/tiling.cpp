@@ -10,7 +10,7 @@ namespace {
 // directions, and the faces at a node form fans or one full disc.
 class Tiling {
  public:
-  Tiling(const Graph& graph, const CycleList& cycles)
+  Tiling(const Graph& graph, const CycleList<Dart>& cycles)
       : graph_(graph),
         cycles_(cycles),
         orientation_(cycles.count()),
@@ -23,13 +23,13 @@ class Tiling {
     if (!fits(face)) return;
     const auto cycle = cycles_[face];
     for (int k = 0; k < length(cycle); ++k) {
-      const int dart = cycle[k], arrival = back(cycle, k);
+      const Dart dart = cycle[k], arrival = back(cycle, k);
       int& fans = open_fans_[graph_.tail(dart)];
-      fans += 1 - (sides_[dart / 2].count > 0) - (sides_[arrival / 2].count > 0);
-      if (!fans_.join(dart, arrival)) fans = kDisc;
+      fans += 1 - (sides_[dart.edge()].count > 0) - (sides_[arrival.edge()].count > 0);
+      if (!fans_.join(dart.number(), arrival.number())) fans = kDisc;
     }
-    for (int dart : cycle) {
-      Sides& sides = sides_[dart / 2];
+    for (Dart dart : cycle) {
+      Sides& sides = sides_[dart.edge()];
       if (sides.count > 0) orientation_.join(face, sides.face, sides.dart == dart ? -1 : 1);
       sides = {sides.count + 1, face, dart};
     }
@@ -37,25 +37,25 @@ class Tiling {
   }
 
   Surface surface() {
-    Rotation next(graph_.darts(), kNone);
-    Vector<char> follows(graph_.darts());
+    Rotation next(graph_.darts());
+    ByDart<char> follows(graph_.darts());
     for (int face : faces_) {
       const auto cycle = cycles_[face];
       for (int k = 0; k < length(cycle); ++k) {
-        int from = back(cycle, k), to = cycle[k];
+        Dart from = back(cycle, k), to = cycle[k];
         if (orientation_.find(face).sign < 0) std::swap(from, to);
         next[from] = to;
         follows[to] = true;
       }
     }
     // Close each fan, or chain it to the other fans of its node.
-    Vector<int> last_of_fan(graph_.nodes, kNone);
-    for (int first = 0; first < graph_.darts(); ++first) {
-      if (sides_[first / 2].count == 0 || follows[first]) continue;
-      int last = first;
-      while (next[last] != kNone) last = next[last];
-      int& other = last_of_fan[graph_.tail(first)];
-      next[last] = other == kNone ? first : std::exchange(next[other], first);
+    Vector<Dart> last_of_fan(graph_.nodes);
+    for (Dart first : graph_.all_darts()) {
+      if (sides_[first.edge()].count == 0 || follows[first]) continue;
+      Dart last = first;
+      while (!next[last].is_none()) last = next[last];
+      Dart& other = last_of_fan[graph_.tail(first)];
+      next[last] = other.is_none() ? first : std::exchange(next[other], first);
       other = last;
     }
     Surface surface;
@@ -68,22 +68,25 @@ class Tiling {
  private:
   static constexpr int kDisc = -1;
   struct Sides {
-    int count = 0, face = kNone, dart = kNone;
+    int count = 0, face = kNone;
+    Dart dart = kNoDart;
   };
 
   // The other dart of the corner at which cycle[k] starts.
-  static int back(std::span<const int> cycle, int k) {
-    return cycle[(k ? k : length(cycle)) - 1] ^ 1;
+  static Dart back(std::span<const Dart> cycle, int k) {
+    return cycle[(k ? k : length(cycle)) - 1].twin();
   }
 
   bool fits(int face) {
     const auto cycle = cycles_[face];
     beside_.clear();
     for (int k = 0; k < length(cycle); ++k) {
-      const int dart = cycle[k], fans = open_fans_[graph_.tail(dart)];
-      const Sides& sides = sides_[dart / 2];
+      const Dart dart = cycle[k];
+      const int fans = open_fans_[graph_.tail(dart)];
+      const Sides& sides = sides_[dart.edge()];
       if (sides.count == 2 || fans == kDisc) return false;
-      if (fans > 1 && fans_.find(dart).root == fans_.find(back(cycle, k)).root) return false;
+      if (fans > 1 && fans_.find(dart.number()).root == fans_.find(back(cycle, k).number()).root)
+        return false;
       if (sides.count == 0) continue;
       auto asked = orientation_.find(sides.face);
       if (sides.dart == dart) asked.sign = static_cast<Sign>(-asked.sign);
@@ -95,7 +98,7 @@ class Tiling {
   }
 
   const Graph& graph_;
-  const CycleList& cycles_;
+  const CycleList<Dart>& cycles_;
   SpinClasses orientation_, fans_;
   Vector<Sides> sides_;
   Vector<int> open_fans_, faces_;
@@ -104,14 +107,17 @@ class Tiling {
 
 }  // namespace
 
-Surface tile(const Graph& graph, const CycleList& candidates) {
-  constexpr int kMostContested = 63, kLongFace = 5;
+Surface tile(const Graph& graph, const CycleList<Dart>& candidates) {
+  // A candidate is contested once for each candidate beyond two on one of its edges. Past this
+  // count the order no longer matters, and the cap keeps the buckets few.
+  constexpr int kMostContested = 63;
+  constexpr int kLongFace = 5;  // edges; such cycles are not all listed, so they only fill gaps
   Vector<int> count(graph.edges()), rank(candidates.count());
   const auto is_short = [&](int i) { return length(candidates[i]) < kLongFace; };
   for (int i = 0; i < candidates.count(); ++i)
-    for (int d : candidates[i]) count[d / 2] += is_short(i);
+    for (Dart d : candidates[i]) count[d.edge()] += is_short(i);
   for (int i = 0; i < candidates.count(); ++i) {
-    for (int d : candidates[i]) rank[i] += std::max(count[d / 2] - 2, 0);
+    for (Dart d : candidates[i]) rank[i] += std::max(count[d.edge()] - 2, 0);
     rank[i] =
         is_short(i) ? std::min(rank[i], kMostContested) : kMostContested + length(candidates[i]);
   }
