@@ -5,17 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from crosscut.adapters.exact import as_float, exact_sum, float_above
 from crosscut.adapters.model import Model, model_of_graph
 from crosscut.adapters.options import start_run
 from crosscut.adapters.solving import solve_model
 from crosscut.errors import CrosscutError
-from crosscut.fixed_point import round_down
 from crosscut.graph import Indices, Signs, pairs
 
 Edges = Iterable[tuple[Hashable, Hashable]]
@@ -59,7 +57,7 @@ def max_cut(
     run = start_run(time_limit, num_threads, seed, executor)
     model = model_of_graph(graph, weight)
     ends, weights = model.terms.ends, model.terms.quadratic
-    total = _exact_sum(weights)
+    total = exact_sum(weights)
     answer = solve_model(
         model,
         run,
@@ -71,26 +69,19 @@ def max_cut(
         shown=lambda energy: (total - energy) / 2,
     )
     spins = answer.spins[0]
-    value = _exact_sum(weights[spins[ends[:, 0]] != spins[ends[:, 1]]])
+    value = exact_sum(weights[spins[ends[:, 0]] != spins[ends[:, 1]]])
     bound = (total - answer.lower_bound) / 2
     sides: tuple[set[Hashable], set[Hashable]] = set(), set()
     for label, other in zip(model.labels, (spins != spins[:1]).tolist(), strict=True):
         sides[other].add(label)
+    info = {"tolerance": float_above(answer.fixed.error, "the tolerance"), **answer.statistics}
     whole = bool((weights % 1 == 0).all())
-    shown = int(value) if whole else float(value)
-    upper = math.floor(bound) if whole else shown if bound == value else -round_down(-bound)
-    info = {"tolerance": answer.fixed.tolerance / 2, **answer.statistics}
+    if whole and weights.dtype == object:  # Python's integers have no largest
+        return MaxCut(int(value), sides, math.floor(bound), answer.optimal, info)
+    shown, upper = as_float(value, "the cut"), float_above(bound, "the upper bound")
+    if whole:
+        shown, upper = int(value), math.floor(bound)
     return MaxCut(shown, sides, upper, answer.optimal, info)
-
-
-def _exact_sum(weights: NDArray[Any]) -> Fraction:
-    if weights.dtype == object:
-        return Fraction(weights.sum())
-    rest, total = weights.tolist(), Fraction(0)
-    while part := math.fsum(rest):  # each round takes 53 more bits
-        total += Fraction(part)
-        rest.append(-part)
-    return total
 
 
 def _ties(model: Model, cut: Edges, uncut: Edges) -> tuple[Indices, Signs] | None:

@@ -7,11 +7,13 @@ from __future__ import annotations
 
 import math
 from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
 from typing import Any
 
 import dimod
 import numpy as np
 
+from crosscut.adapters.exact import exact_energy, float_above, float_below
 from crosscut.adapters.model import Model, model_of_bqm
 from crosscut.adapters.ocean.samplesets import sampleset_of
 from crosscut.adapters.options import start_clock
@@ -49,31 +51,54 @@ class MilpSampler(dimod.Sampler):  # type: ignore[misc]
         self.remove_unknown_kwargs(**unknown)
         clock = start_clock(time_limit)
         model = model_of_bqm(bqm)
-        weights, all_up = _cut_weights(model)
+        weights, unit = _cut_weights(model)
         spins, most_cut, proved = _max_cut(model.n, weights, clock)
         sampleset = sampleset_of(bqm, model, spins[None])
-        energy = float(sampleset.record.energy[0])
-        tolerance = _RELATIVE_TOLERANCE * math.fsum(map(abs, weights.values()))
-        bound = min(all_up - 2 * most_cut, energy)
-        # The energy comes from the spins, so a proof for another objective value does not count.
-        optimal = proved and energy - bound <= tolerance + 1e-15 * abs(energy)
-        lower_bound = energy if optimal else bound - tolerance
-        sampleset.info.update(optimal=optimal, lower_bound=lower_bound, tolerance=tolerance)
+        # The cut comes from the spins, so a proof for another objective value does not count.
+        sides = [*spins.tolist(), 1]
+        cut = math.fsum(w for (u, v), w in weights.items() if sides[u] != sides[v])
+        gap = unit * Fraction(max(2 * (most_cut - cut), 0))
+        tolerance = unit * Fraction(_RELATIVE_TOLERANCE * math.fsum(map(abs, weights.values())))
+        optimal = proved and gap <= tolerance
+        bound = exact_energy(model.terms, sampleset.record.sample[0])
+        if not optimal:
+            bound -= gap + tolerance
+        elif _step(model) <= tolerance:
+            bound -= tolerance
+        sampleset.info.update(
+            optimal=optimal,
+            lower_bound=min(float_below(bound, "the bound"), float(sampleset.record.energy[0])),
+            tolerance=float_above(tolerance, "the tolerance"),
+        )
         return sampleset
 
 
-def _cut_weights(model: Model) -> tuple[Weights, float]:
-    """The Max-Cut graph, whose last node carries the fields, and the energy of the empty cut."""
+def _step(model: Model) -> Fraction:
+    """Any two energies differ by a multiple of it."""
+    biases = [Fraction(b) for b in {*model.terms.linear.tolist(), *model.terms.quadratic.tolist()}]
+    common = math.lcm(*(bias.denominator for bias in biases))
+    return Fraction(math.gcd(*(int(bias * common) for bias in biases)), common)
+
+
+def _cut_weights(model: Model) -> tuple[Weights, Fraction]:
+    """The Max-Cut graph, whose last node carries the fields, in a unit near its largest weight."""
     terms = model.terms
-    couplings, fields = terms.quadratic.astype(float), terms.linear.astype(float)
-    all_up = math.fsum([float(terms.offset), *couplings, *fields])
+    biases = np.concatenate([terms.quadratic, terms.linear])
+    top = Fraction(abs(biases).max(initial=0))
+    exponent = top.numerator.bit_length() - top.denominator.bit_length()
+    unit = Fraction(2) ** exponent
+    if biases.dtype == object:
+        scaled = np.array([float(Fraction(bias) / unit) for bias in biases.tolist()])
+    else:
+        scaled = np.ldexp(biases, -exponent)
+    couplings, fields = np.split(scaled, [len(terms.quadratic)])
     if terms.binary:
         couplings = couplings / 4
         fields = fields / 2 + np.bincount(terms.ends.ravel(), couplings.repeat(2), model.n)
     edges = [(min(u, v), max(u, v)) for u, v in terms.ends.tolist()]
     edges += [(v, model.n) for v in range(model.n)]
     values = [*couplings.tolist(), *fields.tolist()]
-    return {edge: w for edge, w in zip(edges, values, strict=True) if w}, all_up
+    return {edge: w for edge, w in zip(edges, values, strict=True) if w}, unit
 
 
 def _max_cut(n: int, weights: Weights, clock: Clock) -> tuple[Signs, float, bool]:

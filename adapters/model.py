@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import enum
-import math
+import logging
 import numbers
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
@@ -20,6 +20,10 @@ from numpy.typing import NDArray
 from crosscut.errors import CrosscutError
 from crosscut.fixed_point import Terms, simplified
 from crosscut.graph import Indices, pairs
+
+logger = logging.getLogger(__name__)
+
+_MOST_DECIMAL_EXPONENT = 1000  # a Decimal's exponent is spelled out as so many digits
 
 
 class _Apex(enum.Enum):
@@ -89,11 +93,16 @@ def model_of_graph(graph: Any, weight: str | None) -> Model:
     labels: Sequence[Hashable]
     if isinstance(graph, nx.Graph):
         if graph.is_directed():
-            raise CrosscutError("graph is directed, and Max-Cut is not; use graph.to_undirected()")
+            raise CrosscutError(
+                "graph is directed, and Max-Cut is not; to count each arc, with the weights of "
+                "opposite arcs added up, pass networkx.MultiGraph(graph.edges(data=True))"
+            )
         labels = list(graph)
         number = {label: i for i, label in enumerate(labels)}
         triples = list(graph.edges(data=True))
         ends = pairs([(number[u], number[v]) for u, v, _ in triples])
+        if weight not in (None, "weight"):
+            _warn_if_missing(weight, [data for _, _, data in triples])
         values = [1 if weight is None else data.get(weight, 1) for _, _, data in triples]
         weights = real_numbers(values, lambda e: f"the weight of {edge_name(labels, ends[e])}")
     elif sp.issparse(graph) or isinstance(graph, np.ndarray | list | tuple):
@@ -104,6 +113,18 @@ def model_of_graph(graph: Any, weight: str | None) -> Model:
             + type(graph).__name__
         )
     return Model(labels, Terms(*simplified(ends, weights), np.zeros(len(labels))))
+
+
+def _warn_if_missing(weight: str | None, attributes: list[dict[Any, Any]]) -> None:
+    if lacking := [data for data in attributes if weight not in data]:
+        others = ", ".join(map(repr, dict.fromkeys(key for data in lacking for key in data)))
+        logger.warning(
+            "%d of %d edges have no attribute %r, and weigh 1; they have %s",
+            len(lacking),
+            len(attributes),
+            weight,
+            others or "no attributes",
+        )
 
 
 def edge_name(labels: Sequence[Hashable], ends: Indices) -> str:
@@ -131,15 +152,20 @@ def _fraction(value: Any, i: int, name: Callable[[int], str]) -> Fraction:
         return Fraction(int(value))
     if not isinstance(value, float | np.floating | Decimal):
         raise CrosscutError(f"{name(i)} is {value!r}, which is not a real number")
-    if not math.isfinite(value):
+    if not (value.is_finite() if isinstance(value, Decimal) else np.isfinite(value)):
         raise CrosscutError(f"{name(i)} is {value}, which is not finite")
+    if isinstance(value, Decimal) and value and abs(value.adjusted()) > _MOST_DECIMAL_EXPONENT:
+        raise CrosscutError(f"{name(i)} is {value}, which is far beyond the range of floats")
     return Fraction(*value.as_integer_ratio())
 
 
 def _matrix_edges(matrix: Any) -> tuple[range, Indices, NDArray[Any]]:
     """Of a symmetric or triangular adjacency matrix."""
     if not sp.issparse(matrix):
-        matrix = np.asarray(matrix)
+        given, matrix = matrix, np.asarray(matrix)
+        is_list = isinstance(given, list | tuple)
+        if is_list and matrix.dtype.kind == "f" and abs(matrix).max(initial=0) >= 2**53:
+            matrix = np.array(given, object)  # numpy has rounded the integers among the floats
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise CrosscutError(f"graph must be a square matrix, but has the shape {matrix.shape}")
     if sp.issparse(matrix):

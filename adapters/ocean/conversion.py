@@ -11,12 +11,15 @@ and a variable is +1 (or 1) when it is on the apex's side.
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable
+from fractions import Fraction
 from typing import Any
 
 import dimod
 import networkx as nx
+import numpy as np
 
-from crosscut.adapters.model import APEX, model_of_bqm, model_of_graph
+from crosscut.adapters.exact import as_float, exact_energy, exact_sum
+from crosscut.adapters.model import APEX, model_of_bqm, model_of_graph, real_numbers
 
 
 def bqm_to_maxcut(bqm: Any) -> tuple[Any, Any]:
@@ -32,12 +35,14 @@ def bqm_to_maxcut(bqm: Any) -> tuple[Any, Any]:
     terms = model.terms
     ends = terms.ends.tolist()
     couplings, fields = terms.quadratic.tolist(), terms.linear.tolist()
-    constant = bqm.offset + sum(couplings) + sum(fields)  # every variable at 1
+    constant = exact_energy(terms, np.ones(model.n, np.int8))
     if terms.binary:
         couplings, fields = [b / 4 for b in couplings], [a / 2 for a in fields]
         for (u, v), coupling in zip(ends, couplings, strict=True):
             fields[u] += coupling
             fields[v] += coupling
+    if bqm.dtype != object:
+        as_float(max(map(abs, fields), default=0), "a field")
     labels = list(model.labels)
     graph = nx.Graph()
     graph.add_nodes_from(labels)
@@ -45,7 +50,9 @@ def bqm_to_maxcut(bqm: Any) -> tuple[Any, Any]:
         (labels[u], labels[v], w) for (u, v), w in zip(ends, couplings, strict=True)
     )
     graph.add_weighted_edges_from((v, APEX, h) for v, h in zip(labels, fields, strict=True) if h)
-    return graph, constant if bqm.dtype == object else float(constant)
+    if object in (terms.linear.dtype, terms.quadratic.dtype):
+        return graph, constant
+    return graph, as_float(constant, "the constant")
 
 
 def maxcut_to_bqm(
@@ -65,8 +72,13 @@ def maxcut_to_bqm(
             bqm.add_linear(v if u is APEX else u, w)
         else:
             bqm.add_quadratic(u, v, w)
-    bqm.offset = constant - weights.sum()
-    return bqm.change_vartype(vartype)
+    offset = Fraction(real_numbers([constant], lambda _: "the constant")[0]) - exact_sum(weights)
+    bqm.offset = offset if weights.dtype == object else as_float(offset, "the offset")
+    bqm.change_vartype(vartype)
+    if weights.dtype != object:
+        linear, (_, _, quadratic), offset = bqm.to_numpy_vectors(sort_labels=False)
+        as_float(abs(np.concatenate([linear, quadratic, [offset]])).max(), "a bias")
+    return bqm
 
 
 def cut_to_sample(

@@ -8,12 +8,12 @@ from typing import Any
 import dimod
 import numpy as np
 
+from crosscut.adapters.exact import float_above, float_below
 from crosscut.adapters.model import model_of_bqm
 from crosscut.adapters.ocean.samplesets import sampleset_of
 from crosscut.adapters.options import start_run, whole_number
 from crosscut.adapters.solving import solve_model
 from crosscut.errors import CrosscutError
-from crosscut.fixed_point import round_down
 from crosscut.solver.ground_state import METHODS
 
 _MOST_VALUES = 2**30  # reads times variables
@@ -90,10 +90,11 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         solved = time.perf_counter_ns()
 
         sampleset = sampleset_of(bqm, model, answer.spins)
+        bound = float_below(answer.lower_bound, "the lower bound")
         sampleset.info.update(
             optimal=answer.optimal,
-            lower_bound=min(round_down(answer.lower_bound), float(np.min(sampleset.record.energy))),
-            tolerance=answer.fixed.tolerance,
+            lower_bound=min(bound, float(np.min(sampleset.record.energy))),
+            tolerance=float_above(answer.fixed.tolerance, "the tolerance"),
             **answer.statistics,
             timing={
                 "preprocessing_ns": prepared - started,

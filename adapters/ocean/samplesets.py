@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from typing import Any
 
 import dimod
 import numpy as np
 
+from crosscut.adapters.exact import as_float, exact_energy
 from crosscut.adapters.model import Model
 from crosscut.graph import Floats, Signs
 
@@ -26,10 +26,10 @@ def sampleset_of(bqm: Any, model: Model, spins: Signs) -> Any:
 
 def energies_of(bqm: Any, model: Model, samples: Signs) -> Floats:
     """The columns are in the model's order, and the values of its vartype."""
-    if bqm.dtype != object:
-        return np.asarray(bqm.energies((samples, bqm.variables)), np.float64)
     # dimod sums an object model in floats as soon as one bias is a float, or refuses the mix.
-    terms = model.terms
-    biases = np.array([Fraction(b) for b in (*terms.linear.tolist(), *terms.quadratic.tolist())])
-    factors = np.hstack([samples, samples[:, terms.ends].prod(axis=2)]).astype(object)
-    return np.array([float(row @ biases + terms.offset) for row in factors])
+    energies = np.full(len(samples), np.nan)
+    if bqm.dtype != object:
+        energies[:] = bqm.energies((samples, bqm.variables))
+    for row in np.flatnonzero(~np.isfinite(energies)):  # it may be a partial sum that overflowed
+        energies[row] = as_float(exact_energy(model.terms, samples[row]), "a state's energy")
+    return energies

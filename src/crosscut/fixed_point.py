@@ -17,6 +17,8 @@ _BITS = 57  # the magnitudes sum to less than 2^_BITS, which leaves room for pri
 _MOST_BITS = 60  # the kernels' limit
 _EPSILON = 2.0**-52
 _HARD = 2**12  # a weight is hard if it is this many times the sum of all smaller ones
+_VAST_GAP = 64  # bits between two weights; more than lie between a weight and its dust
+_UNDERFLOW = Fraction(math.ulp(0.0))  # the most that a float loses by being scaled down
 
 
 @dataclass(frozen=True)
@@ -50,9 +52,9 @@ class FixedPoint:
         return self.offset + self.unit * energy
 
     @property
-    def tolerance(self) -> float:
+    def tolerance(self) -> Fraction:
         """How far above the model's optimum the graph's optimum can be."""
-        return abs(round_down(-2 * self.error))
+        return 2 * self.error
 
 
 def round_down(number: Fraction) -> float:
@@ -119,7 +121,7 @@ def _from_floats(values: Floats, bits: int) -> tuple[NDArray[Any], Fraction, Fra
     small = np.ldexp(values, -exponent)  # so that no sum overflows
     total = float(abs(small).sum())
     shift = bits - math.frexp(total * (1 + 1e-6))[1]
-    scaled = np.ldexp(small, shift)
+    scaled = np.ldexp(values, shift - exponent)
     rounded = np.rint(scaled)
     unit = Fraction(2) ** (exponent - shift)
     if (rounded == scaled).all() and np.count_nonzero(rounded) == np.count_nonzero(values):
@@ -134,7 +136,8 @@ def _from_floats(values: Floats, bits: int) -> tuple[NDArray[Any], Fraction, Fra
         slip = float((abs(values - multiples * common) + abs(values) * _EPSILON / 2).sum())
         if math.ldexp(slip, -exponent) < 1e-13 * total:
             return multiples.astype(np.int64), Fraction(common), Fraction(slip * 1.001)
-    return rounded.astype(np.int64), unit, unit * Fraction(abs(rounded - scaled).sum() * 1.001)
+    lost = Fraction(abs(rounded - scaled).sum() * 1.001) + len(values) * _UNDERFLOW
+    return rounded.astype(np.int64), unit, unit * lost
 
 
 def _common_unit(values: Floats, top: float) -> float | None:
@@ -174,9 +177,10 @@ def _has_hard_weights(values: Floats) -> bool:
     counts = np.bincount(exponents - exponents.min())
     levels = np.flatnonzero(counts)
     below = np.logaddexp2.accumulate(levels + np.log2(counts[levels]))
-    towering = levels[1:] - below[:-1] > math.log2(_HARD)
-    # A few tiny values, such as dust, are not worth the slow path.
-    return bool((towering & (np.cumsum(counts[levels])[:-1] * 8 > len(exponents))).any())
+    gaps = levels[1:] - below[:-1]
+    # A few values that may be dust are not worth the slow path.
+    many = np.cumsum(counts[levels])[:-1] * 8 > len(exponents)
+    return bool((gaps > np.where(many, math.log2(_HARD), _VAST_GAP)).any())
 
 
 def _exactly(values: NDArray[Any]) -> tuple[NDArray[Any], Fraction, Fraction]:

@@ -96,3 +96,20 @@ def test_the_energy_identity_holds_both_ways():
 
 def test_only_fields_bring_an_apex():
     assert APEX not in bqm_to_maxcut(dimod.BQM({}, {"ab": 1}, 0, "SPIN"))[0]
+
+
+def test_a_weight_that_edges_lack_warns(caplog):
+    graph = nx.Graph([(0, 1, {"price": 5}), (1, 2, {"price": 2, "cost": 3})])
+    assert (crosscut.max_cut(graph, "price").value, crosscut.max_cut(graph).value) == (7, 2)
+    assert not caplog.text
+    assert crosscut.max_cut(graph, "cost").value == 4
+    assert "1 of 2 edges have no attribute 'cost', and weigh 1; they have 'price'" in caplog.text
+
+
+@pytest.mark.parametrize("kind", [nx.DiGraph, nx.MultiDiGraph])
+def test_the_advice_for_a_directed_graph_keeps_opposite_arcs(kind):
+    graph = kind([(0, 1, {"weight": 2}), (1, 0, {"weight": 3})])
+    with pytest.raises(crosscut.CrosscutError) as error:
+        crosscut.max_cut(graph)
+    advised = eval(str(error.value).partition("pass ")[2], {"networkx": nx, "graph": graph})
+    assert crosscut.max_cut(advised).value == 5

@@ -9,6 +9,7 @@ from typing import Any
 import dimod
 import numpy as np
 
+from crosscut.adapters.exact import check_spread
 from crosscut.adapters.model import real_numbers
 from crosscut.adapters.options import generator, seconds, start_run
 from crosscut.errors import CrosscutError
@@ -54,6 +55,7 @@ class Sample:
         self.lattice, self._time_limit = lattice, seconds(time_limit)
         self._given = _values(couplings, len(lattice.bonds), "coupling")
         self.fields = _values(fields, lattice.num_sites, "field")
+        check_spread(self._given, self.fields)
         twists = lattice.seams[:, np.array(lattice.boundary) == "antiperiodic"].sum(axis=1)
         self.couplings: Floats = self._given * (1 - 2 * (twists % 2))
         self._verdicts: list[bool] = []

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+import sys
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -18,6 +21,9 @@ _BINS, _MOST_BACKGROUND_POINTS = 40, 40_000
 def histogram(found: Findings) -> str:
     """Reads by energy, stacked by status. Discrete levels get a bar each."""
     residual = np.maximum(found.residual_energies, 0)
+    # In units of a power of ten, so that energies at either end of the floats can be binned.
+    unit = 10.0 ** max(math.floor(math.log10(residual.max() or 1)), sys.float_info.min_10_exp)
+    residual = residual / unit
     span = float(residual.max()) or 1.0
     levels = np.unique(np.round(np.append(residual, 0) / span, 9)) * span
     step = float(np.diff(levels).min()) if len(levels) > 1 else span
@@ -40,7 +46,8 @@ def histogram(found: Findings) -> str:
     for i, (status, colour) in enumerate(STATUS_COLOURS.items()):
         for b in np.flatnonzero(counts[status]):
             height = max(counts[status][b] * per_read, 1.5)
-            tip = f"{counts[status][b]:.0f} {status} near {found.ground_energy + b * width:.8g}"
+            energy = found.ground_energy + float(b * width) * unit
+            tip = f"{counts[status][b]:.0f} {status} near {energy:.8g}"
             parts.append(
                 element(
                     "rect",
@@ -66,7 +73,7 @@ def histogram(found: Findings) -> str:
         x = _LEFT + (excess / width + 0.5) * bar
         parts += [
             element("path", d=f"M{x:.1f} {floor}v5", stroke="#888"),
-            _text(x, floor + 18, f"{excess:g}"),
+            _text(x, floor + 18, f"{float(excess) * unit:g}"),
         ]
     origin = "the ground energy" if found.optimal else "the best known"
     parts.append(

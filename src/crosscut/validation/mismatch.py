@@ -22,15 +22,16 @@ class Mismatch:
     explanation: str
 
 
+@np.errstate(all="ignore")  # a guess that overflows does not fit
 def find_mismatch(
     reported: Floats, energies: Floats, offset: float, magnitude: float
 ) -> Mismatch | None:
-    noise = _FLOAT_NOISE * (magnitude + abs(offset))
+    noise = _FLOAT_NOISE * magnitude + _FLOAT_NOISE * abs(offset)
     wrong: Mask = ~(abs(reported - energies) <= noise)
     if not wrong.any():
         return None
     rows = np.flatnonzero(wrong).tolist()
-    if not np.isfinite(reported).all():
+    if not np.isfinite(reported - energies).all():
         return Mismatch(rows, None, "unknown", "some reported energies are not finite")
     return Mismatch(
         rows, float(abs(reported - energies).max()), *_explain(reported, energies, offset, noise)
@@ -39,7 +40,7 @@ def find_mismatch(
 
 def _explain(reported: Floats, energies: Floats, offset: float, noise: float) -> tuple[str, str]:
     def fits(guess: Floats) -> bool:
-        return bool((abs(reported - guess) <= noise + 1e-7 * abs(guess)).all())
+        return bool((abs(reported - guess) - 1e-7 * abs(guess) <= noise).all())
 
     if fits(-energies):
         return "sign", "they have the opposite sign"

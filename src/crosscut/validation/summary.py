@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from crosscut.validation.findings import Findings
 from crosscut.validation.reads import some
 
@@ -15,7 +13,7 @@ _MOST_CLUSTERS = 5
 def summary_rows(found: Findings) -> list[tuple[str, str]]:
     counts, (low, high) = found.counts, found.confidence_interval
     residual = found.residual_energies[found.num_occurrences > 0]
-    mean = np.average(found.residual_energies, weights=found.num_occurrences)
+    mean = found.residual_energies @ (found.num_occurrences / found.num_reads)
     if found.optimal:
         within = f" to within {found.tolerance:.2g}" if found.tolerance else ""
         ground = f"{found.ground_energy:.12g}, proved{within}"

@@ -9,11 +9,11 @@ import numpy as np
 
 from crosscut._kernels import Landscape
 from crosscut.adapters.drawing.positions import points_of
+from crosscut.adapters.exact import as_float, check_spread, float_above, float_below
 from crosscut.adapters.model import model_of_bqm
 from crosscut.adapters.ocean.samplesets import energies_of
 from crosscut.adapters.options import seconds, start_run
 from crosscut.adapters.solving import solve_model
-from crosscut.fixed_point import round_down
 from crosscut.graph import Signs
 from crosscut.validation import rates
 from crosscut.validation.mismatch import find_mismatch
@@ -56,6 +56,8 @@ def validate(
     run = start_run(time_limit, num_threads, seed)
     model = model_of_bqm(bqm)
     labels, terms = list(model.labels), model.terms
+    magnitude = check_spread(terms.linear, terms.quadratic)
+    offset = as_float(terms.offset, "the offset")
     positions = None if pos is None else points_of(labels, pos)
     reads = collect_reads(labels, sampleset, embedding)
     notes = list(reads.notes)
@@ -88,11 +90,11 @@ def validate(
     optimal = bool(exact[best] == answer.bound)
     is_optimal = optimal & (exact[:-1] <= answer.bound + slack)
     is_worse = exact[:-1] > exact[best] + slack
+    best_energy = float(energies_of(bqm, model, values(spins[[best], :-1]))[0])
+    if not optimal:  # states that break lowered hard bonds are not in the model's order
+        is_worse &= energies >= best_energy
 
-    ground_energy = min(
-        float(energies_of(bqm, model, values(spins[[best], :-1]))[0]), float(energies.min())
-    )
-    magnitude = float(abs(terms.linear).sum() + abs(terms.quadratic).sum())
+    ground_energy = min(best_energy, float(energies.min()))
     evidence = Evidence(fixed, spins[:-1], spins[best], terms)
     example = (
         int(np.flatnonzero(is_worse)[exact[:-1][is_worse].argmin()]) if is_worse.any() else None
@@ -100,9 +102,9 @@ def validate(
     seen = np.packbits(reads.spins[is_optimal & (reads.occurrences > 0)] > 0, axis=1)
     return Report(
         ground_energy=ground_energy,
-        lower_bound=min(round_down(answer.lower_bound), ground_energy),
+        lower_bound=min(float_below(answer.lower_bound, "the lower bound"), ground_energy),
         optimal=optimal,
-        tolerance=fixed.tolerance,
+        tolerance=float_above(fixed.tolerance, "the tolerance"),
         ground_state=dict(zip(labels, values(spins[best, :-1]).tolist(), strict=True)),
         energies=energies,
         num_occurrences=reads.occurrences,
@@ -110,7 +112,7 @@ def validate(
         distinct_ground_states=len({row.tobytes() for row in seen}),
         mismatch=None
         if reads.reported is None
-        else find_mismatch(reads.reported, energies, float(terms.offset), magnitude),
+        else find_mismatch(reads.reported, energies, offset, magnitude),
         time_per_read=per_read,
         chain_breaks=reads.chain_breaks,
         example=example,
