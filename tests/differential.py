@@ -16,10 +16,11 @@ import numpy as np
 from support import fuzzing, trials
 
 SHARES = {
-    trials.sampler_against_brute_force: 0.6,
+    trials.sampler_against_brute_force: 0.58,
     trials.constraints_against_brute_force: 0.25,
     trials.medium_against_elimination: 0.06,
     trials.lattice_against_elimination: 0.04,
+    trials.strip_against_transfer_matrix: 0.02,
     trials.oracle_against_brute_force: 0.045,
     trials.large_under_relabelling_and_gauge: 0.005,
     fuzzing.damaged_input: 0.5,  # on top of the models

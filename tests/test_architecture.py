@@ -5,7 +5,7 @@ from support.models import ROOT
 
 LAYERS = [
     {"_kernels", "errors"},
-    {"graph", "fixed_point", "clock", "output"},
+    {"graph", "headroom", "fixed_point", "clock", "output"},
     {"drawing"},
     {"solver"},
     {"adapters"},

@@ -13,6 +13,7 @@ from support import fuzzing, trials
         (trials.constraints_against_brute_force, 600),
         (trials.medium_against_elimination, 100),
         (trials.lattice_against_elimination, 60),
+        (trials.strip_against_transfer_matrix, 40),
         (trials.oracle_against_brute_force, 120),
         (trials.large_under_relabelling_and_gauge, 10),
         (fuzzing.damaged_input, 2000),

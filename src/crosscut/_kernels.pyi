@@ -221,6 +221,9 @@ class Lagrangian:
         right. Prices are positive.
         """
 
+    def moats(self) -> tuple[_Indices, _Indices, _Weights, _Signs]:
+        """The last trial's `PlanarIsing.certificate`, and the state that each planar edge wants."""
+
     def fell_short(self) -> bool: ...
     def blend(self, price_share: float, state_share: float, /) -> None: ...
     def set_mean(self, mean: NDArray[np.float32], /) -> None: ...

@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 
 from crosscut import _kernels
 from crosscut.graph import Floats, Graph, Indices, Signs, indices, merge_parallel, pairs
+from crosscut.headroom import KERNEL_BITS, MODEL_BITS
 
-_BITS = 57  # the magnitudes sum to less than 2^_BITS, which leaves room for prices
-_MOST_BITS = 60  # the kernels' limit
 _EPSILON = 2.0**-52
 _HARD = 2**12  # a weight is hard if it is this many times the sum of all smaller ones
 _VAST_GAP = 64  # bits between two weights; more than lie between a weight and its dust
@@ -74,7 +73,7 @@ def to_fixed_point(
     # Rounding errs by half a unit a term, so a very large model needs more bits to stay within
     # 1e-11 of its magnitude. Bits turn into spins at up to three times the magnitude.
     needed = math.ceil(math.log2(max(int(np.count_nonzero(values)), 1) * 1e11)) + 1
-    bits = min(max(_BITS, needed), _MOST_BITS - 2 * terms.binary)
+    bits = min(max(MODEL_BITS, needed), KERNEL_BITS - 2 * terms.binary)
     from_floats = values.dtype != object
     integers, unit, error = _from_floats(values, bits) if from_floats else _exactly(values)
 
@@ -219,7 +218,7 @@ def _soften_hard_edges(
 def _narrowed(weight: NDArray[Any], bits: int) -> tuple[NDArray[np.int64], int, int]:
     """64-bit integers, the factor taken out, and the sum of the errors."""
     factor = math.gcd(*weight.tolist()) or 1
-    factor <<= max((int(abs(weight).sum()) // factor).bit_length() - min(bits, _MOST_BITS - 1), 0)
+    factor <<= max((int(abs(weight).sum()) // factor).bit_length() - min(bits, KERNEL_BITS - 1), 0)
     rounded = (2 * weight + factor) // (2 * factor)
     return rounded.astype(np.int64), factor, int(abs(weight - rounded * factor).sum())
 
@@ -234,7 +233,7 @@ def _without_dust(
     bonds = ends[~is_field].ravel()
     around = np.bincount(bonds, abs(weight[~is_field]).repeat(2), n + 1)
     # Where the unit is finer than the floats were, each bond also brings its rounding.
-    is_fine = int(abs(weight).sum()).bit_length() >= _BITS - 2
+    is_fine = int(abs(weight).sum()).bit_length() >= MODEL_BITS - 2
     noise = 4 * _EPSILON * around + is_fine * (np.bincount(bonds, minlength=n + 1) / 2 + 1)
     dust = is_field & (abs(weight) <= noise[ends[:, 0]])
     return ends[~dust], weight[~dust], int(abs(weight[dust]).sum())

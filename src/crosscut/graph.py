@@ -77,6 +77,10 @@ class Graph:
     def m(self) -> int:
         return len(self.ends)
 
+    def magnitude(self) -> int:
+        """No energy is further from 0."""
+        return int(abs(self.weight).sum())
+
     def degrees(self) -> NDArray[np.intp]:
         return np.bincount(self.ends.ravel(), minlength=self.n)
 

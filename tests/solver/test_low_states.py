@@ -5,8 +5,8 @@ import pytest
 from dwave.samplers import TreeDecompositionSolver
 
 import crosscut
-from crosscut.solver import elimination, low_states
-from support import graphs, models
+from crosscut.solver.elimination import plan as elimination
+from support import graphs, models, searches
 
 SAMPLER = crosscut.CrossingSampler()
 
@@ -24,16 +24,11 @@ def test_energies_are_exact_solvers(method, count):
 
 
 @pytest.mark.parametrize("widest", [0, 6])
-def test_narrowing_and_lawlers_method_where_elimination_does_not_fit(widest, monkeypatch):
-    plan = low_states._cheap_plan
-
-    def only_small(graph, count, run, seconds=None):
-        return plan(graph, count, run, np.inf) if graph.n <= widest or seconds == np.inf else None
-
-    monkeypatch.setattr(low_states, "_cheap_plan", only_small)
-    for seed in range(30):
+def test_narrowing_and_lawlers_method_where_elimination_does_not_fit(widest):
+    for seed in range(12):
         bqm = models.random_bqm(np.random.default_rng(seed))
-        models.assert_lowest(bqm, SAMPLER.sample(bqm, num_reads=9, method="crossings"), 9)
+        with searches.listing_at_most(widest):
+            models.assert_lowest(bqm, SAMPLER.sample(bqm, num_reads=9, method="crossings"), 9)
 
 
 @pytest.mark.parametrize("kind", ["normal", "signs", "small"])

@@ -6,7 +6,7 @@ import pytest
 
 from crosscut._kernels import Clock
 from crosscut.drawing.straight import straight_configuration
-from crosscut.solver import paper
+from crosscut.solver.crossings import paper
 from support import graphs
 
 

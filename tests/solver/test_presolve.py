@@ -8,18 +8,25 @@ import crosscut
 from crosscut._kernels import Clock
 from crosscut.drawing.subgraph import planar_subgraph
 from crosscut.graph import Graph
-from crosscut.solver import decomposition
+from crosscut.solver.engine import Engine
 from crosscut.solver.ground_state import Task, ground_state
+from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
-from crosscut.solver.presolve import Rule, fix_persistent, reduce_locally
-from crosscut.solver.run import Run, Solution
+from crosscut.solver.reductions import blocks
+from crosscut.solver.reductions.local import Rule, reduce_locally
+from crosscut.solver.reductions.persistence import fix_persistent
+from crosscut.solver.reductions.reduction import Reduced
+from crosscut.solver.reductions.sides import Sides, find_sides
+from crosscut.solver.run import Run
+from crosscut.solver.scheduler import Rivals, drive
+from crosscut.solver.solution import Solution
 from support import graphs, models
 from support.searches import by_elimination
 
 FOREVER = Clock(math.inf)
 
 
-def brute_force(piece, run=None):
+def brute_force(piece):
     graph = piece.graph
     used = np.flatnonzero(graph.degrees())
     spins = np.ones((2 ** len(used), graph.n), np.int8)
@@ -27,6 +34,18 @@ def brute_force(piece, run=None):
     energies = spins[:, graph.ends].prod(axis=2) @ graph.weight
     assert not ((energies - energies[0]) % piece.full_step()).any()
     return Solution(spins[energies.argmin()], int(energies.min()), int(energies.min()))
+
+
+class BruteForce(Engine):
+    def __init__(self, piece):
+        super().__init__(Incumbent(piece.graph))
+        self.piece = piece
+
+    def estimate(self, run):
+        return 0
+
+    def _work(self, run):
+        self.incumbent.merge(brute_force(self.piece))
 
 
 def piece_of(n, ends, weight, rng):
@@ -48,7 +67,7 @@ def assert_exact(piece, solution):
 
 
 def assert_sound(piece, reduction):
-    assert_exact(piece, reduction.solve(brute_force, Run()))
+    assert_exact(piece, drive(Reduced(Incumbent(piece.graph), reduction, BruteForce), Run()))
     small = reduction.piece
     assert nx.is_planar(nx.Graph(small.graph.ends[small.kept].tolist()))
     assert (~small.kept).sum() <= (~piece.kept).sum()
@@ -104,31 +123,20 @@ def glued(seed, shared):
 
 @pytest.mark.parametrize("shared", [0, 1])
 def test_blocks_are_solved_apart(shared, monkeypatch):
-    monkeypatch.setattr(decomposition, "TINY", 0)
+    monkeypatch.setattr(blocks, "TINY", 0)
     for seed in range(50):
         piece, sizes = glued(seed, shared), []
-        solution = decomposition.solve_blocks(
-            piece, lambda p, _, s=sizes: s.append(p.graph.n) or brute_force(p), Run()
-        )
-        assert_exact(piece, solution)
+        engine = blocks.Blocks(piece, lambda p, s=sizes: s.append(p.graph.n) or BruteForce(p))
+        assert_exact(piece, drive(engine, Run()))
         assert max(sizes, default=0) <= 5
 
 
 def test_a_part_on_two_poles_becomes_an_edge():
     for seed in range(150):
         piece = glued(seed, 2)
-        assert_exact(piece, decomposition.solve_sides(piece, 99, brute_force, Run()))
-
-
-def test_an_unproved_part_leaves_a_true_bound():
-    def guess(piece, run):
-        spins = np.ones(piece.graph.n, np.int8)
-        return Solution(spins, piece.graph.energy(spins), brute_force(piece).bound)
-
-    for seed in range(100):
-        piece = glued(seed, 2)
-        solution = decomposition.solve_sides(piece, 99, guess, Run())
-        assert solution.bound <= brute_force(piece).energy <= solution.energy
+        incumbent = Incumbent(piece.graph)
+        sides = Sides(incumbent, piece, find_sides(piece.graph, 99, Run()), BruteForce)
+        assert_exact(piece, drive(Rivals(incumbent, [sides]), Run()))
 
 
 @pytest.mark.parametrize("fields", [[-2, 2], range(-3, 4)])

@@ -1,21 +1,22 @@
-from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 import pytest
 
 from crosscut import _kernels
-from crosscut.graph import Graph, indices
-from crosscut.solver import remainder, search
-from crosscut.solver.auto import solve_auto
+from crosscut.graph import indices
+from crosscut.solver.bounds.bound import Patience
+from crosscut.solver.bounds.cycles import CycleBound
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.incumbent import Incumbent
-from crosscut.solver.planar import first_guess
-from crosscut.solver.remainder import Remainder
+from crosscut.solver.portfolio import presolved
+from crosscut.solver.reductions.reduction import Reduced
 from crosscut.solver.run import Run
-from crosscut.solver.search import Patience
-from support import graphs
-from support.searches import by_elimination, dense, optimum, start
+from crosscut.solver.scheduler import drive
+from crosscut.solver.tree import visit
+from crosscut.solver.tree.remainder import Remainder
+from support import graphs, searches, transfer
+from support.searches import dense, flattened, optimum, search, seeded
 
 
 def all_states(graph):
@@ -26,15 +27,17 @@ def all_states(graph):
 def test_every_state_up_to_an_energy_has_the_firm_states():
     firm_edges = 0
     for seed in range(60):
-        tree, run = start(dense(seed, 10, 14 + seed // 3))
-        ascent, (states, energies) = tree._ascent(0), all_states(tree.graph)
-        split = indices(run.rng.choice(tree.graph.m, seed % 3, replace=False))
+        piece, run = flattened(dense(seed, 10, 14 + seed // 3)), seeded()
+        bound, (states, energies) = (
+            CycleBound(piece, Incumbent(piece.graph)),
+            all_states(piece.graph),
+        )
+        split = indices(run.rng.choice(piece.graph.m, seed % 3, replace=False))
         wanted = run.rng.choice([-1, 1], len(split)).astype(np.int8)
-        ascent.core.fix(split, wanted)
         inside = (states[:, split] == wanted).all(axis=1)
-        for _ in islice(ascent.bounds(None, run, None), 25):
+        for _ in islice(bound.ascend(split, wanted, None, run), 25):
             for energy in np.unique(energies[inside])[:3].tolist():
-                firm = ascent.firm_states(energy)
+                firm = bound.firm_states(energy)
                 assert (states[inside & (energies <= energy)] * firm >= 0).all()
                 firm_edges += np.count_nonzero(firm)
     assert firm_edges > 5_000
@@ -64,59 +67,64 @@ def test_elimination_offers_the_best_state_with_the_firm_states():
     for seed in range(40):
         graph, rng = dense(seed), np.random.default_rng(seed)
         firm = rng.choice(np.int8([-1, 0, 1]), graph.m, p=[0.1, 0.8, 0.1])
-        incumbent, offered = Incumbent(graph), []
-        incumbent.offer = lambda spins, to=incumbent, log=offered: (
-            log.append(to.graph.energy(spins)),
-            Incumbent.offer(to, spins),
-        )
-        assert Remainder(graph, firm).eliminate(incumbent, 1, Run())
-        assert offered == graphs.all_energies(graph.n, graph.ends, graph.weight, firm)[:1].tolist()
+        incumbent, offered, remainder = Incumbent(graph), [], Remainder(graph, firm)
+        incumbent.adopt = offered.append
+        remainder.eliminate(incumbent, 1, Run())
+        assert remainder.is_empty
+        truth = graphs.all_energies(graph.n, graph.ends, graph.weight, firm)[:1].tolist()
+        assert [graph.energy(spins) for spins in offered] == truth
         empty += not offered
     assert 0 < empty < 30
 
 
-def test_a_new_start_on_the_remainder_proves_no_more_than_the_incumbent():
-    for seed in range(30):
-        tree, run = start(dense(seed, 12, 40))
-        graph, (states, energies) = tree.graph, all_states(tree.graph)
+def test_a_new_start_on_the_remainder_shrinks_and_proves_no_more_than_the_incumbent():
+    started = 0
+    for seed in range(45):
+        piece, run = flattened(dense(seed, 12, 40)), seeded(seed)
+        graph, (states, energies) = piece.graph, all_states(piece.graph)
         level = np.unique(energies)[seed % 3]
-        spins = graphs.all_spins(graph.n)[np.argmax(energies == level)]
-        known = replace(first_guess(graph), spins=spins, energy=int(level))
+        incumbent = Incumbent(graph, graphs.all_spins(graph.n)[np.argmax(energies == level)])
         # With no better state, any edges are firm, even ones that contradict each other.
         better = (
             states[energies < level] if seed % 3 else run.rng.choice([-1, 0, 0, 1], (1, graph.m))
         )
         firm = np.where((better == better[0]).all(axis=0), better[0], 0).astype(np.int8)
-        found = Remainder(graph, firm).solve(tree.planar, tree.step, known, solve_auto, run)
-        assert found.energy == found.bound == energies.min()
+        if reduction := Remainder(graph, firm).reduction(piece, incumbent):
+            assert reduction.piece.graph.m < graph.m
+            found = drive(Reduced(incumbent, reduction, presolved), run)
+            assert found.energy == found.bound == energies.min()
+            started += 1
+    assert started > 30
+
+
+def test_no_new_start_on_a_remainder_that_has_not_shrunk():
+    piece = flattened(dense(0, 12, 40))
+    left_out = (~piece.kept).astype(np.int8)
+    assert Remainder(piece.graph, left_out).reduction(piece, Incumbent(piece.graph)) is None
 
 
 def test_nodes_that_end_early_leave_the_optimum_proved(monkeypatch):
-    monkeypatch.setattr(search, "ROOT", Patience(3, 0))
-    monkeypatch.setattr(search, "CHILD", Patience(3, 0))
-    monkeypatch.setattr(search, "_NEAR", 100)
+    monkeypatch.setattr(visit, "_NEAR", 100)
     early = 0
     for seed in range(40):
-        tree, run = start(dense(seed, 14, 60), eliminates=True)
-        solution = tree.run(run)
-        assert solution.energy == solution.bound == optimum(tree.graph)
+        graph, run = dense(seed, 14, 60), seeded()
+        with searches.patience(Patience(3, 0), Patience(3, 0)):
+            solution = search(graph, run, presolved)()
+        assert solution.energy == solution.bound == optimum(graph)
         early += "elimination" in run.tally.methods and run.tally.nodes > 1
     assert early > 10
 
 
-@pytest.mark.parametrize("top", [3, 1000])
+@pytest.mark.parametrize("top", [2, 1000])
 def test_tori_are_proved_when_each_remainder_starts_anew(top, monkeypatch):
-    starts, solve, reports = [], Remainder.solve, []
-    monkeypatch.setattr(remainder, "plan_elimination", lambda *_, **__: None)
-    monkeypatch.setattr("crosscut.solver.auto._plan_cheaper_than_root", lambda *_: None)
-    monkeypatch.setattr(search, "_HANDOVER", Patience(0, -1))
-    monkeypatch.setattr(Remainder, "solve", lambda *a: (starts.append(a), solve(*a))[1])
-    for seed in range(15):
-        rng = np.random.default_rng(seed)
-        n, ends = graphs.grid(40, 7, periodic=True)
-        graph = Graph(n, ends, rng.integers(1, top, len(ends)) * rng.choice([-1, 1], len(ends)))
-        reports.clear()
-        found = ground_state(Task(graph), Run(rng=rng, report=lambda *pair: reports.append(pair)))
-        assert found.energy == found.bound == (truth := by_elimination(graph))
-        assert all(bound <= truth <= energy for energy, bound in reports)
+    monkeypatch.setattr("crosscut.solver.scheduler._REPORT_SECONDS", 0)
+    monkeypatch.setattr("crosscut.solver.scheduler._REPORT_SOLVES", 5)
+    reports = []
+    with searches.starting_anew() as starts:
+        for seed in range(15):
+            graph = transfer.strip(40, 6, seed, top=top)
+            reports.clear()
+            found = ground_state(Task(graph), seeded(report=lambda *pair: reports.append(pair)))
+            assert found.energy == found.bound == (truth := transfer.lowest_energies(graph)[0])
+            assert all(bound <= truth <= energy for energy, bound in reports)
     assert starts

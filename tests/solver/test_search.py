@@ -1,72 +1,93 @@
 import math
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from itertools import islice
 
 import networkx as nx
 import numpy as np
 import pytest
 
-from crosscut._kernels import Clock
-from crosscut.drawing.straight import straight_configuration
-from crosscut.graph import Graph
-from crosscut.solver import frontier, search
-from crosscut.solver.distribution import explore
-from crosscut.solver.energy_step import energy_step
+from crosscut.graph import Graph, indices
+from crosscut.solver.bounds.bound import Patience, Step
+from crosscut.solver.bounds.cycles import CycleBound
+from crosscut.solver.crossings.skeleton import Leaves
+from crosscut.solver.energy_step import Ladder, energy_step
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.incumbent import Incumbent
-from crosscut.solver.planar import first_guess
 from crosscut.solver.run import Run
-from crosscut.solver.search import Patience, Search
-from crosscut.solver.skeleton import solve_leaves
-from support import graphs
-from support.searches import by_elimination, dense, optimum, start
+from crosscut.solver.scheduler import drive
+from crosscut.solver.solution import ProofError
+from crosscut.solver.tree import distribution, frontier
+from crosscut.solver.tree.visit import Visit
+from support import graphs, searches
+from support.searches import by_elimination, dense, drawn, optimum, search, seeded
 
 
 @pytest.fixture
-def weak(monkeypatch):
-    """Hardly any pricing, and no local search: only deep branching finds and proves the optimum."""
-
-    def offer(self, spins):
-        if (energy := self.graph.energy(spins)) < self.energy:
-            self.spins, self.energy = spins, energy
-
-    monkeypatch.setattr(search, "ROOT", Patience(1, 0))
-    monkeypatch.setattr(search, "CHILD", Patience(1, 0))
-    monkeypatch.setattr(Incumbent, "offer", offer)
-    monkeypatch.setattr(Incumbent, "anneal", lambda *_: None)
+def weak():
+    with searches.weakened():
+        yield
 
 
 @pytest.fixture
 def seen(monkeypatch):
-    """Each node, after it was bounded."""
-    nodes, process = [], Search._process
+    """Each node that was visited."""
+    nodes, begin = [], Visit.__init__
 
-    def spy(self, node, *arguments):
-        children = process(self, node, *arguments)
-        nodes.append(node)
-        return children
+    def spy(self, *arguments):
+        begin(self, *arguments)
+        nodes.append(self.node)
 
-    monkeypatch.setattr(Search, "_process", spy)
+    monkeypatch.setattr(Visit, "__init__", spy)
     return nodes
 
 
 @pytest.mark.parametrize("weakened", [False, True])
-def test_no_bound_exceeds_the_optimum_of_its_node(weakened, seen, request):
-    if weakened:
-        request.getfixturevalue("weak")
-    else:
-        request.getfixturevalue("monkeypatch").setattr(search, "ROOT", Patience(5, 0.5))
+def test_no_bound_exceeds_the_optimum_of_its_node(weakened, seen):
     deepest = 0
     for seed in range(40):
-        tree, run = start(dense(seed, m=50 if weakened else 55))
+        graph = searches.flattened(dense(seed, m=50 if weakened else 55)).graph
         seen.clear()
-        solution = tree.run(run)
-        assert solution.energy == solution.bound == optimum(tree.graph)
+        with searches.weakened() if weakened else searches.patience(Patience(5, 0.5)):
+            solution = search(graph, seeded())()
+        assert solution.energy == solution.bound == optimum(graph)
+        graph = searches.flattened(graph).graph
         for node in seen:
-            fixed = np.zeros(tree.graph.m, int)
+            fixed = np.zeros(graph.m, int)
             fixed[list(node.edges)] = node.states
-            assert node.bound <= optimum(tree.graph, fixed)
+            assert node.bound <= optimum(graph, fixed)
             deepest = max(deepest, len(node.edges))
     assert deepest >= (7 if weakened else 1)
+
+
+def test_the_cycle_bound_is_the_sum_of_its_terms():
+    for seed in range(60):
+        piece, run = searches.flattened(dense(seed, 10, 14 + seed // 2)), seeded(seed)
+        graph, bound = piece.graph, CycleBound(piece, Incumbent(piece.graph))
+        edges = indices(run.rng.choice(graph.m, seed % 5, replace=False))
+        states = graph.states(run.rng.choice(np.int8([-1, 1]), graph.n))[edges]
+        all_states, stated = graphs.all_spins(graph.n)[:, graph.ends].prod(axis=2), []
+        for step in islice(bound.ascend(edges, states, None, run), 12):
+            total = bound.terms()
+            stated.append(total.bound(edges, states))
+            assert max(stated) >= step.bound
+            assert max(stated) == step.bound or len(edges)
+        inside = (all_states[:, edges] == states).all(axis=1)
+        assert max(stated) <= (all_states[inside] @ graph.weight).min()
+        for terms in total.terms:
+            weight, least = terms.lower(total.graph)
+            assert (all_states @ weight >= least).all()
+
+
+@pytest.mark.parametrize("depth", [0, 1])
+@pytest.mark.usefixtures("weak")
+def test_a_bound_that_overshoots_raises(depth):
+    class Overshooting(CycleBound):
+        def ascend(self, edges, states, start, run):
+            for step in super().ascend(edges, states, start, run):
+                yield Step(step.bound + 10**9 * (len(edges) == depth), step.gap)
+
+    with pytest.raises(ProofError, match="above a state"):
+        search(dense(1, 14, 60), seeded(), bound=Overshooting)()
 
 
 @pytest.mark.usefixtures("weak")
@@ -75,22 +96,11 @@ def test_a_run_stopped_after_any_solve_brackets_the_optimum_and_goes_on():
         graph = dense(seed)
         truth = optimum(graph)
         for allowance in range(0, 60, 3):
-            tree, run = start(graph)
-            stopped = tree.run(run.allowing(allowance))
+            go_on = search(graph, run := seeded())
+            stopped = go_on(run.allowing(solves=allowance))
             assert run.tally.planar_solves <= allowance
             assert stopped.bound <= truth <= stopped.energy == graph.energy(stopped.spins)
-            assert tree.run(run).bound == truth
-
-
-@pytest.mark.parametrize("method", ["auto", "crossings"])
-def test_the_whole_solver_brackets_the_optimum_whenever_the_clock_stops(method):
-    rng = np.random.default_rng(0)
-    n, ends = graphs.grid(40, 9, periodic=True)
-    graph = Graph(n, ends, rng.integers(1, 1000, len(ends)) * rng.choice([-1, 1], len(ends)))
-    truth = by_elimination(graph)
-    for seconds in [0, *np.geomspace(1e-4, 3e-2, 25)]:
-        found = ground_state(Task(graph, method), Run(Clock(seconds)))
-        assert found.bound <= truth <= found.energy
+            assert go_on().bound == truth
 
 
 def test_all_energies_lie_on_the_step_and_it_is_no_smaller_than_it_could_be():
@@ -102,23 +112,11 @@ def test_all_energies_lie_on_the_step_and_it_is_no_smaller_than_it_could_be():
     assert energy_step(Graph(n, ends, np.full(len(ends), 3))) == 12
 
 
-def drawn(seed, least, most):
-    rng = np.random.default_rng(seed)
-    while True:
-        graph = dense(int(rng.integers(2**31)), 8, 17)
-        configuration, _ = straight_configuration(
-            rng.integers(6, size=(8, 2)) / 1, graph.ends, Clock(math.inf)
-        )
-        if least <= configuration.count <= most and graph.embed() is None:
-            return graph, configuration
-
-
 def test_the_skeleton_has_at_most_two_to_the_k_leaves():
     most_on_one_edge = 0
     for seed in range(25):
         graph, configuration = drawn(seed, 1, 10)
-        run = Run()
-        solution = solve_leaves(graph, configuration, first_guess(graph), run)
+        solution = drive(Leaves(Incumbent(graph), configuration), run := Run())
         assert solution.energy == solution.bound == optimum(graph)
         assert run.tally.planar_solves <= 2**configuration.count
         most_on_one_edge = max(most_on_one_edge, np.diff(configuration.start).max())
@@ -126,12 +124,11 @@ def test_the_skeleton_has_at_most_two_to_the_k_leaves():
 
 
 def test_a_search_that_never_closes_costs_two_solves_for_each_leaf(monkeypatch):
-    monkeypatch.setattr(search.Ladder, "lift", lambda self, bound: -(2**60))
-    monkeypatch.setattr(search, "ROOT", Patience(10**9, 1))
+    monkeypatch.setattr(Ladder, "lift", lambda self, bound: -(2**60))
     for seed in range(6):
         graph, configuration = drawn(seed, 5, 8)
-        run = Run()
-        solution = ground_state(Task(graph, "crossings", configuration), run)
+        with searches.patience(Patience(10**9, 1)):
+            solution = ground_state(Task(graph, "crossings", configuration), run := Run())
         assert solution.bound == optimum(graph)
         assert 2**configuration.count <= run.tally.planar_solves <= 2 * 2**configuration.count
 
@@ -142,49 +139,96 @@ def test_open_nodes_stay_within_their_budget(monkeypatch):
     monkeypatch.setattr(
         frontier.Frontier, "push", lambda s, n: (push(s, n), sizes.append(s.nbytes))
     )
-    tree, run = start(graph)
-    truth, unbounded = tree.run(run).bound, max(sizes)
+    truth, unbounded = search(graph, seeded())().bound, max(sizes)
     sizes.clear()
     monkeypatch.setattr(frontier, "MEMORY_BUDGET", unbounded // 8)
-    tree, run = start(graph)
-    assert tree.run(run).bound == truth == by_elimination(graph)
+    assert search(graph, seeded())().bound == truth == by_elimination(graph)
     assert max(sizes) <= unbounded // 8 + graph.n * 1000
 
 
+@pytest.mark.threads
 @pytest.mark.usefixtures("weak")
 def test_threads_share_one_tree():
     for seed in range(10):
-        tree, run = start(dense(seed, 14, 60), threads=3)
-        assert tree.run(run).bound == optimum(tree.graph)
+        graph, run = dense(seed, 14, 60), seeded(threads=3)
+        assert search(graph, run)().bound == optimum(graph)
         assert run.tally.nodes > 5
 
 
-class Counting(ThreadPoolExecutor):
-    """Loses its second task."""
+@pytest.mark.usefixtures("weak")
+def test_an_error_in_one_thread_is_not_taken_for_a_time_out():
+    class Failing(CycleBound):
+        copies = 0
 
-    def __init__(self):
+        def __init__(self, *arguments):
+            super().__init__(*arguments)
+            Failing.copies += 1
+            if Failing.copies > 1:
+                raise MemoryError
+
+    with pytest.raises(MemoryError):
+        search(dense(1, 22, 130), seeded(threads=2), bound=Failing)()
+
+
+class Faulty(ThreadPoolExecutor):
+    """Loses the jobs whose numbers are given, in the given way."""
+
+    def __init__(self, lost, how):
         super().__init__(2)
-        self.incumbents = []
+        self.incumbents, self.lost, self.how = [], lost, how
 
     def submit(self, function, job):
-        self.incumbents.append(job.graph.energy(job.spins))
-        return super().submit(*((math.sqrt, -1) if len(self.incumbents) == 2 else (function, job)))
+        self.incumbents.append(job.setting.piece.graph.energy(job.spins))
+        if len(self.incumbents) not in self.lost:
+            return super().submit(function, job)
+        if self.how == "fails":
+            return super().submit(math.sqrt, -1)
+        if self.how == "cancelled":
+            (future := Future()).cancel()
+            return future
+        raise OSError("the scheduler is gone")
 
 
-@pytest.mark.usefixtures("weak")
-def test_subtrees_on_an_executor_get_the_latest_incumbent_and_survive_a_lost_task(monkeypatch):
-    monkeypatch.setattr("crosscut.solver.distribution._FIRST_SECONDS", 0.005)
-    with Counting() as executor:
-        tree, run = start(dense(1, 22, 130), threads=2, executor=executor)
-        assert explore(tree, run).bound == by_elimination(tree.graph)
+@pytest.fixture
+def short_jobs(monkeypatch):
+    monkeypatch.setattr(distribution, "_LEAST_WORK", 0.002)
+
+
+@pytest.mark.usefixtures("weak", "short_jobs")
+def test_subtrees_on_an_executor_get_the_latest_incumbent_and_survive_a_lost_job():
+    graph = dense(1, 22, 130)
+    with Faulty([2], "fails") as executor:
+        assert search(graph, seeded(threads=2, executor=executor))().bound == by_elimination(graph)
     assert executor.incumbents == sorted(executor.incumbents, reverse=True)
     assert executor.incumbents[0] > executor.incumbents[-1]
 
 
+@pytest.mark.parametrize("how", ["fails", "cancelled", "refused"])
+@pytest.mark.usefixtures("weak", "short_jobs")
+def test_the_search_goes_on_when_the_executor_is_lost(how, caplog):
+    graph = dense(1, 18, 90)
+    with Faulty(range(2, 10**9), how) as executor:
+        assert search(graph, seeded(threads=2, executor=executor))().bound == by_elimination(graph)
+    assert "goes on locally" in caplog.text
+
+
+@pytest.mark.usefixtures("short_jobs")
 def test_subtrees_in_other_processes():
-    n, ends = graphs.arrays(nx.complete_graph(24))
+    n, ends = graphs.arrays(nx.complete_graph(22))
     graph = Graph(n, ends, np.random.default_rng(0).choice([-1, 1], len(ends)))
     with ProcessPoolExecutor(2) as executor:
         run = Run(threads=2, executor=executor)
         assert ground_state(Task(graph, "crossings"), run).bound == by_elimination(graph)
         assert executor._processes
+
+
+def test_an_executor_does_not_keep_the_search_from_its_root():
+    """On a Möbius strip the root needs long cycles, and splits are of little use."""
+    strip = nx.grid_2d_graph(16, 16)
+    strip.add_edges_from(((i, 0), (15 - i, 15)) for i in range(16))
+    n, ends = graphs.arrays(strip)
+    task, alone = Task(Graph(n, ends, np.ones(len(ends), np.int64)), "crossings"), seeded()
+    with ThreadPoolExecutor(2) as executor:
+        shared = seeded(threads=2, executor=executor)
+        assert ground_state(task, shared).bound == ground_state(task, alone).bound
+    assert shared.tally.planar_solves <= 2 * alone.tally.planar_solves

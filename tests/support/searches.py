@@ -1,13 +1,27 @@
 """Small graphs for the search, and their optima by other means."""
 
+import math
+from contextlib import contextmanager
+from unittest import mock
+
 import numpy as np
 
+from crosscut.clock import Clock
+from crosscut.drawing.straight import straight_configuration
 from crosscut.drawing.subgraph import planar_subgraph
 from crosscut.graph import Graph
-from crosscut.solver.elimination import lowest_states, plan_elimination
-from crosscut.solver.energy_step import energy_step
+from crosscut.solver.bounds.bound import Patience
+from crosscut.solver.bounds.cycles import CycleBound, planar_first
+from crosscut.solver.elimination.engine import Elimination
+from crosscut.solver.ground_state import Task, ground_state
+from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.lowest.narrowing import cheap_plan
+from crosscut.solver.piece import Piece
 from crosscut.solver.run import Run
-from crosscut.solver.search import Search
+from crosscut.solver.scheduler import Rivals, drive
+from crosscut.solver.states.annealing import Annealing
+from crosscut.solver.tree.remainder import Remainder
+from crosscut.solver.tree.search import Search
 from support import graphs
 
 
@@ -18,11 +32,31 @@ def dense(seed, n=11, m=38):
     return Graph(n, ends, np.where(weight == 0, 1, weight))
 
 
-def start(graph, seed=0, eliminates=False, **options):
-    run = Run(rng=np.random.default_rng(seed), **options)
-    return Search(
-        graph, planar_subgraph(graph, run.rng, run.clock), energy_step(graph), None, eliminates
-    ), run
+def drawn(seed, least, most):
+    """A graph that is not planar, and a drawing with so many crossings."""
+    rng = np.random.default_rng(seed)
+    while True:
+        graph = dense(int(rng.integers(2**31)), 8, 17)
+        points = rng.integers(6, size=(8, 2)) / 1
+        configuration, _ = straight_configuration(points, graph.ends, Clock(math.inf))
+        if least <= configuration.count <= most and graph.embed() is None:
+            return graph, configuration
+
+
+def seeded(seed=0, **options):
+    return Run(rng=np.random.default_rng(seed), **options)
+
+
+def flattened(graph):
+    run = seeded()
+    return planar_first(Piece(graph, planar_subgraph(graph, run.rng, run.clock)))
+
+
+def search(graph, run, engine_for=None, bound=CycleBound):
+    """The search alone. Returns a function that goes on with it."""
+    incumbent = Incumbent(graph)
+    engine = Rivals(incumbent, [Search(incumbent, flattened(graph), bound, run, engine_for)])
+    return lambda own=run: drive(engine, own)
 
 
 def optimum(graph, fixed=None):
@@ -30,4 +64,58 @@ def optimum(graph, fixed=None):
 
 
 def by_elimination(graph):
-    return lowest_states(graph, plan_elimination(graph, Run()), 1, Run())[1][0]
+    return ground_state(Task(graph, "elimination"), Run()).energy
+
+
+def switched_off(engine):
+    return mock.patch.object(engine, "estimate", return_value=math.inf)
+
+
+def without_early_elimination():
+    """So that bounds, firm edges and remainders decide."""
+    return switched_off(Elimination)
+
+
+def patience(root, child=CycleBound.child_patience):
+    return mock.patch.multiple(CycleBound, root_patience=root, child_patience=child)
+
+
+@contextmanager
+def without_local_search():
+    """States stay poor for long, so a false proof shows."""
+    with mock.patch.object(Incumbent, "offer", Incumbent.adopt), switched_off(Annealing):
+        yield
+
+
+@contextmanager
+def weakened():
+    """Hardly any pricing either: only deep branching finds and proves the optimum."""
+    with without_local_search(), patience(Patience(1, 0), Patience(1, 0)):
+        yield
+
+
+@contextmanager
+def starting_anew():
+    """No remainder is eliminated, and roots are in a hurry. Gives the list of new starts."""
+    starts, reduction = [], Remainder.reduction
+
+    def spy(*arguments):
+        starts.append(found := reduction(*arguments))
+        return found
+
+    with (
+        without_early_elimination(),
+        mock.patch("crosscut.solver.tree.remainder.plan_elimination", return_value=None),
+        mock.patch("crosscut.solver.tree.root._HANDOVER", Patience(0, -1)),
+        mock.patch.object(Remainder, "reduction", spy),
+    ):
+        yield starts
+
+
+def listing_at_most(nodes):
+    """The k lowest states of a larger graph take narrowing, and then Lawler's method."""
+
+    def only_small(graph, count, run, work=None):
+        return cheap_plan(graph, count, run, math.inf) if graph.n <= nodes else None
+
+    return mock.patch("crosscut.solver.lowest.narrowing.cheap_plan", only_small)

@@ -1,6 +1,6 @@
 """One random trial for each promise. The quick tests and the long run share them."""
 
-from unittest import mock
+from contextlib import nullcontext
 
 import dimod
 import networkx as nx
@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import crosscut
-from support import graphs, models
+from support import graphs, models, searches, transfer
 
 METHODS = ["auto", "crossings", "elimination"]
 
@@ -85,10 +85,26 @@ def lattice_against_elimination(rng):
     fields = graphs.random_weights(n, rng) * (rng.random(n) < models.pick([0, 0.05, 0.5], rng))
     bqm = models.ising(n, ends, graphs.random_weights(len(ends), rng), fields)
     truth = crosscut.CrossingSampler().sample(bqm, method="elimination")
-    with mock.patch("crosscut.solver.auto._plan_cheaper_than_root", return_value=None):
+    with searches.without_early_elimination():
         ours = crosscut.CrossingSampler().sample(bqm, seed=0, num_threads=1)
     assert ours.info["optimal"]
     assert ours.first.energy == ours.info["lower_bound"] == truth.first.energy
+
+
+def strip_against_transfer_matrix(rng):
+    """Too large for brute force, with an oracle that shares no code with the solver."""
+    shape = int(rng.integers(8, 40)), int(rng.integers(3, 6))
+    graph = transfer.strip(
+        *shape, rng, models.pick([0, 0.3, 1], rng), models.pick([1, 3, 999], rng)
+    )
+    label, count = rng.permutation(graph.n), models.pick([1, 1, 5], rng)
+    bqm = models.ising(graph.n, label[graph.ends], graph.weight)
+    with models.pick([nullcontext, searches.without_early_elimination], rng)():
+        ours = crosscut.CrossingSampler().sample(
+            bqm, method=models.pick(METHODS, rng), num_reads=2 * count, seed=0
+        )
+    assert ours.info["optimal"]
+    assert ours.record.energy[::2].tolist() == transfer.lowest_energies(graph, count)
 
 
 def oracle_against_brute_force(rng):

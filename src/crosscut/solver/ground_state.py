@@ -2,29 +2,34 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal, get_args
 
 import numpy as np
 
-from crosscut._kernels import OutOfTime
+from crosscut.clock import OutOfTime
 from crosscut.drawing.configuration import Configuration
 from crosscut.drawing.subgraph import loss, planar_subgraph, uncrossed_subgraph
-from crosscut.errors import CrosscutError
 from crosscut.graph import Graph, Mask, Signs
-from crosscut.solver import elimination
-from crosscut.solver.auto import solve_auto
-from crosscut.solver.crossings import finish, quick_drawing, within_theorem
-from crosscut.solver.elimination import Plan, plan_elimination, solve_narrow
+from crosscut.solver.crossings.planar import solve_planar
+from crosscut.solver.crossings.theorem import WithinTheorem, quick_drawing
+from crosscut.solver.elimination.engine import Elimination
+from crosscut.solver.elimination.plan import TINY, require_plan
+from crosscut.solver.engine import Deferred, Engine
+from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
-from crosscut.solver.planar import first_guess, solve_planar
-from crosscut.solver.presolve import Rule, reduce_locally
-from crosscut.solver.run import Run, Solution
-from crosscut.solver.search import Search
+from crosscut.solver.portfolio import planar_search, presolved
+from crosscut.solver.reductions.local import Rule, reduce_locally
+from crosscut.solver.reductions.reduction import Reduced
+from crosscut.solver.run import Run
+from crosscut.solver.scheduler import Rivals, drive
+from crosscut.solver.solution import ProofError, Solution, first_guess
 
 Method = Literal["auto", "crossings", "elimination"]
 METHODS: tuple[Method, ...] = get_args(Method)
-_LEAST_EDGES_TO_LOCALISE = 5_000
+_LEAST_EDGES_TO_LOCALISE = 5_000  # a smaller graph stays in the cache whatever its numbering
 
 
 @dataclass(frozen=True)
@@ -37,74 +42,61 @@ class Task:
 
 
 def ground_state(task: Task, run: Run) -> Solution:
-    if task.graph.m < _LEAST_EDGES_TO_LOCALISE or task.kept is not None or run.stopped():
-        found = _dispatch(task, run)
+    """It has a gap only if the run's time or budget ran out."""
+    graph = task.graph
+    if graph.m < _LEAST_EDGES_TO_LOCALISE or task.kept is not None or not run.clock.remaining():
+        found = _solve(task, run)
     else:
-        graph, number = task.graph.localised()
+        local, number = graph.localised()
         drawn = task.configuration and task.configuration.renumbered(number, graph.n)
         hint = None if task.hint is None else task.hint[np.argsort(number)]
-        local = _dispatch(Task(graph, task.method, drawn, hint), run)
-        found = replace(local, spins=local.spins[number])
-    if task.hint is not None:
-        found = found.best(Solution(task.hint, task.graph.energy(task.hint), found.bound))
-    # The last line of defence against a false proof.
-    assert found.bound <= found.energy == task.graph.energy(found.spins)
+        found = _solve(Task(local, task.method, drawn, hint), run)
+        found = replace(found, spins=found.spins[number])
+    if found.energy != graph.energy(found.spins):
+        raise ProofError("the state does not have the energy that was proved")
+    if task.hint is not None and (energy := graph.energy(task.hint)) <= found.energy:
+        return Solution(task.hint, energy, found.bound)
     return found
 
 
-def require_plan(graph: Graph, run: Run, count: int = 1) -> Plan | None:
-    """The plan of a forced elimination. None only if the clock ran out."""
-    plan = plan_elimination(graph, run, count=count)
-    if plan is None and not run.clock.expired():
-        raise CrosscutError(
-            "method='elimination' cannot fit this model: every order that was tried needs a table "
-            f"over more than {elimination.WIDEST} variables, or more than "
-            f"{elimination.MEMORY_BUDGET / 2**30:g} GiB of memory. Use method='auto'."
-        )
-    return plan
+def proved_ground_state(task: Task, run: Run) -> Solution:
+    """For a step of a larger proof, which a time-out must end too."""
+    if (found := ground_state(task, run)).gap:
+        raise OutOfTime
+    return found
 
 
-def _dispatch(task: Task, run: Run) -> Solution:
-    try:
-        return _by_method(task, run)
-    except OutOfTime:
-        return first_guess(task.graph)
+def _solve(task: Task, run: Run) -> Solution:
+    graph = task.graph
+    with suppress(OutOfTime):
+        if task.method != "elimination":
+            with run.preparing(graph):
+                rotation = graph.embed()
+            if rotation is not None:
+                run.tally.drawn(0)
+                return solve_planar(graph, rotation, run)
+        incumbent = Incumbent(graph, task.hint)
+        if task.method == "elimination" or (task.method == "auto" and graph.n <= TINY):
+            return drive(Elimination(incumbent, plan=require_plan(graph, run)), run)
+        build = partial(_engine, task, incumbent)
+        return drive(Rivals(incumbent, [Deferred(incumbent, 0, build)]), run)
+    return first_guess(graph)
 
 
-def _by_method(task: Task, run: Run) -> Solution:
-    graph, configuration = task.graph, task.configuration
-    if task.method == "elimination":
-        plan = require_plan(graph, run)
-        return solve_narrow(graph, plan, first_guess(graph), run) if plan else first_guess(graph)
-    with run.preparing(graph):
-        rotation = graph.embed()
-    if rotation is not None:
-        run.tally.drawn(0)
-        return solve_planar(graph, rotation, run)
-    known = first_guess(graph)
-    if task.method == "auto" and graph.n <= elimination.TINY and (plan := require_plan(graph, run)):
-        return solve_narrow(graph, plan, known, run)
-    if (known.gap == 0 and task.method == "auto") or run.stopped():
-        return known
-    if task.method == "auto" and not configuration and task.kept is None and _is_stringy(graph):
-        return known.best(_without_chains(task, run))
-    with run.preparing(graph):
-        kept = _planar_part(task, run) if task.kept is None else task.kept
-    if not configuration and task.method == "crossings":
-        configuration = quick_drawing(graph, kept, run)
-    piece = Piece(graph, kept, hint=task.hint)
-
-    def attempt(own: Run) -> Solution:
-        if task.method == "auto":
-            return solve_auto(piece, own)
-        with own.preparing(graph):
-            search = Search(graph, kept, piece.full_step(), task.hint)
-        search.run_root(own)
-        return finish(search, own)
-
-    if configuration:
-        return within_theorem(graph, configuration, attempt, run)
-    return known.best(attempt(run))
+def _engine(task: Task, incumbent: Incumbent, run: Run) -> Engine:
+    graph, configuration, is_auto = task.graph, task.configuration, task.method == "auto"
+    if is_auto and not configuration and task.kept is None and _is_stringy(graph):
+        # Chains and trees hide the short cycles, and removing them needs no planar subgraph.
+        reduction = reduce_locally(Piece.bare(graph, hint=task.hint), run.clock, Rule.SERIES)
+        return Reduced(incumbent, reduction, lambda piece: presolved(_flattened(piece, None, run)))
+    if task.kept is None:
+        piece = _flattened(Piece.bare(graph, hint=task.hint), configuration, run)
+    else:
+        piece = Piece(graph, task.kept, hint=task.hint)
+    if not (is_auto or configuration):
+        configuration = quick_drawing(graph, piece.kept, run)
+    engine = presolved(piece, incumbent) if is_auto else planar_search(piece, incumbent)
+    return WithinTheorem(engine, configuration) if configuration else engine
 
 
 def _is_stringy(graph: Graph) -> bool:
@@ -112,21 +104,11 @@ def _is_stringy(graph: Graph) -> bool:
     return bool(2 * np.count_nonzero(degree > 2) < np.count_nonzero(degree))
 
 
-def _without_chains(task: Task, run: Run) -> Solution:
-    """Chains and trees hide the short cycles, and removing them needs no planar subgraph."""
-
-    def solve(piece: Piece, own: Run) -> Solution:
-        with own.preparing(piece.graph):
-            kept = planar_subgraph(piece.graph, own.rng, own.clock)
-        return solve_auto(replace(piece, kept=kept), own)
-
-    bare = Piece(task.graph, np.zeros(task.graph.m, bool), hint=task.hint)
-    return reduce_locally(bare, run.clock, Rule.SERIES).solve(solve, run)
-
-
-def _planar_part(task: Task, run: Run) -> Mask:
-    graph = task.graph
-    choices = [planar_subgraph(graph, run.rng, run.clock)]
-    if task.configuration:
-        choices.append(uncrossed_subgraph(graph, task.configuration))
-    return min(choices, key=lambda kept: loss(graph, kept))
+def _flattened(piece: Piece, configuration: Configuration | None, run: Run) -> Piece:
+    """With a planar subgraph."""
+    graph = piece.graph
+    with run.preparing(graph):
+        choices = [planar_subgraph(graph, run.rng, run.clock)]
+        if configuration:
+            choices.append(uncrossed_subgraph(graph, configuration))
+    return replace(piece, kept=min(choices, key=partial(loss, graph)))

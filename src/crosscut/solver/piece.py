@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from crosscut.graph import Graph, Indices, Mask, Signs, indices
 from crosscut.solver.energy_step import energy_step
-from crosscut.solver.run import Run, Solution
 
 
 @dataclass(frozen=True)
@@ -19,6 +17,11 @@ class Piece:
     kept: Mask  # a planar subgraph; it may be far from maximal
     step: int = 1  # all energies differ by multiples of this
     hint: Signs | None = None  # a good state
+
+    @classmethod
+    def bare(cls, graph: Graph, step: int = 1, hint: Signs | None = None) -> Piece:
+        """Without a planar subgraph to protect."""
+        return cls(graph, np.zeros(graph.m, bool), step, hint)
 
     def full_step(self) -> int:
         """A reduced graph's energies are among its parent's, so both their steps hold."""
@@ -31,6 +34,3 @@ class Piece:
         graph = Graph(len(copies), indices(ends).reshape(-1, 2), self.graph.weight[edges])
         hint = None if self.hint is None else self.hint[copies % 2**32]
         return Piece(graph, self.kept[edges], self.step, hint)
-
-
-Solver = Callable[[Piece, Run], Solution]

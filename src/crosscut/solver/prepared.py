@@ -6,10 +6,11 @@ import numpy as np
 
 from crosscut.drawing.subgraph import planar_subgraph
 from crosscut.graph import Graph, Indices, Signs, Weights
-from crosscut.solver.crossings import quick_drawing
+from crosscut.solver.crossings.planar import solve_planar
+from crosscut.solver.crossings.theorem import quick_drawing
 from crosscut.solver.ground_state import Task
-from crosscut.solver.planar import solve_planar
-from crosscut.solver.run import Run, Solution
+from crosscut.solver.run import Run
+from crosscut.solver.solution import Solution
 from crosscut.solver.solve import solve
 
 

@@ -1,44 +1,34 @@
-"""What the parts of one call share, and what each returns."""
+"""What the parts of one call share: the clock, the random numbers and the count of work.
+
+*Work* is in nominal seconds: counted steps, times what a step takes on a typical core. It is never
+measured, so a seeded run makes the same choices on every machine.
+"""
 
 from __future__ import annotations
 
 import math
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from crosscut._kernels import Clock, set_strict_clock
-from crosscut.graph import Graph, Signs
+from crosscut._kernels import set_strict_clock
+from crosscut.clock import Clock, OutOfTime, stop_on_error
+from crosscut.graph import Graph
 
-_LARGE = 50_000  # edges
-
-
-@dataclass(frozen=True)
-class Solution:
-    """A state, its energy, and a proven lower bound on every state's."""
-
-    spins: Signs
-    energy: int
-    bound: int
-
-    @property
-    def gap(self) -> int:
-        return self.energy - self.bound
-
-    def best(self, other: Solution) -> Solution:
-        """The better state and the better bound of two for one graph."""
-        lower = other if other.energy <= self.energy else self
-        return replace(lower, bound=max(self.bound, other.bound))
+_LARGE = 50_000  # edges; a smaller graph is prepared in a few hundredths of a second
+# A planar solve with its share of the separation, as measured on lattices.
+_SECONDS_PER_SOLVE, _SECONDS_PER_EDGE = 5e-5, 5e-7
 
 
 @dataclass
 class Tally:
-    """The work done so far."""
+    """What has been done so far."""
 
+    work: float = 0
     nodes: int = 0
     planar_solves: int = 0
     crossings: int | None = None
@@ -50,8 +40,9 @@ class Tally:
         """Of several drawings, the one with the most crossings counts."""
         self.crossings = max(self.crossings or 0, crossings)
 
-    def count(self, *, nodes: int = 0, planar_solves: int = 0) -> None:
+    def count(self, work: float = 0, *, nodes: int = 0, planar_solves: int = 0) -> None:
         with self._lock:
+            self.work += work
             self.nodes += nodes
             self.planar_solves += planar_solves
 
@@ -63,44 +54,54 @@ class Run:
     threads: int = 1
     tally: Tally = field(default_factory=Tally)
     report: Callable[[int, int], None] | None = None  # gets the incumbent's energy and the bound
+    most_work: float = math.inf
     most_solves: float = math.inf
-    executor: Executor | None = None  # it takes the subtrees, ``threads`` at a time
+    executor: Executor | None = None  # it takes the long jobs, ``threads`` at a time
 
-    def stopped(self) -> bool:
-        return self.tally.planar_solves >= self.most_solves or self.clock.expired()
+    def spent(self) -> bool:
+        """Whether the budget is used up. Raises OutOfTime if the time is."""
+        self.clock.check()
+        return self.tally.work >= self.most_work or self.tally.planar_solves >= self.most_solves
 
-    def allowing(self, solves: float) -> Run:
-        """The same run, which stops after so many more planar solves."""
-        return replace(self, most_solves=min(self.most_solves, self.tally.planar_solves + solves))
+    def allowing(self, work: float = math.inf, *, solves: float = math.inf) -> Run:
+        """The same run, with a budget of at most so much more work and so many planar solves."""
+        return replace(
+            self,
+            most_work=min(self.most_work, self.tally.work + work),
+            most_solves=min(self.most_solves, self.tally.planar_solves + solves),
+        )
 
     def for_seconds(self, seconds: float) -> Run:
         return replace(self, clock=self.clock.within(seconds))
 
-    def for_share(self, share: float) -> Run:
-        """The same run, with a share of the time that is left."""
-        return self if share >= 1 else self.for_seconds(share * self.clock.remaining())
+    @property
+    def local_threads(self) -> int:
+        return 1 if self.executor else self.threads
 
-    def beside(self, energy: int, bound: int, scale: int = 1) -> Run:
-        """The run for one part of a problem, whose other parts add this much."""
-        if (report := self.report) is None:
-            return self
-        return replace(
-            self, report=lambda e, b: report((e + energy) // scale, (b + bound) // scale)
-        )
+    def in_threads(self, job: Callable[[int], None]) -> None:
+        """Call ``job`` on each local thread, with its number, and wait for all."""
+        if self.local_threads == 1:
+            job(0)
+            return
 
-    def knowing(self, known: Solution) -> Run:
-        """The run for the states that may still beat ``known``."""
-        if (report := self.report) is None:
-            return self
-        lowest, highest = known.bound, known.energy
-        return replace(
-            self, report=lambda e, b: report(min(e, highest), min(max(b, lowest), highest))
-        )
+        def guarded(thread: int) -> OutOfTime | None:
+            """An error stops the clock. The time-outs that follow must not hide it."""
+            try:
+                with stop_on_error(self.clock):
+                    job(thread)
+            except OutOfTime as late:
+                return late
+            return None
+
+        with ThreadPoolExecutor(self.threads) as pool, stop_on_error(self.clock):
+            others = [pool.submit(guarded, thread) for thread in range(1, self.threads)]
+            outcomes = [guarded(0), *(other.result() for other in others)]
+        if any(outcomes):
+            raise OutOfTime
 
     @contextmanager
     def preparing(self, graph: Graph) -> Iterator[None]:
-        """Raises OutOfTime from within long kernels. Only for steps that leave nothing to save:
-        it is caught where the graph or block was taken up.
+        """Lets the kernels that take no clock raise OutOfTime too.
 
         A small graph is always prepared, so that even a short limit gets a good state.
         """
@@ -114,11 +115,6 @@ class Run:
         return int(self.rng.integers(2**63))
 
 
-def trivial_bound(graph: Graph) -> int:
-    """The energy if every edge were satisfied."""
-    return -int(abs(graph.weight).sum())
-
-
 def seconds_per_solve(graph: Graph) -> float:
-    """A guess at a planar solve and its share of the rest. Measuring would defeat the seed."""
-    return 5e-5 + 5e-7 * graph.m
+    """The work of one planar solve. It is also the yardstick for other work on that graph."""
+    return _SECONDS_PER_SOLVE + _SECONDS_PER_EDGE * graph.m

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 from crosscut.graph import Indices, Signs
-from crosscut.solver.contraction import contract
 from crosscut.solver.ground_state import Task
-from crosscut.solver.low_states import LowStates, low_states
+from crosscut.solver.lowest.low_states import LowStates, low_states
+from crosscut.solver.reductions.contraction import contract
 from crosscut.solver.run import Run
 
 
@@ -32,9 +32,9 @@ def solve(
     drawn = task.configuration and task.configuration.renumbered(tied.node, tied.graph.n)
     hint = None if task.hint is None else tied.project(task.hint)
     constant = tied.constant
-    found = low_states(
-        Task(tied.graph, task.method, drawn, hint), count, run.beside(constant, constant)
-    )
+    if report := run.report:
+        run = replace(run, report=lambda energy, bound: report(energy + constant, bound + constant))
+    found = low_states(Task(tied.graph, task.method, drawn, hint), count, run)
     return LowStates(
         tied.restore(found.spins), found.energies + constant, found.bound + constant, found.proved
     )

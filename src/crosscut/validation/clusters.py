@@ -9,10 +9,11 @@ import numpy as np
 
 from crosscut.fixed_point import Terms
 from crosscut.graph import Graph, Indices, Signs, components, where
+from crosscut.headroom import PRESOLVE_BITS, fits
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.run import Run
 
-_SECONDS_FOR_NEAREST = 2
+_SECONDS_FOR_NEAREST, _SOLVES_FOR_NEAREST = 2, 300  # a near state will do, and needs no proof
 
 
 @dataclass(frozen=True)
@@ -68,8 +69,10 @@ def _nearest(graph: Graph, spins: Signs, best: Signs, seconds: float) -> Signs:
     Among degenerate ground states an arbitrary one differs from the sample nearly everywhere.
     """
     scale = 1 << (2 * graph.m).bit_length()
-    if int(abs(graph.weight).sum()) * scale >= 2**56:  # weights this fine have no ties
+    if not fits(graph.magnitude() * scale, PRESOLVE_BITS):  # weights this fine have no ties
         return best
     drawn = replace(graph, weight=graph.weight * scale - graph.states(spins))
-    run = Run(rng=np.random.default_rng(0)).for_seconds(seconds).allowing(300)
+    run = (
+        Run(rng=np.random.default_rng(0)).for_seconds(seconds).allowing(solves=_SOLVES_FOR_NEAREST)
+    )
     return ground_state(Task(drawn, hint=best), run).spins

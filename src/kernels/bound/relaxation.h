@@ -11,6 +11,7 @@ class Relaxation {
   Relaxation(Graph graph, const Rotation& rotation);
 
   const Graph& graph() const { return graph_; }
+  const PlanarIsing& planar_part() const { return core_; }
 
   // Fixes these edges and no others, but for all that they imply. False if they contradict.
   bool fix(std::span<const int> edges, std::span<const Sign> states);

@@ -37,6 +37,7 @@ class PlanarIsing {
   // as bound(). Zero at a fixed edge.
   Vector<Weight> reduced_costs() const;
   const ByDart<int>& faces() const { return dual_.face_of; }
+  const Vector<Sign>& wanted() const { return wanted_; }
   TJoin::Dual moats() const { return join_.dual(); }
   std::int64_t scanned() const { return join_.scanned(); }
 

@@ -148,6 +148,13 @@ void bind_lagrangian(nb::module_& module) {
           },
           no_gil)
       .def("terms", terms)
+      .def("moats",
+           [](Self& self) {
+             const PlanarIsing& core = self.relaxation().planar_part();
+             auto [parent, width] = core.moats();
+             return nb::make_tuple(to_numpy(core.faces().values(), 2), to_numpy(std::move(parent)),
+                                   to_numpy(std::move(width)), to_numpy(core.wanted()));
+           })
       .def("fell_short", &Self::fell_short)
       .def("blend",
            [](Self& self, double price_share, float state_share) {

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from crosscut.graph import Graph, pairs
-from crosscut.solver.planar import solve_planar
+from crosscut.solver.crossings.planar import solve_planar
 from crosscut.solver.run import Run
 
 

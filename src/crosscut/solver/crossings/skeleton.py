@@ -16,7 +16,10 @@ import numpy as np
 from crosscut._kernels import Lagrangian
 from crosscut.drawing.configuration import Configuration
 from crosscut.graph import Graph, Indices, find_pairs, indices, pairs, where
-from crosscut.solver.run import Run, Solution
+from crosscut.solver.engine import Engine
+from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.run import Run, seconds_per_solve
+from crosscut.solver.solution import ProofError
 
 
 @dataclass(frozen=True)
@@ -56,31 +59,37 @@ def build_skeleton(graph: Graph, configuration: Configuration) -> Skeleton:
     return Skeleton(whole, rotation, indices(uncut), splits)
 
 
-def solve_leaves(graph: Graph, configuration: Configuration, known: Solution, run: Run) -> Solution:
+class Leaves(Engine):
     """At most 2^k planar solves, in Gray code order: each leaf is one split from the last."""
-    skeleton = build_skeleton(graph, configuration)
-    core = Lagrangian(
-        skeleton.graph.n, skeleton.graph.ends, skeleton.graph.weight, skeleton.rotation
-    )
-    fixed = np.concatenate([skeleton.splits, skeleton.uncut])
-    states = np.ones(len(fixed), np.int8)
-    spins, energy = known.spins, known.energy
-    run.tally.methods.add("crossings")
-    for leaf in range(2**configuration.count):
-        if leaf:
-            states[(leaf & -leaf).bit_length() - 1] *= -1
-        if energy == known.bound:
-            break
-        if run.stopped():
-            return Solution(spins, energy, known.bound)
-        if not core.fix(fixed, states):
-            continue
-        run.tally.count(nodes=1, planar_solves=1)
-        if (value := core.try_prices(0, 0, run.clock)) < energy:
-            found = core.spins()[: graph.n]
-            if graph.energy(found) != value:  # the clock ran out within the solve
-                return Solution(spins, energy, known.bound)
-            spins, energy = found, value
-            if run.report:
-                run.report(energy, known.bound)
-    return Solution(spins, energy, energy)
+
+    def __init__(self, incumbent: Incumbent, configuration: Configuration) -> None:
+        super().__init__(incumbent)
+        skeleton = build_skeleton(incumbent.graph, configuration)
+        whole = skeleton.graph
+        self._core = Lagrangian(whole.n, whole.ends, whole.weight, skeleton.rotation)
+        self._fixed = np.concatenate([skeleton.splits, skeleton.uncut])
+        self._seconds_per_leaf = seconds_per_solve(whole)
+        self._done, self._count = 0, 1 << configuration.count
+
+    def estimate(self, run: Run) -> float:
+        return (self._count - self._done) * self._seconds_per_leaf
+
+    def _work(self, run: Run) -> None:
+        run.tally.methods.add("crossings")
+        incumbent = self.incumbent
+        while self._done < self._count:
+            if incumbent.gap == 0 or run.spent():
+                return
+            self._solve(self._done ^ self._done >> 1, run)
+            self._done += 1
+        incumbent.prove(incumbent.energy)
+
+    def _solve(self, leaf: int, run: Run) -> None:
+        states = np.ones(len(self._fixed), np.int8)
+        states[[split for split in range(leaf.bit_length()) if leaf >> split & 1]] = -1
+        feasible = self._core.fix(self._fixed, states)
+        run.tally.count(self._seconds_per_leaf, nodes=feasible, planar_solves=feasible)
+        if feasible and (least := self._core.try_prices(0, 0, run.clock)) < self.incumbent.energy:
+            self.incumbent.adopt(self._core.spins()[: self.incumbent.graph.n])
+            if self.incumbent.energy != least:
+                raise ProofError("a leaf's state does not attain its bound")

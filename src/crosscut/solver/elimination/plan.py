@@ -1,4 +1,4 @@
-"""Variable elimination for narrow graphs."""
+"""Orders that fit the memory, and the lowest states along them."""
 
 from __future__ import annotations
 
@@ -11,8 +11,10 @@ import numpy as np
 
 from crosscut import _kernels
 from crosscut._kernels import Heuristic
+from crosscut.clock import OutOfTime
+from crosscut.errors import CrosscutError
 from crosscut.graph import Graph, Indices, Signs, Weights, indices
-from crosscut.solver.run import Run, Solution
+from crosscut.solver.run import Run
 
 MEMORY_BUDGET = 2**30
 WIDEST = 34  # with conditioning; 2^34 entries take about a minute
@@ -60,6 +62,7 @@ def plan_elimination(
             graph.n, graph.ends, hub, heuristic, widest, run.seed(), run.clock
         )
         if found is None:
+            run.clock.check()
             continue
         plan = _within_memory(graph.n, hub, *found, count)
         if plan and (best is None or plan.entries < best.entries):
@@ -69,9 +72,10 @@ def plan_elimination(
     return best
 
 
-def lowest_states(graph: Graph, plan: Plan, count: int, run: Run) -> tuple[Signs, Weights] | None:
-    """Of each state and its flipped twin, one. None if the clock ran out."""
+def lowest_states(graph: Graph, plan: Plan, count: int, run: Run) -> tuple[Signs, Weights]:
+    """Of each state and its flipped twin, one."""
     run.tally.methods.add("elimination")
+    run.tally.count(plan.seconds)
     pinned = np.zeros(graph.n, np.int8)
     spins, energies = np.zeros((0, graph.n), np.int8), np.zeros(0, np.int64)
     for signs in itertools.product((1, -1), repeat=len(plan.pinned) - 1):
@@ -79,7 +83,9 @@ def lowest_states(graph: Graph, plan: Plan, count: int, run: Run) -> tuple[Signs
         found = _kernels.eliminate(
             graph.n, graph.ends, graph.weight, plan.order, pinned, count, run.clock
         )
-        if found is None or not signs:
+        if found is None:
+            raise OutOfTime
+        if not signs:
             return found
         spins, energies = np.concatenate([spins, found[0]]), np.concatenate([energies, found[1]])
         lowest = np.argsort(energies, kind="stable")[:count]
@@ -87,11 +93,15 @@ def lowest_states(graph: Graph, plan: Plan, count: int, run: Run) -> tuple[Signs
     return spins, energies
 
 
-def solve_narrow(graph: Graph, plan: Plan, known: Solution, run: Run) -> Solution:
-    if (found := lowest_states(graph, plan, 1, run)) is None:
-        return known
-    energy = int(found[1][0])
-    return Solution(found[0][0], energy, energy)
+def require_plan(graph: Graph, run: Run, count: int = 1) -> Plan:
+    """The plan of a forced elimination."""
+    if plan := plan_elimination(graph, run, count=count):
+        return plan
+    raise CrosscutError(
+        "method='elimination' cannot fit this model: every order that was tried needs a table "
+        f"over more than {WIDEST} variables, or more than "
+        f"{MEMORY_BUDGET / 2**30:g} GiB of memory. Use method='auto'."
+    )
 
 
 def _within_memory(

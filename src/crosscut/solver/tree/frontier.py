@@ -8,28 +8,28 @@ import math
 from dataclasses import dataclass
 
 from crosscut.graph import Signs
-from crosscut.solver.ascent import Prices
+from crosscut.solver.bounds.bound import Multipliers
 
-MEMORY_BUDGET = 256 * 2**20
-_NODE_BYTES, _DECISION_BYTES = 400, 16
+MEMORY_BUDGET = 256 * 2**20  # bytes; enough for the trees that finish
+_NODE_BYTES, _DECISION_BYTES = 400, 16  # Python's own, for the objects
 
 
 @dataclass
 class Node:
-    """The states that give ``edges`` these ``states``. None of them is below ``bound``.
+    """The spins that give ``edges`` these ``states``.
 
-    Those that beat the incumbent also have the nonzero ``firm`` states.
+    Those that beat the incumbent are not below ``bound``, and have the nonzero ``firm`` states.
     """
 
     bound: int
     edges: tuple[int, ...] = ()
     states: tuple[int, ...] = ()
-    prices: Prices | None = None
+    start: Multipliers | None = None
     firm: Signs | None = None
 
     @property
     def nbytes(self) -> int:
-        shared = (self.prices.nbytes if self.prices else 0) + (
+        shared = (self.start.nbytes if self.start else 0) + (
             0 if self.firm is None else self.firm.nbytes
         )
         return _NODE_BYTES + _DECISION_BYTES * len(self.edges) + shared
@@ -38,7 +38,7 @@ class Node:
 class Frontier:
     """Lowest bound first. Past half the budget it goes depth first, which adds one path a thread.
 
-    Past the whole budget, nodes wait without their prices.
+    Past the whole budget, nodes wait without their multipliers.
     """
 
     def __init__(self) -> None:
@@ -52,7 +52,7 @@ class Frontier:
 
     def push(self, node: Node) -> None:
         if self.nbytes + node.nbytes > MEMORY_BUDGET:
-            node.prices = node.firm = None
+            node.start = node.firm = None
         self.nbytes += node.nbytes
         if self._stack or 2 * self.nbytes > MEMORY_BUDGET:
             self._stack.append(node)

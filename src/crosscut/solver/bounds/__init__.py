@@ -1,0 +1,1 @@
+"""Lower bounds that a search tree can use."""

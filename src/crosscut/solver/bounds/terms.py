@@ -1,0 +1,54 @@
+"""A bound as a sum of small terms, none of which is ever negative.
+
+Take the terms off the energy. What is left is a weight on each edge, which costs no less than minus
+its magnitude. So anyone can add the bound up, with no planarity and no matching.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from crosscut.graph import Graph, Indices, Signs, Weights
+from crosscut.solver.reductions.contraction import contract
+
+
+class Terms(Protocol):
+    def lower(self, graph: Graph) -> tuple[Weights, int]:
+        """Weights and a constant with ``weights @ states >= constant`` for all spins."""
+
+
+@dataclass(frozen=True)
+class CycleTerms:
+    """Term i is ``prices[i] * (len(C) - 2 - signs @ states[C])`` on ``C = edges[start[i]:]``.
+
+    C ends at the next start. It is a closed walk, or several, and its signs' product is -1.
+    """
+
+    start: Indices
+    edges: Indices
+    signs: Signs
+    prices: Weights
+
+    def lower(self, graph: Graph) -> tuple[Weights, int]:
+        lengths, weight = np.diff(self.start), np.zeros(graph.m, np.int64)
+        np.subtract.at(weight, self.edges, self.signs * self.prices.repeat(lengths))
+        return weight, -int(self.prices.astype(object) @ (lengths - 2).astype(object))
+
+
+@dataclass(frozen=True)
+class SumOfTerms:
+    graph: Graph  # with its weights times ``scale``
+    scale: int
+    terms: tuple[Terms, ...]
+
+    def bound(self, edges: Indices, states: Signs) -> int:
+        """On the spins that give these edges these states."""
+        graph, left, constant = self.graph, self.graph.weight, 0
+        for terms in self.terms:
+            weight, least = terms.lower(graph)
+            left, constant = left - weight, constant + least
+        tied = contract(Graph(graph.n, graph.ends, left), graph.ends[edges], states)
+        return -(-(constant + tied.constant - tied.graph.magnitude()) // self.scale)

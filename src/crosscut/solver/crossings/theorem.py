@@ -1,0 +1,50 @@
+"""Any engine, held to the paper's bound of O(2^k) planar solves."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from crosscut.drawing.configuration import Configuration
+from crosscut.drawing.insertion import find_configuration
+from crosscut.graph import Graph, Mask, indices
+from crosscut.solver.crossings.skeleton import Leaves
+from crosscut.solver.engine import Engine
+from crosscut.solver.run import Run
+
+_FEW_CROSSINGS = 4  # their leaves take fewer solves than any search
+_MOST_LEFT_OUT = 24  # edges; with more, no drawing's leaves could be enumerated
+_DRAWING_EFFORT = 200_000  # darts visited, or a few hundredths of a second
+
+
+class WithinTheorem(Engine):
+    """Lets an engine use as many planar solves as there are leaves, then solves the leaves."""
+
+    def __init__(self, engine: Engine, configuration: Configuration) -> None:
+        super().__init__(engine.incumbent)
+        self._engine, self._configuration = engine, configuration
+        crossings = configuration.count
+        self._solves_left = 2 ** min(crossings, 62) if crossings > _FEW_CROSSINGS else 0
+
+    def estimate(self, run: Run) -> float:
+        return self._engine.estimate(run)
+
+    def _work(self, run: Run) -> None:
+        if self._solves_left > 0:
+            before = run.tally.planar_solves
+            self._engine.advance(run.allowing(solves=self._solves_left))
+            self._solves_left -= run.tally.planar_solves - before
+        else:
+            self.successor = Leaves(self.incumbent, self._configuration)
+
+
+def quick_drawing(graph: Graph, kept: Mask, run: Run) -> Configuration | None:
+    """A drawing, if it could have few enough crossings to matter. Any node may be split."""
+    if (~kept).sum() > _MOST_LEFT_OUT:
+        return None
+    nodes = indices(np.arange(graph.n))
+    found = find_configuration(
+        graph, run.rng, run.clock, splittable=nodes, kept=kept, effort=_DRAWING_EFFORT
+    )
+    if found:
+        run.tally.drawn(found.count)
+    return found

@@ -1,0 +1,1 @@
+"""Variable elimination for narrow graphs."""

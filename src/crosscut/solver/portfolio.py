@@ -1,0 +1,119 @@
+"""Which engines try a piece, and when each is due."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+from crosscut.drawing.subgraph import filled, heaviest_first, loss, planar_subgraph
+from crosscut.graph import Mask, where
+from crosscut.solver.bounds.cycles import CycleBound, planar_first
+from crosscut.solver.crossings.planar import solve_planar
+from crosscut.solver.crossings.skeleton import Leaves
+from crosscut.solver.crossings.theorem import quick_drawing
+from crosscut.solver.elimination.engine import Elimination
+from crosscut.solver.engine import Deferred, Engine
+from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.piece import Piece
+from crosscut.solver.reductions.blocks import Blocks
+from crosscut.solver.reductions.local import reduce_locally
+from crosscut.solver.reductions.persistence import fix_persistent
+from crosscut.solver.reductions.reduction import EngineFor, Reduced
+from crosscut.solver.reductions.sides import Sides, find_sides
+from crosscut.solver.run import Run, seconds_per_solve
+from crosscut.solver.scheduler import Rivals
+from crosscut.solver.states.annealing import Annealing
+from crosscut.solver.tree.search import ROOT_STEPS, Search
+
+_FAR_FROM_PLANAR = 0.36  # the share of edges left out; a field on every site of a grid makes 1/3
+# When an engine is due, in planar solves. By the late time, a root and a few splits have failed.
+_EARLY, _LATE = 5, 500
+_FEW_POLES = 6  # the hubs, which are the likeliest
+_POLE_SEARCH_EDGES = 10**7  # visited by the late search for poles, in about a tenth of a second
+_FEW_EDGES = 200  # a second planar subgraph costs next to nothing
+
+
+def presolved(piece: Piece, incumbent: Incumbent | None = None) -> Engine:
+    """Local reductions, and then every method on each block."""
+    own = incumbent or Incumbent(piece.graph)
+    if (~piece.kept).sum() > _FAR_FROM_PLANAR * piece.graph.m:
+        piece = Piece.bare(piece.graph, piece.step, piece.hint)  # nothing worth protecting
+
+    def reduce(run: Run) -> Engine:
+        run.tally.methods.add("presolve")
+        blocks = partial(Blocks, engine_for=_every_method)
+        return Reduced(own, reduce_locally(piece, run.clock), blocks)
+
+    return Rivals(own, [Deferred(own, 0, reduce)])
+
+
+def planar_search(piece: Piece, incumbent: Incumbent) -> Engine:
+    """The search on the piece's planar subgraph, with no reduction and no elimination."""
+    search = Deferred(incumbent, 0, partial(_cycle_search, piece, incumbent, None))
+    return Rivals(incumbent, [search, Annealing(incumbent)])
+
+
+def _every_method(piece: Piece) -> Engine:
+    block, solve = _Block(piece), seconds_per_solve(piece.graph)
+    incumbent, many_poles = block.incumbent, _POLE_SEARCH_EDGES // piece.graph.m
+    engines = [
+        Deferred(incumbent, 0, block.planar),
+        Elimination(incumbent, near_planar=bool(piece.kept.any())),
+        Deferred(incumbent, _EARLY * solve, block.persistence),
+        Deferred(incumbent, _EARLY * solve, partial(block.sides, _FEW_POLES)),
+        Deferred(incumbent, ROOT_STEPS * solve, block.cycle_search),
+        Annealing(incumbent),
+        Deferred(incumbent, _LATE * solve, partial(block.sides, many_poles)),
+        Deferred(incumbent, _LATE * solve, block.leaves),
+    ]
+    return Rivals(incumbent, engines)
+
+
+class _Block:
+    """Builds each engine, or None where it does not apply."""
+
+    def __init__(self, piece: Piece) -> None:
+        self._piece, self._graph = piece, piece.graph
+        self.incumbent = Incumbent(piece.graph, piece.hint)
+        self._kept: Mask | None = None
+
+    def planar(self, run: Run) -> None:
+        with run.preparing(self._graph):
+            rotation = self._graph.embed()
+        if rotation is not None:
+            self.incumbent.merge(solve_planar(self._graph, rotation, run))
+
+    def persistence(self, run: Run) -> Engine | None:
+        reduction = fix_persistent(self._piece, run.clock)
+        return Reduced(self.incumbent, reduction, presolved) if reduction else None
+
+    def sides(self, patience: int, run: Run) -> Engine | None:
+        separation = find_sides(self._graph, patience, run)
+        piece = replace(self._piece, hint=self.incumbent.spins)
+        return Sides(self.incumbent, piece, separation, presolved) if separation else None
+
+    def cycle_search(self, run: Run) -> Engine:
+        piece = replace(self._piece, kept=self._planar_part(run))
+        return _cycle_search(piece, self.incumbent, presolved, run)
+
+    def leaves(self, run: Run) -> Engine | None:
+        configuration = quick_drawing(self._graph, self._planar_part(run), run)
+        return Leaves(self.incumbent, configuration) if configuration else None
+
+    def _planar_part(self, run: Run) -> Mask:
+        """The inherited subgraph, made maximal; or a new one, where that may do better."""
+        graph, inherited = self._graph, self._piece.kept
+        if self._kept is None:
+            with run.preparing(graph):
+                choices = [filled(graph, where(inherited), heaviest_first(graph))]
+                if 2 * inherited.sum() < graph.n or graph.m < _FEW_EDGES:
+                    choices.append(planar_subgraph(graph, run.rng, run.clock))
+            self._kept = min(choices, key=partial(loss, graph))
+        return self._kept
+
+
+def _cycle_search(
+    piece: Piece, incumbent: Incumbent, engine_for: EngineFor | None, run: Run
+) -> Engine:
+    with run.preparing(piece.graph):
+        return Search(incumbent, planar_first(piece), CycleBound, run, engine_for)

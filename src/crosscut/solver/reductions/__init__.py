@@ -1,0 +1,1 @@
+"""Exact ways from a graph to smaller ones."""

@@ -1,0 +1,48 @@
+"""Graphs that come apart at single nodes."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from crosscut import _kernels
+from crosscut.graph import indices
+from crosscut.solver.elimination.plan import TINY
+from crosscut.solver.engine import Engine
+from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.piece import Piece
+from crosscut.solver.reductions.reduction import EngineFor
+from crosscut.solver.run import Run
+from crosscut.solver.scheduler import Parts
+
+
+class Blocks(Engine):
+    """Blocks share no cycle, so each takes its edges' states on its own.
+
+    The tiny ones get one engine as one graph, which is as narrow as they are.
+    """
+
+    def __init__(self, piece: Piece, engine_for: EngineFor) -> None:
+        graph = piece.graph
+        super().__init__(Incumbent(graph))
+        block = _kernels.blocks(graph.n, graph.ends)
+        members = np.sort(block[:, None].astype(np.int64) << 32 | graph.ends, axis=None)
+        size = np.bincount(members[np.diff(members, prepend=-1) > 0] >> 32)
+        group = np.where(size[block] <= TINY, -1, block)
+        order = indices(np.argsort(group, kind="stable"))
+        groups = np.split(order, np.flatnonzero(np.diff(group[order])) + 1) if graph.m else []
+        self._groups = sorted(groups, key=len)
+        self._parts = Parts([engine_for(piece.part(edges, block[edges])) for edges in self._groups])
+
+    def estimate(self, run: Run) -> float:
+        return self._parts.estimate()
+
+    def _work(self, run: Run) -> None:
+        try:
+            self._parts.work(run)
+        finally:
+            graph, parts = self.incumbent.graph, self._parts.incumbents
+            states = np.ones(graph.m, np.int8)
+            for edges, part in zip(self._groups, parts, strict=True):
+                states[edges] = part.graph.states(part.spins)
+            self.incumbent.adopt(_kernels.spin_classes(graph.n, graph.ends, states)[1])
+            self.incumbent.prove(sum(part.solution.bound for part in parts))

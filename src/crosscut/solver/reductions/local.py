@@ -1,0 +1,35 @@
+"""Local reductions that keep one optimum, and never leave more edges out of the planar subgraph."""
+
+from __future__ import annotations
+
+import enum
+
+from crosscut import _kernels
+from crosscut.clock import Clock
+from crosscut.graph import Graph
+from crosscut.headroom import PRESOLVE_BITS, scale_up
+from crosscut.solver.piece import Piece
+from crosscut.solver.reductions.reduction import Reduction
+
+_MOST_SCALE = 2**16  # stars are seldom halved more often, and later reductions need room too
+
+
+class Rule(enum.IntFlag):
+    """See presolve/reducer.h."""
+
+    SERIES = 1
+    STAR = 2
+    DOMINANT = 4
+    TRIANGLE = 8
+    ALL = 15
+
+
+def reduce_locally(piece: Piece, clock: Clock, rules: Rule = Rule.ALL) -> Reduction:
+    """Remove nodes of low degree and contract dominant edges. Removed nodes stay, isolated."""
+    graph = piece.graph
+    # A star becomes a triangle of half-integer weights, so make room for halving.
+    scale = min(scale_up(graph.magnitude(), PRESOLVE_BITS), _MOST_SCALE)
+    reducer = _kernels.Reducer(graph.n, graph.ends, graph.weight * scale, piece.kept, rules, clock)
+    ends, weight, kept, constant = reducer.remaining()
+    small = Piece(Graph(graph.n, ends, weight), kept != 0, piece.full_step() * scale, piece.hint)
+    return Reduction(small, constant, reducer.restore, scale)

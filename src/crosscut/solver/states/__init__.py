@@ -1,0 +1,1 @@
+"""Heuristics that find good states, and prove nothing."""

@@ -1,0 +1,84 @@
+"""What a bound leaves undecided. It is often narrow, and else much smaller than the graph.
+
+A state that beats the incumbent cannot pay more than the gap for any one edge. So an edge whose
+reduced cost is higher is *firm*, and can be contracted.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from crosscut._kernels import Heuristic
+from crosscut.errors import InfeasibleError
+from crosscut.graph import Graph, Mask, Signs, where
+from crosscut.solver.elimination.plan import lowest_states, plan_elimination, widest_within
+from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.piece import Piece
+from crosscut.solver.reductions.contraction import Contraction, contract
+from crosscut.solver.reductions.local import reduce_locally
+from crosscut.solver.reductions.reduction import Reduction
+from crosscut.solver.run import Run
+
+_HEURISTICS = (Heuristic.LEAST_DEGREE, Heuristic.SWEEP)
+# Firm edges for each node, at which elimination is tried. A spanning tree would leave nothing.
+_LAST_TRY, _FIRST_TRY, _BETWEEN_TRIES = 0.2, 0.6, 0.1
+_MOST_LEFT = 0.9  # of the edges, in a new start; so new starts nest only logarithmically deep
+
+
+class Remainder:
+    """The states that give each edge its ``firm`` state, where that is not 0."""
+
+    def __init__(self, graph: Graph, firm: Signs | None = None) -> None:
+        self.graph = graph
+        self.firm = np.zeros(graph.m, np.int8) if firm is None else firm
+        self.is_empty = False  # true only if so, but not always then
+        self.share = 1.0  # of the edges, what the last call of `eliminate` was left with
+        self._next_try = _FIRST_TRY
+
+    def restrict(self, firm: Signs) -> None:
+        if (firm * self.firm < 0).any():
+            self.is_empty = True
+        else:
+            self.firm = self.firm | firm
+
+    def is_worth_a_try(self, last: bool) -> bool:
+        """Whether enough edges have become firm since the last call of `eliminate`."""
+        return self._density() >= (_LAST_TRY if last else self._next_try)
+
+    def eliminate(self, incumbent: Incumbent, work: float, run: Run) -> None:
+        """If that takes no more than ``work``, offer the best of these states and drop them all."""
+        self._next_try = self._density() + _BETWEEN_TRIES
+        if tied := self._contracted(self.firm != 0):
+            reduction = reduce_locally(Piece.bare(tied.graph), run.clock)
+            small = reduction.piece.graph
+            self.share = small.m / self.graph.m
+            plan = plan_elimination(small, run, widest=widest_within(work), heuristics=_HEURISTICS)
+            if not plan or plan.seconds > work:
+                return
+            best = tied.restore(reduction.restore(lowest_states(small, plan, 1, run)[0][0]))
+            incumbent.adopt(best)
+        self.is_empty = True
+
+    def reduction(self, piece: Piece, incumbent: Incumbent) -> Reduction | None:
+        """For a new start, given that every state below the incumbent is among these.
+
+        Only planar edges are contracted, so that they stay planar. None unless the graph shrinks.
+        """
+        graph, planar = self.graph, piece.kept if piece.kept.any() else ~piece.kept
+        tied = self._contracted(planar & (self.firm != 0))
+        if not tied or tied.graph.m > _MOST_LEFT * graph.m:
+            return None
+        kept = tied.images(graph.ends[piece.kept])
+        small = Piece(tied.graph, kept, piece.full_step(), tied.project(incumbent.spins))
+        return Reduction(small, tied.constant, tied.restore, cutoff=incumbent.energy)
+
+    def _density(self) -> float:
+        return np.count_nonzero(self.firm) / self.graph.n
+
+    def _contracted(self, chosen: Mask) -> Contraction | None:
+        """Along these firm edges. None if they contradict each other."""
+        edges = where(chosen)
+        try:
+            return contract(self.graph, self.graph.ends.take(edges, axis=0), self.firm.take(edges))
+        except InfeasibleError:
+            return None

@@ -1,0 +1,71 @@
+"""The part of a search tree that is still open, shared among threads and an executor's jobs."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterable
+
+from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.run import Run
+from crosscut.solver.tree.frontier import Frontier, Node
+
+_SECONDS_BETWEEN_LOOKS = 0.02  # at the clock and the budget, while waiting for a node
+
+
+class Tree:
+    """Every state below the incumbent lies in a node that is waiting or lent."""
+
+    def __init__(self, incumbent: Incumbent, nodes: Iterable[Node]) -> None:
+        self._incumbent = incumbent
+        self._frontier = Frontier()
+        self._lent: dict[int, Node] = {}
+        self._changed = threading.Condition()
+        self.settle([], nodes)
+
+    @property
+    def waiting(self) -> int:
+        return len(self._frontier)
+
+    def bound(self) -> int:
+        """The incumbent is read last: nodes were closed against it, or against a higher one."""
+        with self._changed:
+            lowest = min([self._frontier.bound(), *(node.bound for node in self._lent.values())])
+            return int(min(lowest, self._incumbent.energy))
+
+    def lend(self, count: int) -> list[Node]:
+        """Hand out waiting nodes. They hold the bound down until they are settled."""
+        nodes: list[Node] = []
+        with self._changed:
+            while self._frontier and len(nodes) < count:
+                if (node := self._frontier.pop()).bound < self._incumbent.energy:
+                    self._lent[id(node)] = node
+                    nodes.append(node)
+        return nodes
+
+    def await_node(self, run: Run) -> Node | None:
+        """Lend one. None if the budget is spent first, or no other thread can bring one."""
+        with self._changed:
+            while not (nodes := self.lend(1)):
+                if not self._lent or not self._incumbent.gap or run.spent():
+                    return None
+                self._changed.wait(_SECONDS_BETWEEN_LOOKS)
+        return nodes[0]
+
+    def settle(self, lent: Iterable[Node], still_open: Iterable[Node]) -> None:
+        """Replace lent nodes by what is left of them."""
+        with self._changed:
+            for node in still_open:
+                self._frontier.push(node)
+            for node in lent:
+                del self._lent[id(node)]
+            self._changed.notify_all()
+
+    def open_nodes(self) -> list[Node]:
+        """All that are left, waiting or lent. This empties the frontier."""
+        self.lend(self.waiting)
+        return list(self._lent.values())
+
+    def wake(self) -> None:
+        """Let the waiting threads look at the budget."""
+        with self._changed:
+            self._changed.notify_all()

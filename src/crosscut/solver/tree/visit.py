@@ -1,0 +1,115 @@
+"""The bounding of one node, a step at a time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from crosscut import _kernels
+from crosscut.graph import indices, where
+from crosscut.solver.bounds.bound import Bound, BoundFor, Patience
+from crosscut.solver.energy_step import Ladder
+from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.piece import Piece
+from crosscut.solver.run import Run
+from crosscut.solver.solution import ProofError
+from crosscut.solver.tree.frontier import Node
+from crosscut.solver.tree.remainder import Remainder
+
+_NEAR = 2  # a gap, in typical weights; a wider one leaves few edges firm
+# What eliminating a remainder may cost, in steps: for each step taken, and to save a split.
+_WORK_PER_STEP, _WORK_PER_SPLIT = 0.1, 60
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What all nodes of one search have in common."""
+
+    piece: Piece
+    bound_for: BoundFor
+    ladder: Ladder
+    eliminates: bool  # whether a node ends as soon as its remainder is narrow
+
+    @cached_property
+    def near_gap(self) -> float:
+        return _NEAR * float(np.median(abs(self.piece.graph.weight)))
+
+
+class Visit:
+    def __init__(
+        self,
+        setting: Setting,
+        incumbent: Incumbent,
+        bound: Bound,
+        node: Node,
+        patience: Patience,
+        run: Run,
+    ) -> None:
+        self.node, self.gaps = node, list[float]()
+        self._setting, self._incumbent, self._bound = setting, incumbent, bound
+        self._patience = patience
+        graph = setting.piece.graph
+        self._edges, self._states = indices(node.edges), np.array(node.states, np.int8)
+        root, self._signs, _ = _kernels.spin_classes(graph.n, graph.ends[self._edges], self._states)
+        is_free = root[graph.ends[:, 0]] != root[graph.ends[:, 1]]
+        self._free = where(is_free)
+        self.remainder = Remainder(graph, graph.states(self._signs) * ~is_free)
+        if node.firm is not None:
+            self.remainder.restrict(node.firm)
+        self._ascent = bound.ascend(self._edges, self._states, node.start, run)
+        run.tally.count(nodes=1)
+
+    def step(self, run: Run, hurry: bool = False) -> list[Node] | None:
+        """Once the visit is over, what takes the node's place. ``hurry`` ends it now."""
+        setting, node, incumbent = self._setting, self.node, self._incumbent
+        if not len(self._free):
+            incumbent.adopt(self._signs)
+            return []
+        if self.remainder.is_empty:
+            return []
+        bound, gap = next(self._ascent)
+        node.bound = max(node.bound, setting.ladder.lift(bound))
+        self.gaps.append(gap - (setting.ladder.step - 1))
+        stalled = hurry or self._patience.is_over(self.gaps)
+        if node.bound < incumbent.energy and setting.eliminates:
+            self._narrow(stalled, run)
+        if node.bound >= incumbent.energy or self.remainder.is_empty:
+            self._ascent.close()
+            self._check(bound)
+            return []
+        if not stalled:
+            return None
+        edge, likely = self._bound.split(self._free)
+        parent = self.leave()
+        return [
+            replace(parent, edges=(*node.edges, edge), states=(*node.states, state))
+            for state in (-likely, likely)
+        ]
+
+    def leave(self) -> Node:
+        """The node, with what has been learnt about it."""
+        self._ascent.close()
+        if self.gaps:
+            self.node.start, self.node.firm = self._bound.multipliers(), self.remainder.firm
+        return replace(self.node)
+
+    def _narrow(self, last: bool, run: Run) -> None:
+        """Collect the firm edges, and eliminate what they leave if that is cheap."""
+        if self.gaps[-1] >= self._setting.near_gap:
+            return
+        incumbent, remainder = self._incumbent, self.remainder
+        remainder.restrict(self._bound.firm_states(incumbent.energy - self._setting.ladder.step))
+        if not remainder.is_empty and remainder.is_worth_a_try(last):
+            steps = _WORK_PER_STEP * len(self.gaps)
+            if last and self.node.edges:  # a root has the cheaper way out of a new start
+                steps += _WORK_PER_SPLIT
+            remainder.eliminate(incumbent, steps * self._bound.seconds_per_step, run)
+
+    def _check(self, bound: int) -> None:
+        """A node that holds the incumbent cannot have a higher bound."""
+        best = self._incumbent.solution
+        ends = self._setting.piece.graph.ends[self._edges]
+        if bound > best.energy and (best.spins[ends].prod(axis=1) == self._states).all():
+            raise ProofError(f"the bound {bound} is above a state of energy {best.energy}")

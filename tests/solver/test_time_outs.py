@@ -1,0 +1,153 @@
+"""A clock that runs out at its Nth look, for every N: whatever is claimed by then must be true."""
+
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import crosscut
+from crosscut.clock import Clock
+from crosscut.graph import Graph, pairs
+from crosscut.solver.ground_state import METHODS, Task
+from crosscut.solver.lowest.narrowing import cheap_plan
+from crosscut.solver.solve import solve
+from support import graphs, searches, transfer
+from support.drawings import assert_drawing_of
+from support.searches import dense, drawn, seeded
+
+EVERY_LOOK_UP_TO = 20  # later looks get ever sparser
+
+
+@pytest.fixture(autouse=True)
+def _easily_caught(monkeypatch):
+    """Small graphs look at the clock as often as large ones, and have poor states for long."""
+    monkeypatch.setattr("crosscut.solver.run._LARGE", 0)
+    with searches.without_local_search():
+        yield
+
+
+def sweep(task, truth, **options):
+    """``truth`` holds the lowest energies. Returns the runs that ended with other ones."""
+    look, short = 0, []
+    while True:
+        run = seeded(clock=Clock(math.inf), **options)
+        run.clock.stop(look)
+        found = solve(task, run, len(truth))
+        energies = found.energies.tolist()
+        assert energies == [task.graph.energy(spins) for spins in found.spins] == sorted(energies)
+        assert len(np.unique(found.spins * found.spins[:, :1], axis=0)) == len(truth)
+        assert found.bound <= truth[0], look
+        if energies != truth:
+            assert not found.proved, look
+            short.append((run, found))
+        if run.clock.remaining():
+            assert found.proved
+            return short
+        look += 1 + (look > EVERY_LOOK_UP_TO) * look // 6
+
+
+def by_brute_force(graph, count=1):
+    return graphs.all_energies(graph.n, graph.ends, graph.weight)[: 2 * count : 2].tolist()
+
+
+def test_the_transfer_matrix_agrees_with_brute_force():
+    for seed in range(10):
+        graph = transfer.strip(4, 3, seed, 0.5, 1 + seed)
+        assert transfer.lowest_energies(graph, 7) == by_brute_force(graph, 7)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_ground_states(method):
+    tori = [transfer.strip(9, 4, seed, 0.5) for seed in range(2)]
+    short = [sweep(Task(graph, method), transfer.lowest_energies(graph)) for graph in tori]
+    assert all(short) or method == "elimination"  # small tables are filled without a look
+
+
+@pytest.mark.parametrize("threads", [1, pytest.param(2, marks=pytest.mark.threads)])
+def test_deep_trees(threads):
+    graph = dense(1, 11, 45)
+    with searches.weakened():
+        short = sweep(Task(graph, "crossings"), by_brute_force(graph), threads=threads)
+    assert any(run.tally.nodes > 2 for run, _ in short)
+
+
+def test_new_starts(monkeypatch):
+    monkeypatch.setattr("crosscut.solver.tree.root._SMALL_REMAINDER", 0.9)
+    monkeypatch.setattr("crosscut.solver.tree.search._WORTH_A_NEW_START", 0.9)
+    interrupted = 0
+    for seed in range(3):
+        graph = transfer.strip(10, 4, seed, 1)
+        with searches.starting_anew() as starts:
+            short = sweep(Task(graph), transfer.lowest_energies(graph))
+        interrupted += sum(run.tally.nodes > 1 for run, _ in short) * any(starts)
+    assert interrupted
+
+
+def test_the_leaves_of_a_drawing():
+    interrupted = 0
+    for seed in range(3):
+        graph, configuration = drawn(seed, 3, 4)
+        short = sweep(Task(graph, "crossings", configuration), by_brute_force(graph))
+        interrupted += any(run.tally.planar_solves for run, _ in short)
+    assert interrupted
+
+
+@pytest.mark.parametrize("shared", [1, 2])
+def test_blocks_and_sides(shared):
+    """A chain of strips, each of which shares so many nodes with the last."""
+    strips = [transfer.strip(5, 4, seed, 1) for seed in range(3)]
+    ends = np.concatenate([part.ends + i * (20 - shared) for i, part in enumerate(strips)])
+    weight = np.concatenate([part.weight for part in strips])
+    first = np.unique(np.sort(ends), axis=0, return_index=True)[1]
+    graph = Graph(int(ends.max()) + 1, pairs(ends[first]), weight[first])
+    with searches.without_early_elimination():
+        short = sweep(Task(graph), transfer.lowest_energies(graph))
+    assert any(run.tally.planar_solves for run, _ in short)
+
+
+@pytest.mark.parametrize("listed", [0, 10])
+@pytest.mark.parametrize("method", ["auto", "crossings"])
+def test_the_lowest_states(method, listed, monkeypatch):
+    """By Lawler's method, and by narrowing."""
+    monkeypatch.setattr("crosscut.solver.lowest.low_states._SPARE_FREED", 0)
+    monkeypatch.setattr("crosscut.solver.lowest.low_states.cheap_plan", nearby_only)
+    graph = transfer.strip(4, 4, 1, 0.5) if listed else dense(4, 8, 22)
+    truth = transfer.lowest_energies(graph, 3)
+    with searches.listing_at_most(listed):
+        short = sweep(Task(graph, method), truth)
+    assert any(found.bound == truth[0] for _, found in short)
+
+
+def nearby_only(graph, count, run, work=None):
+    return cheap_plan(graph, count, run, work) if work else None
+
+
+@pytest.mark.parametrize("method", ["auto", "elimination"])
+def test_many_states_from_tables(method):
+    graph = transfer.strip(6, 3, 0, 0.5)
+    truth = transfer.lowest_energies(graph, 300)
+    assert any(found.bound == truth[0] for _, found in sweep(Task(graph, method), truth))
+
+
+def test_a_planar_graph_keeps_its_dual_bound():
+    rng = np.random.default_rng(0)
+    n, ends = graphs.grid(90)
+    graph = Graph(n, ends, rng.integers(1, 1000, len(ends)) * rng.choice([-1, 1], len(ends)))
+    short = sweep(Task(graph), solve(Task(graph), seeded()).energies.tolist())
+    assert any(found.bound > -graph.magnitude() for _, found in short)
+
+
+def test_drawings(monkeypatch):
+
+    graph = nx.complete_graph(8)
+    for look in range(0, 48, 4):
+        (clock := Clock(math.inf)).stop(look)
+        monkeypatch.setattr(
+            "crosscut.adapters.drawing.finding.start_clock",
+            lambda seconds, own=clock: own if seconds == 60 else Clock(seconds),
+        )
+        drawing = crosscut.find_drawing(graph, seed=0, time_limit=60)
+        assert_drawing_of(drawing, graph)
+        assert drawing.num_crossings >= 18
+        assert crosscut.max_cut(graph, drawing=drawing, method="crossings").value == 16
