@@ -11,6 +11,7 @@ from typing import Any
 
 import dimod
 import numpy as np
+from dimod.binary.vartypeview import VartypeView
 from numpy.typing import NDArray
 
 from crosscut.adapters.files.source import Source
@@ -54,6 +55,7 @@ class Lines:
     maximum_hint: str | None = None  # why the file may be meant for maximising, short of that
     usual_convention: str | None = None  # of its format, which a user may overrule
     may_repeat: bool = False  # a sum of terms, where a pair that comes again is no surprise
+    bqm: Any = None  # that the lines were made of, for the formats that dimod writes
 
 
 NO_LINES = Lines([], pairs([]), np.zeros(0))
@@ -137,9 +139,9 @@ def to_bqm(source: Source, lines: Lines, name: str, maximise: bool) -> Any:
 
 def from_bqm(bqm: Any, name: str | None) -> Lines:
     """Every variable that no other line names gets one of its own."""
+    model = model_of_bqm(bqm)
     name = name or OF_VARTYPE[bqm.vartype.name]
-    convention, model = CONVENTIONS[name], model_of_bqm(bqm)
-    terms = model.terms
+    convention, terms = CONVENTIONS[name], model.terms
     if bqm.vartype.name != convention.vartype:
         raise CrosscutError(
             f"the convention {name} is for {convention.vartype} models; use "
@@ -159,7 +161,31 @@ def from_bqm(bqm: Any, name: str | None) -> Lines:
         np.concatenate([terms.linear[sites] * convention.linear, terms.quadratic / factor]),
         terms.offset + (_total(terms.quadratic) if name == "maxcut" else 0),
         name,
+        bqm=_without_view(bqm),
     )
+
+
+def whole_ids(lines: Lines, format: str) -> list[int]:
+    ids = []
+    for label in lines.labels:
+        if isinstance(label, bool) or not isinstance(label, int | np.integer) or label < 0:
+            raise CrosscutError(
+                f"the format {format} cannot hold the label {label!r}, as its ids are integers "
+                "from 0, so nothing was written; the format json holds the most"
+            )
+        ids.append(int(label))
+    return ids
+
+
+def _without_view(bqm: Any) -> Any:
+    """dimod cannot save ``bqm.binary`` or ``bqm.spin``."""
+    if not isinstance(bqm.data, VartypeView):
+        return bqm
+    plain = dimod.BinaryQuadraticModel(bqm.vartype, dtype=bqm.dtype)
+    plain.add_linear_from(bqm.linear.items())
+    plain.add_quadratic_from(bqm.iter_quadratic())
+    plain.offset = bqm.offset
+    return plain
 
 
 def _choices() -> str:

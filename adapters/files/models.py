@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import gzip
 import io
-import json
 import os
 import sys
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from crosscut.adapters.files import records
+from crosscut.adapters.files import compression
 from crosscut.adapters.files.conventions import (
     CONVENTIONS,
+    OF_VARTYPE,
     Lines,
     check_convention,
     from_bqm,
@@ -21,26 +20,15 @@ from crosscut.adapters.files.conventions import (
     settle_sense,
     to_bqm,
 )
-from crosscut.adapters.files.formats import edge_list, lp, markup, matrix, opb, qplib
+from crosscut.adapters.files.formats import registry
+from crosscut.adapters.files.limits import free_memory, size_text
 from crosscut.adapters.files.source import Input, Source
-from crosscut.adapters.files.table import Table
+from crosscut.adapters.options import whole_number
 from crosscut.errors import CrosscutError, FormatError
 from crosscut.output.atomic import write_atomically
 
 FORMATS = ("edgelist", "qbsolv", "matrix", "npy", "json", "bqpjson", "binary", "graphml", "gml")
-_OF_SUFFIX = {
-    ".qubo": "qbsolv",
-    ".csv": "matrix",
-    ".npy": "npy",
-    ".json": "json",
-    ".bqpjson": "bqpjson",
-    ".bqm": "binary",
-    ".graphml": "graphml",
-    ".gml": "gml",
-}
-_CONVENTIONS_OF = {"qbsolv": ("qubo",)} | dict.fromkeys(
-    ("json", "bqpjson", "binary"), ("ising", "qubo")
-)
+"""Those that can hold any QUBO of numbered variables. The registry has all that are read."""
 
 
 @dataclass(frozen=True)
@@ -51,20 +39,38 @@ class ModelFile:
     notes: list[str]  # the choices that the reader made
     maximise: bool = False  # the file's objective is minus the energy
 
+    @property
+    def meaning(self) -> str:
+        text = CONVENTIONS[self.convention].meaning
+        if not self.maximise or self.convention == "maxcut":
+            return text
+        return text.replace("minimise", "maximise") if "minimise" in text else f"{text}; maximised"
 
-def read(path: Input, convention: str | None = None, *, format: str | None = None) -> Any:
-    """The model in a file, as a BinaryQuadraticModel. A Max-Cut file gives ``energy = -cut``.
+
+def read(
+    path: Input,
+    convention: str | None = None,
+    *,
+    format: str | None = None,
+    maximise: bool = False,
+    instance: int | None = None,
+) -> Any:
+    """The model in a file, as a BinaryQuadraticModel, whose lowest energy is the file's optimum.
+
+    Where the file's objective is maximised, as a cut is, the energy is its negative.
 
     Args:
-        path: A path, "-" for standard input, or an open file. It may be gzipped.
+        path: A path, "-" for standard input, or an open file. It may be compressed.
         convention: "maxcut", "ising", "spinglass", "qubo" or "qubo-symmetric". It is needed
             unless the file says what its numbers mean.
-        format: One of `FORMATS`. It is needed only where the content leaves it open.
+        format: It is needed only where the content leaves it open.
+        maximise: The file's objective is to be maximised, though it does not say so.
+        instance: Which model of a file with several, counting from 1.
 
     >>> read(io.StringIO("1 2 3\\n2 3 1.5"), "maxcut").energy({1: 1, 2: -1, 3: -1}).item()
     -3.0
     """
-    return load(path, convention, format).bqm
+    return load(path, convention, format, maximise=maximise, instance=instance).bqm
 
 
 def load(
@@ -72,16 +78,26 @@ def load(
     convention: str | None = None,
     format: str | None = None,
     assumed: str | None = None,
+    *,
+    maximise: bool = False,
+    instance: int | None = None,
 ) -> ModelFile:
     """``assumed`` is the convention if neither the caller nor the file names one."""
     check_convention(convention)
-    _check_format(format)
+    kind = None if format is None else registry.named(format)
+    if instance is not None:
+        whole_number(instance, "instance", 1)
     source = Source(path)
-    lines, format = _parse(source, format)
-    convention = settle_convention(source, lines, convention, assumed)
-    maximise = settle_sense(source, lines, convention, False)
-    bqm = to_bqm(source, lines, convention, maximise)
-    return ModelFile(bqm, convention, format, source.notes, maximise)
+    try:
+        kind = kind or registry.of_content(source)
+        lines = _chosen(source, kind.read(source), instance)
+        convention = settle_convention(source, lines, convention, assumed)
+        maximise = settle_sense(source, lines, convention, bool(maximise))
+        bqm = to_bqm(source, lines, convention, maximise)
+        return ModelFile(bqm, convention, kind.name, source.notes, maximise)
+    except MemoryError:
+        pass  # so that the traceback lets go of what was read
+    raise source.error(f"reading it needs more memory than the limit of {size_text(free_memory())}")
 
 
 def write(
@@ -93,97 +109,52 @@ def write(
 ) -> None:
     """Write a model so that `read` gives it back exactly, or raise and write nothing.
 
-    The format follows the suffix, and is an edge list for an unknown one; ".gz" compresses. The
-    convention is "ising" or "qubo" unless given. "-" is standard output.
+    The format follows the suffix, and is an edge list for an unknown one; ".gz", ".xz" and ".bz2"
+    compress. The convention is "ising" or "qubo" unless given, or unless the format has another.
+    "-" is standard output.
     """
     check_convention(convention)
-    _check_format(format)
     name = os.fspath(path).lower()
-    format = format or _OF_SUFFIX.get(Path(name.removesuffix(".gz")).suffix, "edgelist")
-    lines = from_bqm(bqm, convention)
-    if lines.convention not in _CONVENTIONS_OF.get(format, CONVENTIONS):
+    packing = compression.of_name(name)
+    suffix = Path(name.removesuffix(packing.suffix if packing else "")).suffix
+    kind = registry.of_suffix(suffix) if format is None else registry.named(format)
+    if kind.write is None:
+        raise CrosscutError(f"crosscut only reads {kind.name}; {registry.writing_advice()}")
+    lines = from_bqm(bqm, convention or _usual_convention(bqm, kind))
+    if lines.convention not in kind.conventions:
         raise CrosscutError(
-            f"the format {format} cannot hold a model in the convention {lines.convention}"
+            f"the format {kind.name} cannot hold a model in the convention {lines.convention}"
         )
     try:
-        data = _encode(bqm, lines, format)
-        back = load(io.BytesIO(data), lines.convention, format).bqm
-    except (FormatError, TypeError, UnicodeError, NotImplementedError) as error:
-        raise CrosscutError(_cannot_hold(format, f"this model ({error})")) from None
+        written = kind.write(lines)
+        data = written.encode() if isinstance(written, str) else written
+        back = load(io.BytesIO(data), lines.convention, kind.name).bqm
+    except (FormatError, TypeError, UnicodeError, OverflowError, NotImplementedError) as error:
+        raise CrosscutError(_cannot_hold(kind.name, f"this model ({error})")) from None
     if lost := _first_difference(bqm, back):
-        raise CrosscutError(_cannot_hold(format, lost))
+        raise CrosscutError(_cannot_hold(kind.name, lost))
     if name == "-":
         sys.stdout.buffer.write(data)
     else:
-        write_atomically(path, gzip.compress(data, 6, mtime=0) if name.endswith(".gz") else data)
+        write_atomically(path, packing.compress(data) if packing else data)
 
 
-def _check_format(format: str | None) -> None:
-    if format is not None and format not in FORMATS:
-        raise CrosscutError(f"unknown format {format!r}; choose one of {', '.join(FORMATS)}")
+def _chosen(source: Source, found: Lines | list[Lines], instance: int | None) -> Lines:
+    instances = found if isinstance(found, list) else [found]
+    if instance is None and len(instances) > 1:
+        raise source.error(
+            f"the file has {len(instances)} instances; choose one from 1 to {len(instances)}, "
+            "with --instance or instance="
+        )
+    if (instance or 1) > len(instances):
+        raise source.error(f"there is no instance {instance}, as the file has {len(instances)}")
+    return instances[(instance or 1) - 1]
 
 
-def _parse(source: Source, format: str | None) -> tuple[Lines, str]:
-    format = format or _detect(source)
-    if format in ("json", "bqpjson"):
-        return records.read_json(source)
-    if format == "binary":
-        return records.read_binary(source), format
-    if format in ("opb", "qplib", "lp"):
-        return {"opb": opb.read_opb, "qplib": qplib.read_qplib, "lp": lp.read_lp}[format](
-            source
-        ), format
-    if format == "npy":
-        return matrix.read_npy(source), format
-    if format == "qbsolv":
-        return edge_list.read_qbsolv(source), format
-    if format in ("graphml", "gml"):
-        return markup.read_markup(source, format), format
-    table = Table(source)
-    if format == "matrix" or (format is None and matrix.looks_like_matrix(table)):
-        return matrix.read_matrix(table), "matrix"
-    return edge_list.read_edge_list(table), "edgelist"
-
-
-def _detect(source: Source) -> str | None:
-    """By content alone. None is a table of some kind."""
-    if source.data.startswith(records.BINARY_MAGIC):
-        return "binary"
-    if source.is_npy:
-        return "npy"
-    for name, test in (("opb", opb.is_opb), ("qplib", qplib.is_qplib), ("lp", lp.is_lp)):
-        if test(source):
-            return name
-    start = source.text[:100_000].lstrip()
-    if start.startswith(("{", "[")):
-        return "json"
-    if start.startswith("<") and ("<graphml" in start or start.startswith(("<?xml", "<!"))):
-        return "graphml"
-    if markup.GML_START.search(start):
-        return "gml"
-    return "qbsolv" if edge_list.QBSOLV_HEADER.search(start) else None
-
-
-def _encode(bqm: Any, lines: Lines, format: str) -> bytes:
-    match format:
-        case "binary":
-            with bqm.to_file() as file:
-                return bytes(file.read())
-        case "npy":
-            return matrix.write_npy(lines)
-        case "json":
-            text = json.dumps(bqm.to_serializable()) + "\n"
-        case "bqpjson":
-            text = records.write_bqpjson(lines)
-        case "qbsolv":
-            text = edge_list.write_qbsolv(lines)
-        case "matrix":
-            text = matrix.write_matrix(lines)
-        case "graphml" | "gml":
-            text = markup.write_markup(lines, format)
-        case _:
-            text = edge_list.write_edge_list(lines)
-    return text.encode()
+def _usual_convention(bqm: Any, kind: registry.Format) -> str | None:
+    vartype = getattr(getattr(bqm, "vartype", None), "name", "")
+    fitting = [name for name in kind.conventions if CONVENTIONS[name].vartype == vartype]
+    return fitting[0] if fitting and OF_VARTYPE[vartype] not in fitting else None
 
 
 def _first_difference(bqm: Any, back: Any) -> str | None:

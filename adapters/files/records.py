@@ -6,7 +6,7 @@ dimod's own loaders trust their input, so these are read here.
 from __future__ import annotations
 
 import json
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from numbers import Real
 from typing import Any
@@ -14,43 +14,38 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crosscut.adapters.files.conventions import OF_VARTYPE, Lines
+from crosscut.adapters.files.conventions import OF_VARTYPE, Lines, whole_ids
 from crosscut.adapters.files.label_codec import decode_label
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.model import real_numbers
 from crosscut.graph import pairs
 
-BINARY_MAGIC = b"DIMODBQM"
 _DOMAINS = {"spin": "ising", "boolean": "qubo"}
-_FLAWS = (KeyError, IndexError, TypeError, ValueError, ArithmeticError, RecursionError, SyntaxError)
+FLAWS = (KeyError, IndexError, TypeError, ValueError, ArithmeticError, RecursionError, SyntaxError)
 
 
-def read_json(source: Source) -> tuple[Lines, str]:
-    """The lines, and which of the two JSON formats they came in."""
-    record = source.json()
-    kind = record.get("type") if isinstance(record, dict) else None
-    try:
-        if kind == "BinaryQuadraticModel":
-            return _dimod_json(record), "json"
-        if isinstance(record, dict) and "variable_domain" in record:
-            return _bqpjson(record), "bqpjson"
-    except _FLAWS as error:
-        raise source.error(f"the model is damaged: {describe(error)}") from None
-    found = f"a {kind}" if isinstance(kind, str) else "something else"
-    raise source.error(
-        f"expected dimod's JSON of a BinaryQuadraticModel, or bqpjson, but found {found}"
-    )
+def is_binary(source: Source) -> bool:
+    return source.data.startswith(b"DIMODBQM")
 
 
 def read_binary(source: Source) -> Lines:
     try:
         return _dimod_binary(source.data)
-    except _FLAWS as error:
+    except FLAWS as error:
         raise source.error(f"the model is cut off or damaged: {describe(error)}") from None
 
 
+def write_json(lines: Lines) -> str:
+    return json.dumps(lines.bqm.to_serializable()) + "\n"
+
+
+def write_binary(lines: Lines) -> bytes:
+    with lines.bqm.to_file() as file:
+        return bytes(file.read())
+
+
 def write_bqpjson(lines: Lines) -> str:
-    ids = [int(label) if isinstance(label, np.integer) else label for label in lines.labels]
+    ids = whole_ids(lines, "bqpjson")
     terms = [
         (ids[i], ids[j], float(w))
         for (i, j), w in zip(lines.ends.tolist(), lines.weights, strict=True)
@@ -79,13 +74,17 @@ def labels_of(values: Any) -> list[Hashable]:
     if not isinstance(values, list):
         raise ValueError("the labels are not a list")
     labels = [decode_label(value) for value in values]
+    check_labels(labels)
+    return labels
+
+
+def check_labels(labels: Sequence[Hashable]) -> None:
     if any(isinstance(label, Real) and abs(label) >= 2**63 for label in labels):
         raise ValueError("a label is a number that dimod cannot hold")
     if any(label is None for label in labels):
         raise ValueError("a label is null")
     if len(set(labels)) < len(labels):
         raise ValueError("a label is repeated")
-    return labels
 
 
 def _lines(
@@ -120,7 +119,7 @@ def _joined(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
     return _numbers(np.concatenate([first, second]), "bias")
 
 
-def _dimod_json(record: dict[str, Any]) -> Lines:
+def dimod_json(record: dict[str, Any]) -> Lines:
     if (schema := record["version"]["bqm_schema"]) not in ("2.0.0", "3.0.0"):
         raise ValueError(f"the schema {schema!r} is not 2.0.0 or 3.0.0")
     bonds = record["quadratic_head"], record["quadratic_tail"], record["quadratic_biases"]
@@ -132,7 +131,7 @@ def _dimod_json(record: dict[str, Any]) -> Lines:
     return lines
 
 
-def _bqpjson(record: dict[str, Any]) -> Lines:
+def bqpjson(record: dict[str, Any]) -> Lines:
     """The objective is ``scale * (offset + terms)``."""
     labels = labels_of(record["variable_ids"])
     if not all(type(label) is int for label in labels):

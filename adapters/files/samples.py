@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from crosscut.adapters.files.labels import LabelMatcher
 from crosscut.adapters.files.records import describe, labels_of
+from crosscut.adapters.files.results import is_result, read_result
 from crosscut.adapters.files.source import Input, Source
 from crosscut.adapters.files.table import Table, shorten
 
@@ -26,7 +27,9 @@ def read_samples(path: Input, variables: Sequence[Hashable]) -> Any:
     is NaN. ``info["notes"]`` has the reader's choices.
     """
     source = Source(path)
-    if source.is_npy:
+    if is_result(source):
+        samples = read_result(source, variables)
+    elif source.is_npy:
         samples = _unnamed(source, np.atleast_2d(source.array()), variables)
     elif source.text.lstrip().startswith(("{", "[")):
         samples = _from_json(source, variables)

@@ -14,7 +14,7 @@ from crosscut.adapters.files.conventions import CONVENTIONS, NO_LINES, OF_VARTYP
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.files.table import shorten
 
-Remark = tuple[int, str]  # a line's number, and its text without the comment's mark
+Remark = tuple[int | None, str]  # a line's number, and its text without the comment's mark
 
 _MOST_OFFSET_CHARACTERS = 800
 _LONGEST_SETTING = 2000  # characters; anything longer is prose
@@ -34,7 +34,7 @@ _SENSE = re.compile(
 _NAMES = ("vartype", "convention", "offset", "scale", "sense", "first_label")
 
 
-def comments(source: Source, mark: str = "#|%|//") -> Iterator[Remark]:
+def comments(source: Source, mark: str = "#|%|//") -> Iterator[tuple[int, str]]:
     """The lines that start with ``mark``, a pattern."""
     text, line, at = "\n" + source.text, 0, 0
     for match in re.finditer(rf'\n[ \t"]*(?:{mark})(.*)', text):
@@ -42,12 +42,23 @@ def comments(source: Source, mark: str = "#|%|//") -> Iterator[Remark]:
         yield line, match[1]
 
 
+def is_setting(text: str) -> bool:
+    """Whether a line that is no comment states a setting, and so is no title, name or edge."""
+    amount = _AMOUNT.fullmatch(text)
+    named = _ASSIGNMENT.match(text)
+    return bool(
+        (amount and re.fullmatch(rf"{_NUMBER}\S*", amount["value"]))
+        or (named and named[1].lower() in _NAMES)
+        or _SENSE.fullmatch(text)
+    )
+
+
 def stated_lines(source: Source, remarks: Iterable[Remark], lines: Lines = NO_LINES) -> Lines:
     """``lines`` with all that the remarks state."""
-    settings: dict[str, tuple[str, int]] = {}
+    settings: dict[str, tuple[str, int | None]] = {}
     for line, text in remarks:
         text = text.replace('"', "").strip(" \t,;|#%*")
-        found = parse_settings(source, text, line)
+        found = _settings(source, text, line)
         for name, value in found.items():
             if settings.setdefault(name, (value, line))[0] != value:
                 raise source.error(f"the {name} was another on line {settings[name][1]}", line)
@@ -75,7 +86,7 @@ def stated_lines(source: Source, remarks: Iterable[Remark], lines: Lines = NO_LI
     return lines
 
 
-def parse_settings(source: Source, text: str, line: int) -> dict[str, str]:
+def _settings(source: Source, text: str, line: int | None) -> dict[str, str]:
     """Prose gives none. What looks like a setting, but is not clearly one, is refused."""
     if len(text) > _LONGEST_SETTING:
         return {}
@@ -136,7 +147,7 @@ def offset_text(offset: Fraction) -> str:
 
 
 def _convention(
-    source: Source, settings: dict[str, tuple[str, int]], of_format: str | None
+    source: Source, settings: dict[str, tuple[str, int | None]], of_format: str | None
 ) -> str | None:
     convention, line = None, None
     if "vartype" in settings:
@@ -151,5 +162,5 @@ def _convention(
             raise source.error(f"the convention {name} contradicts the vartype", line)
         convention = name
     if of_format and convention not in (None, of_format):
-        raise source.error(f"this format's convention is {of_format}, not {convention}", line)
+        raise source.error(f"the file's convention is {of_format}, not {convention}", line)
     return convention or of_format

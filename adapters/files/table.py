@@ -11,15 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from crosscut.adapters.files.source import MOST_ID, Source
+from crosscut.adapters.files.limits import MEMORY_PER_LINE, MOST_ID
+from crosscut.adapters.files.source import Source
 
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _INTEGER = re.compile(r"[+-]?\d{1,400}", re.ASCII)
 _COMMENT = re.compile(r"(#|%|//)")
 _TRAILING_COMMENT = re.compile(r"\s(#|%|//).*")
-_SETTING = re.compile(
-    r"\s*(?:#|c\s)\s*(vartype|convention|offset)\s*[=:]\s*([^\s,;]+)[\s,;]*", re.I
-)
+_TUPLE = re.compile(r"\([^()\"]*,[^()\"]*\)")  # a label, as networkx writes a grid's nodes
 _SPELLINGS = str.maketrans({"\u2212": "-", "\u2013": "-"})
 _SNIFFED_LINES = 50
 
@@ -29,39 +28,37 @@ Row = tuple[int, list[str]]  # a line's number and its cells
 class Table:
     def __init__(self, source: Source, comment: re.Pattern[str] = _COMMENT) -> None:
         self.source, self._comment = source, comment
+        count = source.text.count("\n")
+        source.check_memory(MEMORY_PER_LINE * count, f"{count:,} lines")
         self.lines = source.text.split("\n")
         if re.fullmatch(r'"?sep=."?', self.lines[0]):  # Excel's hint
             self.lines[0] = ""
         self.delimiter = self._sniff()
         self._decimal_mark: tuple[str, int] | None = None
 
-    def settings(self) -> dict[str, tuple[str, int]]:
-        """Comments such as ``# vartype=SPIN`` above the first row, with their line numbers."""
-        found = {}
-        for number, line in enumerate(self.lines[:200], 1):
-            if match := _SETTING.fullmatch(line.replace('"', "")):
-                found[match[1].lower()] = match[2], number
-        return found
-
-    def rows(self) -> Iterator[Row]:
-        """Without comments, empty rows and empty cells at the end."""
-        for number, line in self._content():
+    def rows(self, first: int = 1, end: int | None = None) -> Iterator[Row]:
+        """Of the lines from ``first`` and before ``end``, without comments and empty ends."""
+        for number, line in self.content(first, end):
+            if "(" in line and '"' not in line:
+                line = re.sub(rf"(?<![^\s,;|]){_TUPLE.pattern}(?![^\s,;|])", r'"\g<0>"', line)
             if self.delimiter is None and '"' not in line:
                 cells = line.split()
             else:
                 cells = self._cells(line, number)
+            if self.delimiter is None and line[0] == "\t" and self._has_empty_corner(number):
+                cells.insert(0, "")
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
                 yield number, cells
 
     def is_number(self, cell: str) -> bool:
-        return _NUMBER.fullmatch(self._plain(cell)) is not None
+        return NUMBER.fullmatch(self._plain(cell)) is not None
 
     def number(self, cell: str, line: int, what: str) -> float | int:
         """An int only if a float could not hold it."""
         plain = self._plain(cell)
-        if not _NUMBER.fullmatch(plain):
+        if not NUMBER.fullmatch(plain):
             hint = (
                 "; remove the digit grouping"
                 if re.fullmatch(r"[+-]?\d+([.,' \xa0]\d+)+", cell)
@@ -109,8 +106,16 @@ class Table:
                 line,
             )
 
-    def _content(self) -> Iterator[tuple[int, str]]:
-        for number, line in enumerate(self.lines, 1):
+    def _has_empty_corner(self, number: int) -> bool:
+        """Whether a line's first tab is a cell: the next one starts with none, and has as many."""
+        line, below = self.lines[number - 1], "".join(self.lines[number : number + 1])
+        aligned = line.rstrip().count("\t") == below.rstrip().count("\t")
+        return aligned and not below.startswith("\t") and number <= _SNIFFED_LINES
+
+    def content(self, first: int = 1, end: int | None = None) -> Iterator[tuple[int, str]]:
+        """The lines that are neither empty nor comments."""
+        for number in range(first, end or len(self.lines) + 1):
+            line = self.lines[number - 1]
             bare = line.strip()
             if not bare or self._comment.match(bare) or bare.startswith('"# '):
                 continue
@@ -123,6 +128,8 @@ class Table:
             return line.split()  # a header such as "n m" above a CSV body
         if line.count('"') % 2 and re.search(r'(^|[\s,;|])"', line):
             raise self.source.error("a quote is not closed on its line", number)
+        if self.delimiter is None:
+            line = line.strip().replace("\t", " ")
         try:
             reader = csv.reader([line], delimiter=self.delimiter or " ", skipinitialspace=True)
             return [cell.strip() for cell in next(reader)]
@@ -131,8 +138,10 @@ class Table:
 
     def _sniff(self) -> str | None:
         """By the last of the first lines, as titles come first. None is any white space."""
-        lines = [line.strip() for _, line in itertools.islice(self._content(), _SNIFFED_LINES)]
-        lines = [re.sub(r'"[^"]*"', "x", line) for line in lines if line.strip(",;\t ")]
+        lines = [line.strip() for _, line in itertools.islice(self.content(), _SNIFFED_LINES)]
+        lines = [
+            re.sub(rf'"[^"]*"|{_TUPLE.pattern}', "x", line) for line in lines if line.strip(",;\t ")
+        ]
         lines = lines[len(lines) // 2 :]
 
         def most(test: str) -> bool:
@@ -151,13 +160,21 @@ class Table:
         )
 
 
+def table_of(source: Source) -> Table:
+    """The same one for all formats that look at a source, as splitting it takes time."""
+    if source.table is None:
+        source.table = Table(source)
+    table: Table = source.table
+    return table
+
+
 def is_count(cell: str) -> bool:
     return cell.isascii() and cell.isdigit() and len(cell) < 100
 
 
 def parse_number(source: Source, text: str, line: int | None, what: str) -> float | int:
     """For formats that know one spelling. An int only if a float could not hold it."""
-    if not _NUMBER.fullmatch(text):
+    if not NUMBER.fullmatch(text):
         raise source.error(f"{what} {shorten(text)} is not a finite number", line)
     return _value(source, text, line, what)
 

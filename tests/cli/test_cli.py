@@ -14,6 +14,7 @@ import pytest
 
 import crosscut
 from crosscut.cli import main
+from crosscut.cli.output import to_json
 from support import models
 
 PETERSEN = "10 15\n" + "".join(f"{u + 1} {v + 1} 1\n" for u, v in nx.petersen_graph().edges)
@@ -95,6 +96,9 @@ def test_check_agrees_or_reports_a_mismatch(run, monkeypatch):
         ("validate hard.json graph.txt", "graph.txt, line"),
         ("study square --sizes 4 --samples 2 --measure domain_wall", "wraps around"),
         ("study square --sizes 4 --samples 2 --couplings pm:2", "negative"),
+        ("study square --sizes 4 10000000 --samples 2", "the limit is"),
+        ("study square --sizes 4 --samples 1000000000000", "the limit is"),
+        ("solve - --pos -", "only one of FILE and --pos"),
         ("", "COMMAND"),
     ],
 )
@@ -133,6 +137,51 @@ def test_validate(run):
     assert run("validate graph.txt rows.csv --as maxcut -o page.html")[0] == 0
     assert "convention is maxcut" in Path("page.html").read_text()
     assert run("validate graph.txt rows.csv --as ising")[0] == 4
+
+
+@pytest.mark.parametrize("name", ["state.txt", "state.json"])
+@pytest.mark.parametrize("meaning", ["maxcut", "qubo --maximise", "ising"])
+def test_validate_and_draw_read_what_solve_wrote(run, name, meaning):
+    Path("named.txt").write_text('a "b c" 2\n"b c" 7 -1\n7 a 3\n7 d 1\n')
+    value = json.loads(run(f"solve named.txt --as {meaning} --json")[1])["value"]
+    assert run(f"solve named.txt --as {meaning} -o {name}")[0] == 0
+    code, out, _ = run(f"validate named.txt {name} --as {meaning} --json")
+    assert (code, json.loads(out)["success_probability"], json.loads(out)["value"]) == (0, 1, value)
+    assert run(f"draw named.txt --cut {name}")[0] == 0
+
+
+def test_a_maximum_is_in_the_files_terms(run):
+    Path("bqp.txt").write_text("2\n1 1\n1 1 1\n3 3\n1 1 4\n1 2 2\n2 3 -3\n")
+    arguments = "bqp.txt --as qubo-symmetric --maximise --instance 2"
+    assert run(f"solve {arguments}")[1].startswith("maximum 8: optimal")
+    result = json.loads(run(f"check {arguments} --json")[1])
+    assert (result["value"], result["bound"], result["milp"]["value"]) == (8, 8, 8)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve graph.txt --as maxcut -o graph.txt",
+        "solve graph.txt --as maxcut -o soft",
+        "check hard --as maxcut -o ./graph.txt",
+        "solve hard.json --pos graph.txt -o graph.txt",
+        "draw hard.json -o hard.json",
+        "draw graph.txt --cut hard.json -o hard.json",
+        "validate hard.json graph.txt -o graph.txt",
+        "study square --sizes 4 --samples 2 -o new.jsonl --csv ./new.jsonl",
+    ],
+)
+def test_an_output_never_replaces_an_input(run, command):
+    os.symlink("graph.txt", "soft")
+    os.link("graph.txt", "hard")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    code, _, err = run(command)
+    assert (code, "would overwrite" in err) == (2, True)
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_json_has_no_infinity():
+    assert to_json({"a": [float("inf"), 1], "b": float("nan")}) == '{"a": [null, 1], "b": null}'
 
 
 def test_study(run):

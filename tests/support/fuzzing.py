@@ -10,13 +10,14 @@ from pathlib import Path
 
 import dimod
 import numpy as np
+import scipy.sparse
 
 import crosscut
 from crosscut.adapters.files.layouts import read_embedding, read_positions
 from crosscut.adapters.files.models import FORMATS
 from crosscut.adapters.files.samples import read_samples
 from crosscut.physics import Results
-from support import models
+from support import formats, models
 
 MODEL = dimod.generators.randint(5, "BINARY", -4, 4, seed=1)
 TOKENS = [b"", b"\n", b" ", b"\t", b"\xff", b"9" * 30]
@@ -32,9 +33,15 @@ def seeds():
             bqm.offset = 0
             crosscut.write(bqm, Path(folder) / kind, format=kind)
             found.append((read_and_solve, (Path(folder) / kind).read_bytes()))
+    kinds = formats.OBJECTIVE, formats.WEIGHTED, formats.UNWEIGHTED, formats.MATRICES
+    texts = [text.strip().encode() for kind in kinds for text in kind.values()]
+    found += [(read_and_solve, text) for text in texts]
+    scipy.sparse.save_npz(archive := io.BytesIO(), scipy.sparse.csr_array(np.eye(3)), False)
+    found.append((read_and_solve, archive.getvalue()))
     sampleset = dimod.RandomSampler().sample(MODEL, num_reads=3, seed=0)
     return [
         *found,
+        (validate_samples, b"energy -1: optimal\n\nvalue -1\n\n0 1\n1 0\n2 0\n3 1\n4 1\n"),
         (read_and_solve, b"title\n3 2\nu;v;w\n1;2;0,5\n2;3;-1\n"),
         (validate_samples, json.dumps(sampleset.to_serializable()).encode()),
         (validate_samples, b"0,1,2,3,4,energy,num_occurrences\n0,1,1,0,1,-2.5,3\n1,1,1,0,1,2,1\n"),

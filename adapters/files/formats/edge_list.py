@@ -1,235 +1,178 @@
-"""Lines ``i j w``: plain, dimod's COO, and qbsolv's ``.qubo``."""
+"""Plain lines ``i j w`` or ``i j``: rudy, dimod's COO, QOBLIB's ``.qs``, and tables."""
 
 from __future__ import annotations
 
-import itertools
 import re
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from crosscut.adapters.files.conventions import CONVENTIONS, OF_VARTYPE, Lines
-from crosscut.adapters.files.settings import comments, offset_text, stated_lines
-from crosscut.adapters.files.source import MOST_ID, Source
-from crosscut.adapters.files.table import Row, Table, number_text, shorten
-from crosscut.adapters.model import real_numbers
-from crosscut.graph import pairs
+from crosscut.adapters.files.formats.columns import UNWEIGHTED, WEIGHT_NAMES, WEIGHTED
+from crosscut.adapters.files.formats.edge_heading import Heading, read_heading
+from crosscut.adapters.files.formats.edge_rows import Edges, Size, edge_lines, read_edges, row_texts
+from crosscut.adapters.files.settings import Remark, comments, is_setting, offset_text, stated_lines
+from crosscut.adapters.files.source import Source
+from crosscut.adapters.files.table import number_text, shorten, table_of
+from crosscut.errors import CrosscutError
 
-QBSOLV_HEADER = re.compile(r"^[ \t]*p[ \t]+qubo\b", re.M)
-_QBSOLV_COMMENT = re.compile(r"(#|c)")
-_WEIGHT_NAMES = {"weight", "w", "bias", "coupling", "value", "coeff", "coefficient"}
-_MOST_TITLE_LINES = 10
-
-
-@dataclass
-class _Top:
-    """What stands above the first line of data."""
-
-    variables: int | None = None
-    edges: int | None = None
-    line: int | None = None  # of those counts
-    columns: tuple[int, ...] = (0, 1, 2)
-    width: int = 3
-    titles: list[Row] = field(default_factory=list)
-    named: bool = False  # the last title was the columns' names, so data must follow
+_QS_SIGNATURE = re.compile(r'[\s,;"]*(ObjectiveOffset\b|Vars[\s,;"]+Non-zeros)', re.I)
+_NEEDS_HEADER = ("maxcut", "qubo-symmetric")  # rudy's and Biq Mac's
 
 
-def read_edge_list(table: Table) -> Lines:
-    source, rows = table.source, table.rows()
-    top, first = _read_top(table, rows)
-    stated = stated_lines(source, comments(source))
-    if first is None and top.variables is None and (top.titles or stated.convention is None):
+def read_edge_list(source: Source) -> Lines:
+    table = table_of(source)
+    heading = read_heading(table)
+    edges = read_edges(table, heading.first_line or len(table.lines) + 1, heading.columns)
+    remarks: list[Remark] = [*comments(source)]
+    remarks += [(line, " ".join(cells)) for line, cells in heading.titles]
+    size = heading.size
+    if heading.columns == UNWEIGHTED and not heading.names and len(edges):
+        _check_pairs(edges, heading)
+        if size is None and (size := _size_among_pairs(edges)):
+            edges = replace(
+                edges, ids=edges.ids[1:], weights=edges.weights[1:], first_line=size.line + 1
+            )
+    lines = stated_lines(source, remarks, edge_lines(edges, size))
+    if not len(edges) and size is None and (heading.titles or lines.convention is None):
         raise source.error("the file has no line 'i j w' of two ids and a number")
-    ids, weights, first_line = _read_body(table, top, first, rows)
-    if top.edges is not None and top.edges != len(weights):
-        cause = "; is it cut off?" if len(weights) < top.edges else ""
-        raise source.error(
-            f"the header promises {top.edges} lines, but the file has {len(weights)}{cause}",
-            top.line,
+    if heading.columns == WEIGHTED and not heading.names and len(edges) > 1:
+        _check_triples(edges, size is not None or lines.convention is not None)
+    _check_titles(edges, heading, lines)
+    if heading.columns.weight is None:
+        source.note("the lines have no weights, so each weighs 1")
+    if any(_QS_SIGNATURE.match(text) for _, text in remarks):
+        lines = replace(lines, usual_convention="qubo-symmetric")
+    return lines
+
+
+def read_qs(source: Source) -> Lines:
+    return replace(read_edge_list(source), usual_convention="qubo-symmetric")
+
+
+def write_edge_list(lines: Lines) -> str:
+    """Plain COO where that says it all, and rudy's layout for the programs that need it."""
+    assert lines.convention
+    if lines.convention in _NEEDS_HEADER and _first_label(lines) is not None:
+        return write_rudy(lines)
+    is_coo = lines.convention in OF_VARTYPE.values()
+    vartype = CONVENTIONS[lines.convention].vartype
+    top = [f"# vartype={vartype}" if is_coo else f"# convention={lines.convention}"]
+    if lines.offset:
+        top.append(f"# offset={offset_text(lines.offset)}")
+    if not is_coo and _first_label(lines) == 1:
+        top.append(f"{len(lines.labels)} {len(lines.ends)}")
+    return "\n".join([*top, *row_texts(lines), ""])
+
+
+def write_rudy(lines: Lines) -> str:
+    """``n m`` is the first line. Its readers stop after m more, so the comments follow those."""
+    body, bottom = _from_one(lines, "rudy")
+    if lines.offset:
+        bottom.append(f"# offset={offset_text(lines.offset)}")
+    return "\n".join([*body, *bottom, f"# convention={lines.convention}", ""])
+
+
+def write_qs(lines: Lines) -> str:
+    body, bottom = _from_one(lines, "qs")
+    top = [f"# ObjectiveOffset {number_text(lines.offset)}", "# Vars Non-zeros"]
+    return "\n".join([*top, *body, *bottom, ""])
+
+
+def _first_label(lines: Lines) -> int | None:
+    """1 or 0, if the labels are the integers from there on."""
+    ids = set(lines.labels)
+    return next((base for base in (1, 0) if ids == set(range(base, len(ids) + base))), None)
+
+
+def _from_one(lines: Lines, format: str) -> tuple[list[str], list[str]]:
+    """The header and the rows with ids from 1, and the comment that gives the labels back."""
+    if (base := _first_label(lines)) is None:
+        raise CrosscutError(
+            f"the format {format} needs labels that count from 0 or 1, so nothing was written"
         )
-    labels, ends = _number(table, top, ids, first_line)
-    for line, cells in top.titles:
-        if len(cells) > 1 and ids.dtype == object and not set(cells[:2]).isdisjoint(labels):
+    kept = (lines.ends[:, 0] != lines.ends[:, 1]) | (lines.weights != 0)
+    ids = (np.array(lines.labels, np.int64) + 1 - base).tolist()
+    body = replace(lines, labels=ids, ends=lines.ends[kept], weights=lines.weights[kept])
+    return [f"{len(ids)} {kept.sum()}", *row_texts(body)], [] if base else ["# first_label=0"]
+
+
+def _check_pairs(edges: Edges, heading: Heading) -> None:
+    """Two columns of text have no sign of their own that they are edges."""
+    if edges.ids.dtype != object:
+        return
+    is_name = np.array([[isinstance(label, str) for label in row] for row in edges.ids])
+    if (is_name[:, 0] != is_name[:, 1]).all():
+        raise edges.error(
+            "one column has names and the other numbers, which may be weights; if the lines are "
+            "edges, put 'source target' on top",
+            0,
+        )
+    if len(edges) > 1 and heading.size is None and set(edges.ids[0]).isdisjoint(edges.ids[1:].flat):
+        raise edges.error(
+            "this line may be an edge or the columns' names; put 'source target' on top of the "
+            "edges, and nothing else",
+            0,
+        )
+
+
+def _size_among_pairs(edges: Edges) -> Size | None:
+    """The first of the rows ``i j``, if it is a header ``n m``."""
+    if edges.ids.dtype == object or len(edges) < 2:
+        return None
+    (n, m), rest = edges.ids[0].tolist(), edges.ids[1:]
+    if rest.max() > n - (rest.min() == 0):
+        return None
+    is_repeated = (np.sort(rest) == sorted((n, m))).all(axis=1).any()
+    is_odd_loop = n == m and not (rest[:, 0] == rest[:, 1]).any()
+    source, is_edge = edges.table.source, n in rest and m in rest
+    if m == len(rest) and is_edge and not (is_repeated or is_odd_loop):
+        raise edges.error(
+            f"'{n} {m}' may be an edge, or the numbers of nodes and edges; put 'source target' "
+            "below it if it is a header, and above it if not",
+            0,
+        )
+    if m == len(rest) or m > n + 1 or is_odd_loop:  # then a wrong count is refused
+        source.note(f"'{n} {m}' is read as the numbers of nodes and edges", edges.first_line)
+        return Size(n, m, edges.first_line)
+    if m > len(rest):
+        source.note(f"'{n} {m}' is read as an edge, not as a header", edges.first_line, warn=True)
+    return None
+
+
+def _check_triples(edges: Edges, is_declared: bool) -> None:
+    """Refuses the remains of other formats, which would pass as lines ``i j w``."""
+    first, rest = edges.ids[0].tolist(), edges.ids[1:]
+    if edges.ids.dtype == object:
+        if first[0] in ("e", "a") and all(u == first[0] and type(v) is int for u, v in edges.ids):
+            raise edges.error("these are lines of DIMACS, but its line 'p edge N M' is missing", 0)
+    elif not is_declared and rest.max() <= first[0]:
+        is_square = first[0] == first[1] and edges.weights[0] == len(rest)
+        if is_square or first[0] < first[1] == len(rest):
+            raise edges.error(
+                "this line may be an edge, or a header with the number of lines; a header is "
+                "'n m', and above an edge put 'source target weight'",
+                0,
+            )
+
+
+def _check_titles(edges: Edges, heading: Heading, lines: Lines) -> None:
+    source = edges.table.source
+    suspects = list(heading.titles)
+    if (names := heading.names) and len(names[1]) == 3 and names[1][0]:  # as in "a b n/a"
+        suspects += [names] if WEIGHT_NAMES.isdisjoint(map(str.lower, names[1])) else []
+    for line, cells in suspects:
+        if cells[1:] and edges.ids.dtype == object and not set(cells[:2]).isdisjoint(lines.labels):
             raise source.error(
                 "this line names a variable, but is not 'i j w'; if it is a title, start it with #",
                 line,
             )
-    return replace(stated, labels=labels, ends=pairs(ends), weights=weights)
-
-
-def read_qbsolv(source: Source) -> Lines:
-    table = Table(source, _QBSOLV_COMMENT)
-    rows = table.rows()
-    line, cells = next(rows, (1, []))
-    if len(cells) != 6 or cells[:2] != ["p", "qubo"] or not all(map(_is_count, cells[3:])):
-        raise source.error("expected 'p qubo TOPOLOGY MAXNODES NODES COUPLERS'", line)
-    most, *promised = map(int, cells[3:])
-    top = _Top(line=line)
-    ids, weights, first_line = _read_body(table, top, next(rows, None), rows)
-    if ids.dtype == object:
-        row = int(np.argmax([isinstance(i, str) for i in ids.ravel()])) // 2
-        raise source.error("qbsolv's ids are numbers", _line(table, first_line, row))
-    nodes = int((ids[:, 0] == ids[:, 1]).sum())
-    if promised != [nodes, len(ids) - nodes]:
-        raise source.error(
-            f"the header promises {promised[0]} nodes and {promised[1]} couplers, but the file "
-            f"has {nodes} and {len(ids) - nodes}; is it cut off?",
-            line,
-        )
-    if ids.max(initial=-1) >= most:
-        raise source.error(
-            f"the id {ids.max()} is not below MAXNODES",
-            _line(table, first_line, int(ids.argmax()) // 2),
-        )
-    labels, ends = _number(table, top, ids, first_line)
-    return Lines(
-        labels, pairs(ends), weights, stated_lines(source, comments(source, "#|c")).offset, "qubo"
-    )
-
-
-def write_edge_list(lines: Lines) -> str:
-    """Plain COO where that says it all. The header is for the programs that read Max-Cut."""
-    assert lines.convention
-    stated = lines.convention in OF_VARTYPE.values()
-    top = [
-        f"# vartype={CONVENTIONS[lines.convention].vartype}"
-        if stated
-        else f"# convention={lines.convention}"
-    ]
-    if lines.offset:
-        top.append(f"# offset={offset_text(lines.offset)}")
-    if not stated and set(lines.labels) == set(range(1, len(lines.labels) + 1)):
-        top.append(f"{len(lines.labels)} {len(lines.ends)}")
-    return "\n".join([*top, *_body(lines), ""])
-
-
-def write_qbsolv(lines: Lines) -> str:
-    top = [f"c offset={offset_text(lines.offset)}"] if lines.offset else []
-    nodes = int((lines.ends[:, 0] == lines.ends[:, 1]).sum())
-    most = max((label for label in lines.labels if isinstance(label, int | np.integer)), default=-1)
-    top.append(f"p qubo 0 {most + 1} {nodes} {len(lines.ends) - nodes}")
-    return "\n".join([*top, *_body(lines), ""])
-
-
-def _body(lines: Lines) -> Iterator[str]:
-    labels = lines.labels
-    for (i, j), weight in zip(lines.ends.tolist(), lines.weights.tolist(), strict=True):
-        u, v = sorted((labels[i], labels[j]), key=lambda label: (len(str(label)), str(label)))
-        yield f"{u} {v} {number_text(weight)}"
-
-
-def _is_count(cell: str) -> bool:
-    return cell.isascii() and cell.isdigit() and len(cell) < 100
-
-
-def _read_top(table: Table, rows: Iterator[Row]) -> tuple[_Top, Row | None]:
-    """A line that starts with a number is a header or data, and is never skipped."""
-    source, top = table.source, _Top()
-    for skipped, (line, cells) in enumerate(rows):
-        if len(cells) <= 2 and top.variables is None and all(map(_is_count, cells)):
-            top.variables, top.edges = int(cells[0]), int(cells[1]) if cells[1:] else None
-            top.line = line
-            source.check_count(top.variables, line)
-            continue
-        is_data = len(cells) == top.width and table.is_number(cells[top.columns[2]])
-        numeric = all(table.is_number(cell) for cell in cells[:2])
-        spoiled = len(cells) == 3 and re.fullmatch(r"[+-]?(nan|inf\w*|\.?\d.*)", cells[2], re.I)
-        if is_data or numeric or spoiled or top.named or skipped == _MOST_TITLE_LINES:
-            return top, (line, cells)
-        source.note(f"{shorten(' '.join(cells))} is read as a title or column names", line)
-        top.titles.append((line, cells))
-        top.named = len(cells) >= 3 and not _WEIGHT_NAMES.isdisjoint(map(str.lower, cells[1:]))
-        indexed = len(cells) == 4 and cells[0] in ("", "index")  # as pandas writes
-        if len(names := [cell.lower() for cell in cells[indexed:]]) == 3:
-            weight = max((i for i in range(3) if names[i] in _WEIGHT_NAMES), default=2)
-            order = [*(i for i in range(3) if i != weight), weight]
-            top.columns, top.width = tuple(i + indexed for i in order), len(cells)
-    return top, None
-
-
-def _read_body(
-    table: Table, top: _Top, first: Row | None, rows: Iterator[Row]
-) -> tuple[NDArray[Any], NDArray[Any], int]:
-    """The ids, as integers or as objects; the weights; and the first line's number."""
-    if first is None:
-        return np.zeros((0, 2), np.int64), np.zeros(0), 0
-    if (top.columns, top.width) == ((0, 1, 2), 3) and (quick := _read_quickly(table, first[0])):
-        return *quick, first[0]
-    ids: list[Hashable] = []
-    weights, known = [], dict[str, Hashable]()
-    i, j, w = top.columns
-    for line, cells in itertools.chain([first], rows):
-        if len(cells) != top.width:
-            raise table.source.error(
-                f"expected 'i j w', but found {len(cells)} values: "
-                f"{shorten(table.lines[line - 1])}",
-                line,
-            )
-        for cell in cells[i], cells[j]:
-            if (label := known.get(cell)) is None:
-                label = known[cell] = table.label(cell, line)
-                if isinstance(label, int) and label < 0:
-                    raise table.source.error(f"the id {shorten(cell)} is negative", line)
-            ids.append(label)
-        weights.append(table.number(cells[w], line, "the weight"))
-    named = any(isinstance(label, str) for label in known.values())
-    return (
-        np.array(ids, object if named else np.int64).reshape(-1, 2),
-        real_numbers(weights, str),
-        first[0],
-    )
-
-
-def _read_quickly(table: Table, first_line: int) -> tuple[NDArray[Any], NDArray[Any]] | None:
-    """By numpy's parser, if the lines are plain. The slow path finds the rest, and the errors."""
-    if len(table.lines) < 1000 or re.search(r"[eE]-\d{3}", table.source.text):
-        return None
-    layout = [("ids", np.int64, 2), ("weight", np.float64)]
-    try:
-        body = np.loadtxt(table.lines[first_line - 1 :], layout, None, table.delimiter, ndmin=1)
-    except ValueError:
-        return None
-    ids, weights = body["ids"], body["weight"]
-    plain = (abs(weights) < 2**53).all() and ids.min() >= 0 and ids.max() <= MOST_ID
-    return (ids, weights) if plain else None
-
-
-def _line(table: Table, first_line: int, row: int) -> int:
-    return next(itertools.islice((n for n, _ in table.rows() if n >= first_line), row, None))
-
-
-def _number(
-    table: Table, top: _Top, ids: NDArray[Any], first_line: int
-) -> tuple[Sequence[Hashable], NDArray[Any]]:
-    """The labels, with any that only the header declares, and the place of each id among them."""
-    source, n = table.source, top.variables
-    if ids.dtype == object:
-        is_name = np.array([isinstance(label, str) for label in ids.ravel()])
-        if len(set(rows := np.flatnonzero(is_name) // 2)) == 1 and len(ids) > 2:
-            raise source.error(
-                f"{shorten(ids.ravel()[is_name][0])} is not a number, as all other lines' ids "
-                "are; if this line is a title, start it with #",
-                _line(table, first_line, int(rows[0])),
-            )
-        number = {label: i for i, label in enumerate(dict.fromkeys(ids.ravel().tolist()))}
-        if n is not None and n != len(number):
-            raise source.error(
-                f"the header promises {n} variables, but the file names {len(number)}", top.line
-            )
-        return list(number), np.array([number[label] for label in ids.ravel()])
-    if n is None:
-        labels, ends = np.unique(ids, return_inverse=True)
-        return labels.tolist(), ends
-    base = int(ids.min(initial=1))
-    if base > 0 and ids.max(initial=0) < n:
-        source.note(f"neither 0 nor {n} occurs, so the ids are read as 1 to {n}", top.line)
-    if len(beyond := np.flatnonzero(ids.ravel() >= n + base)):
-        raise source.error(
-            f"the id {ids.ravel()[beyond[0]]} is beyond the header's {n} variables, {base} to "
-            f"{n + base - 1}",
-            _line(table, first_line, int(beyond[0]) // 2),
-        )
-    return range(base, n + base), ids - base
+    for line, cells in heading.titles:
+        text = " ".join(cells)
+        count = re.search(r"(?:edges|bonds)\W+(\d+)", text, re.I)
+        count = count or re.search(r"(\d+) (?:edges|bonds)", text, re.I)
+        if count and count[1] != str(len(edges)):
+            raise source.error(f"this line promises {count[1]} edges, not {len(edges)}", line)
+        if not is_setting(text):
+            warn = bool(edges.table.delimiter) and len(cells) == heading.columns.width
+            source.note(f"{shorten(text)} is read as a title or column names", line, warn=warn)

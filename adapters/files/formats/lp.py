@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Hashable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import dimod
 
@@ -86,9 +86,9 @@ def read_lp(source: Source) -> Lines:
     return stated_lines(source, _comments(source), lines)
 
 
-def write_lp(bqm: Any) -> str:
+def write_lp(lines: Lines) -> str:
     try:
-        return str(dimod.lp.dumps(dimod.ConstrainedQuadraticModel.from_bqm(bqm))) + "\n"
+        return str(dimod.lp.dumps(dimod.ConstrainedQuadraticModel.from_bqm(lines.bqm))) + "\n"
     except ValueError as error:
         raise CrosscutError(
             f"the format lp cannot hold these labels, so nothing was written: {error}"

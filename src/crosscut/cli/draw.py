@@ -8,12 +8,11 @@ examples:
 from __future__ import annotations
 
 import argparse
-import json
 from typing import Any
 
 from crosscut.adapters.drawing.drawing import Drawing, drawable, fit_drawing
 from crosscut.adapters.drawing.finding import find_drawing
-from crosscut.adapters.files.models import ModelFile, load
+from crosscut.adapters.files.models import ModelFile
 from crosscut.adapters.files.samples import read_samples
 from crosscut.adapters.ocean.sampler import CrossingSampler
 from crosscut.adapters.options import start_clock
@@ -35,13 +34,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> Exit:
-    inputs.check_output(options.output)
     as_json = (options.output or "").lower().endswith(".json")
     picture = options.output and not as_json and inputs.picture_format(options.output, "--output")
     # A drawing does not depend on what the weights mean, but a cut does.
-    model = load(
-        options.file, options.convention, options.format, None if options.cut is True else "ising"
-    )
+    model = inputs.load_model(options, None if options.cut is True else "ising")
     arguments = inputs.solver_options(options, model)
     drawing = _drawing(options, model, arguments)
 
@@ -68,7 +64,7 @@ def run(options: argparse.Namespace) -> Exit:
         drawing.save(options.output)
     elif picture:
         save_picture(drawing.plot(cut, ax=new_axes(offscreen=True)), options.output, picture)
-    print(json.dumps(record) if options.json else output.printable(output.table(rows)))
+    print(output.to_json(record) if options.json else output.printable(output.table(rows)))
     return code
 
 

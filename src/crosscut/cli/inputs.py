@@ -9,14 +9,21 @@ from typing import Any
 
 from crosscut.adapters.drawing.drawing import Drawing
 from crosscut.adapters.files.conventions import CONVENTIONS
+from crosscut.adapters.files.formats import registry
 from crosscut.adapters.files.layouts import read_positions
-from crosscut.adapters.files.models import FORMATS, ModelFile, load
+from crosscut.adapters.files.limits import (
+    MEMORY_PER_BYTE,
+    MEMORY_PER_ROW,
+    MEMORY_PER_SITE,
+    lack_of_memory,
+)
+from crosscut.adapters.files.models import ModelFile, load
 from crosscut.errors import CrosscutError
 
 
 def add_model_arguments(parser: argparse.ArgumentParser, output: str) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="the model; it may be gzipped, and - is standard input")
+    add("file", metavar="FILE", help="the model; it may be compressed, and - is standard input")
     add(
         "--as",
         dest="convention",
@@ -26,10 +33,12 @@ def add_model_arguments(parser: argparse.ArgumentParser, output: str) -> None:
     )
     add(
         "--format",
-        choices=FORMATS,
+        choices=list(registry.BY_NAME),
         metavar="FORMAT",
-        help="only if the content leaves it open: " + ", ".join(FORMATS),
+        help="only if the content leaves it open: " + ", ".join(registry.BY_NAME),
     )
+    add("--maximise", "--maximize", action="store_true", help="maximise the file's objective")
+    add("--instance", type=int, metavar="N", help="which model of a file with several, from 1")
     layout = parser.add_mutually_exclusive_group()
     layout.add_argument("--pos", metavar="FILE", help="rows 'label x y', or a JSON object")
     layout.add_argument("--drawing", metavar="FILE", help="a drawing saved as JSON")
@@ -40,16 +49,30 @@ def add_model_arguments(parser: argparse.ArgumentParser, output: str) -> None:
     add("-o", "--output", metavar="FILE", help=output)
 
 
-def load_model(options: argparse.Namespace) -> ModelFile:
-    check_output(options.output)
-    return load(options.file, options.convention, options.format)
+def load_model(options: argparse.Namespace, assumed: str | None = None) -> ModelFile:
+    return load(
+        options.file,
+        options.convention,
+        options.format,
+        assumed,
+        maximise=options.maximise,
+        instance=options.instance,
+    )
 
 
-def check_output(path: str | None) -> None:
-    """Before the work, not after it."""
-    if path is not None and path != "-" and (Path(path).is_dir() or not Path(path).parent.is_dir()):
-        cause = "it is a folder" if Path(path).is_dir() else "its folder does not exist"
-        raise CrosscutError(f"cannot write {path}: {cause}")
+def check_study_size(options: argparse.Namespace) -> None:
+    """A study holds its largest lattice, every sample's row, and the file that it resumes."""
+    size, count = max(0, *options.sizes), len(options.sizes) * options.samples
+    stored = (
+        options.output and Path(options.output).is_file() and Path(options.output).stat().st_size
+    )
+    for what, needed in (
+        (f"a lattice of {size} x {size} sites", MEMORY_PER_SITE * size**2),
+        (f"the table of {count:,} samples", MEMORY_PER_ROW * count),
+        (f"resuming {options.output}", MEMORY_PER_BYTE * (stored or 0)),
+    ):
+        if lack := lack_of_memory(needed):
+            raise CrosscutError(f"{what} {lack}")
 
 
 def solver_options(options: argparse.Namespace, model: ModelFile) -> dict[str, Any]:

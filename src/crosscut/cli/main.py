@@ -9,9 +9,11 @@ import sys
 from collections.abc import Sequence
 
 import crosscut
+from crosscut.adapters.files.limits import free_memory, size_text
 from crosscut.cli import check, draw, solve, study, validate
 from crosscut.cli.exits import Exit
 from crosscut.cli.output import printable
+from crosscut.cli.paths import check_paths
 
 _EPILOG = """\
 examples:
@@ -51,6 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     handler.setLevel(logging.WARNING)
     logger.addHandler(handler)
     try:
+        check_paths(options)
         code = int(options.run(options))
         sys.stdout.flush()
     except BrokenPipeError:  # the reader has what it wanted, as with `| head`
@@ -60,8 +63,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except (crosscut.CrosscutError, ImportError) as error:
         return _fail(str(error))
-    except MemoryError:
-        return _fail("out of memory")
+    except MemoryError as error:
+        error.__traceback__ = None  # lets go of what the command held
+        return _fail(f"out of memory; the limit is {size_text(free_memory())}")
     except KeyboardInterrupt:
         print("crosscut: interrupted", file=sys.stderr)
         return Exit.INTERRUPTED

@@ -8,7 +8,6 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
-from crosscut.adapters.files.conventions import CONVENTIONS
 from crosscut.adapters.files.models import ModelFile
 from crosscut.output.atomic import write_atomically
 from crosscut.output.text import visible
@@ -23,6 +22,7 @@ def in_file_terms(model: ModelFile, energy: float) -> float | int:
 def describe(model: ModelFile) -> dict[str, Any]:
     return {
         "convention": model.convention,
+        "maximise": model.maximise,
         "format": model.format,
         "variables": model.bqm.num_variables,
         "interactions": model.bqm.num_interactions,
@@ -32,7 +32,7 @@ def describe(model: ModelFile) -> dict[str, Any]:
 
 def model_rows(model: ModelFile) -> list[tuple[str, Any]]:
     size = f"{model.bqm.num_variables} variables, {model.bqm.num_interactions} interactions"
-    meaning = f"{model.convention}: {CONVENTIONS[model.convention].meaning}"
+    meaning = f"{model.convention}: {model.meaning}"
     return [("model", size), ("convention", meaning), *(("note", note) for note in model.notes)]
 
 
@@ -40,11 +40,19 @@ def table(rows: list[tuple[str, Any]], width: int = 11) -> str:
     return "\n".join(f"{name:{width}} {value}" for name, value in rows)
 
 
+def to_json(record: Mapping[str, Any]) -> str:
+    """Strict JSON, which has null for a number that is not finite."""
+    try:
+        return json.dumps(record, allow_nan=False)
+    except ValueError:
+        return json.dumps(json.loads(json.dumps(record), parse_constant=lambda _: None))
+
+
 def emit(
     options: argparse.Namespace, text: str, record: Mapping[str, Any], saved_text: str | None = None
 ) -> None:
     """The result on standard output; with --output, in that file too."""
-    as_json = json.dumps(record)
+    as_json = to_json(record)
     if options.output == "-":
         text = saved_text or text
     elif options.output:

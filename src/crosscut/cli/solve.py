@@ -33,7 +33,7 @@ def run(options: argparse.Namespace) -> Exit:
     seconds = sum(info.pop("timing").values()) / 1e9
     labels, state = list(sampleset.variables), sampleset.record.sample[0].tolist()
 
-    name = "cut" if model.convention == "maxcut" else "energy"
+    name = "cut" if model.convention == "maxcut" else "maximum" if model.maximise else "energy"
     cause = "Ctrl-C" if interruption.happened else "the time limit"
     status = "optimal" if info["optimal"] else f"not proved, stopped by {cause}"
     headline = f"{name} {value if isinstance(value, int) else format(value, 'g')}: {status}"

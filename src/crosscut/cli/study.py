@@ -12,13 +12,12 @@ examples:
 from __future__ import annotations
 
 import argparse
-import json
 import math
 import sys
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from crosscut.cli import inputs
+from crosscut.cli import inputs, output
 from crosscut.cli.exits import Exit
 from crosscut.errors import CrosscutError
 from crosscut.output.canvas import new_axes, save_picture
@@ -69,8 +68,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> Exit:
-    for path in (options.output, options.csv, options.plot):
-        inputs.check_output(path)
+    inputs.check_study_size(options)
     if options.plot and not options.fit:
         raise CrosscutError("--plot needs --fit")
     picture = options.plot and inputs.picture_format(options.plot, "--plot")
@@ -100,7 +98,7 @@ def run(options: argparse.Namespace) -> Exit:
         results.to_csv(options.csv)
 
     record = _summary(results, options.unproved, options.fit)
-    print(json.dumps(record) if options.json else _text(record))
+    print(output.to_json(record) if options.json else _text(record))
     if picture and "fit" in record:
         ax = plot_scaling(
             results,

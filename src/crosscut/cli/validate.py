@@ -12,12 +12,10 @@ import argparse
 import json
 from dataclasses import replace
 
-from crosscut.adapters.files.conventions import CONVENTIONS
 from crosscut.adapters.files.layouts import read_embedding
 from crosscut.adapters.files.samples import read_samples
 from crosscut.cli import inputs, output
 from crosscut.cli.exits import Exit, stop_on_ctrl_c
-from crosscut.errors import CrosscutError
 from crosscut.validation.validate import validate
 
 
@@ -31,8 +29,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> Exit:
-    if options.file == options.samples == "-":
-        raise CrosscutError("only one of FILE and SAMPLES can be standard input")
     model = inputs.load_model(options)
     columns, embedding = list(model.bqm.variables), None
     if options.embedding:
@@ -51,9 +47,9 @@ def run(options: argparse.Namespace) -> Exit:
             **arguments,
         )
 
-    meaning = CONVENTIONS[model.convention].meaning + (
-        "; energy = -cut" if model.convention == "maxcut" else ""
-    )
+    meaning = model.meaning
+    if model.maximise:
+        meaning += f"; energy = -{'cut' if model.convention == 'maxcut' else 'objective'}"
     notes = [
         f"The convention is {model.convention}: {meaning}.",
         *model.notes,
@@ -67,7 +63,7 @@ def run(options: argparse.Namespace) -> Exit:
             output.in_file_terms(model, e) for e in (report.ground_energy, report.lower_bound)
         )
         print(
-            json.dumps(
+            output.to_json(
                 {"value": value, "bound": bound, "convention": model.convention}
                 | json.loads(report.to_json())
             )
