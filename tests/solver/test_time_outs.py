@@ -7,11 +7,17 @@ import numpy as np
 import pytest
 
 import crosscut
+from crosscut._kernels import Lagrangian
 from crosscut.clock import Clock
 from crosscut.graph import Graph, pairs
 from crosscut.solver.ground_state import METHODS, Task
+from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.lowest.narrowing import cheap_plan
+from crosscut.solver.portfolio import presolved
+from crosscut.solver.reductions.reduction import Reduced
+from crosscut.solver.scheduler import drive
 from crosscut.solver.solve import solve
+from crosscut.solver.tree.remainder import Remainder
 from support import graphs, searches, transfer
 from support.drawings import assert_drawing_of
 from support.searches import dense, drawn, seeded
@@ -27,12 +33,22 @@ def _easily_caught(monkeypatch):
         yield
 
 
-def sweep(task, truth, **options):
-    """``truth`` holds the lowest energies. Returns the runs that ended with other ones."""
-    look, short = 0, []
+def interrupted_runs(**options):
+    """Ever later ones, until one has finished in time."""
+    look = 0
     while True:
         run = seeded(clock=Clock(math.inf), **options)
         run.clock.stop(look)
+        yield look, run
+        if run.clock.remaining():
+            return
+        look += 1 + (look > EVERY_LOOK_UP_TO) * look // 6
+
+
+def sweep(task, truth, **options):
+    """``truth`` holds the lowest energies. Returns the runs that ended with other ones."""
+    short = []
+    for look, run in interrupted_runs(**options):
         found = solve(task, run, len(truth))
         energies = found.energies.tolist()
         assert energies == [task.graph.energy(spins) for spins in found.spins] == sorted(energies)
@@ -41,10 +57,8 @@ def sweep(task, truth, **options):
         if energies != truth:
             assert not found.proved, look
             short.append((run, found))
-        if run.clock.remaining():
-            assert found.proved
-            return short
-        look += 1 + (look > EVERY_LOOK_UP_TO) * look // 6
+    assert found.proved
+    return short
 
 
 def by_brute_force(graph, count=1):
@@ -66,27 +80,48 @@ def test_ground_states(method):
 
 @pytest.mark.parametrize("threads", [1, pytest.param(2, marks=pytest.mark.threads)])
 def test_deep_trees(threads):
-    graph = dense(1, 11, 45)
+    graph = dense(8, 12, 50)
     with searches.weakened():
         short = sweep(Task(graph, "crossings"), by_brute_force(graph), threads=threads)
     assert any(run.tally.nodes > 2 for run, _ in short)
 
 
-def test_new_starts(monkeypatch):
-    monkeypatch.setattr("crosscut.solver.tree.root._SMALL_REMAINDER", 0.9)
-    monkeypatch.setattr("crosscut.solver.tree.search._WORTH_A_NEW_START", 0.9)
-    interrupted = 0
-    for seed in range(3):
-        graph = transfer.strip(10, 4, seed, 1)
-        with searches.starting_anew() as starts:
-            short = sweep(Task(graph), transfer.lowest_energies(graph))
-        interrupted += sum(run.tally.nodes > 1 for run, _ in short) * any(starts)
-    assert interrupted
+def test_a_new_start_that_holds_the_only_better_states():
+    piece = searches.flattened(dense(2, 16, 70))
+    graph, spins = piece.graph, graphs.all_spins(16)
+    states = spins[:, graph.ends].prod(axis=2, dtype=np.int8)
+    energies = states @ graph.weight
+    truth, second = np.unique(energies)[:2].tolist()
+    firm = states[energies.argmin()] * (np.arange(graph.m) < 3)
+    short = 0
+    for _, run in interrupted_runs():
+        incumbent = Incumbent(graph, spins[np.argmax(energies == second)])
+        reduction = Remainder(graph, firm).reduction(piece, incumbent)
+        found = drive(Reduced(incumbent, reduction, presolved), run)
+        assert found.bound <= truth
+        short += found.energy > truth
+    assert short
+    assert found.bound == truth
 
 
-def test_the_leaves_of_a_drawing():
+def test_a_torus_that_starts_anew():
+    graph = transfer.strip(12, 5, 2, 1)
+    with searches.starting_anew() as starts:
+        sweep(Task(graph), transfer.lowest_energies(graph))
+    assert any(starts)
+
+
+def test_the_leaves_of_a_drawing(monkeypatch):
+    class Watchful(Lagrangian):
+        """Looks at the clock within a solve, as it does on large graphs."""
+
+        def try_prices(self, rise, extrapolation, clock):
+            clock.check()
+            return super().try_prices(rise, extrapolation, clock)
+
+    monkeypatch.setattr("crosscut.solver.crossings.skeleton.Lagrangian", Watchful)
     interrupted = 0
-    for seed in range(3):
+    for seed in range(8):
         graph, configuration = drawn(seed, 3, 4)
         short = sweep(Task(graph, "crossings", configuration), by_brute_force(graph))
         interrupted += any(run.tally.planar_solves for run, _ in short)
@@ -106,13 +141,13 @@ def test_blocks_and_sides(shared):
     assert any(run.tally.planar_solves for run, _ in short)
 
 
-@pytest.mark.parametrize("listed", [0, 10])
+@pytest.mark.parametrize("listed", [0, 5])
 @pytest.mark.parametrize("method", ["auto", "crossings"])
 def test_the_lowest_states(method, listed, monkeypatch):
     """By Lawler's method, and by narrowing."""
     monkeypatch.setattr("crosscut.solver.lowest.low_states._SPARE_FREED", 0)
     monkeypatch.setattr("crosscut.solver.lowest.low_states.cheap_plan", nearby_only)
-    graph = transfer.strip(4, 4, 1, 0.5) if listed else dense(4, 8, 22)
+    graph = dense(3, 7, 17)
     truth = transfer.lowest_energies(graph, 3)
     with searches.listing_at_most(listed):
         short = sweep(Task(graph, method), truth)
@@ -125,14 +160,14 @@ def nearby_only(graph, count, run, work=None):
 
 @pytest.mark.parametrize("method", ["auto", "elimination"])
 def test_many_states_from_tables(method):
-    graph = transfer.strip(6, 3, 0, 0.5)
+    graph = transfer.strip(5, 3, 0, 0.5)
     truth = transfer.lowest_energies(graph, 300)
     assert any(found.bound == truth[0] for _, found in sweep(Task(graph, method), truth))
 
 
 def test_a_planar_graph_keeps_its_dual_bound():
     rng = np.random.default_rng(0)
-    n, ends = graphs.grid(90)
+    n, ends = graphs.grid(70)
     graph = Graph(n, ends, rng.integers(1, 1000, len(ends)) * rng.choice([-1, 1], len(ends)))
     short = sweep(Task(graph), solve(Task(graph), seeded()).energies.tolist())
     assert any(found.bound > -graph.magnitude() for _, found in short)
@@ -141,7 +176,7 @@ def test_a_planar_graph_keeps_its_dual_bound():
 def test_drawings(monkeypatch):
 
     graph = nx.complete_graph(8)
-    for look in range(0, 48, 4):
+    for look in range(0, 48, 8):
         (clock := Clock(math.inf)).stop(look)
         monkeypatch.setattr(
             "crosscut.adapters.drawing.finding.start_clock",

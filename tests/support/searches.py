@@ -36,11 +36,18 @@ def drawn(seed, least, most):
     """A graph that is not planar, and a drawing with so many crossings."""
     rng = np.random.default_rng(seed)
     while True:
-        graph = dense(int(rng.integers(2**31)), 8, 17)
-        points = rng.integers(6, size=(8, 2)) / 1
-        configuration, _ = straight_configuration(points, graph.ends, Clock(math.inf))
-        if least <= configuration.count <= most and graph.embed() is None:
-            return graph, configuration
+        graph, points = dense(int(rng.integers(2**31)), 8, 17), rng.random((8, 2))
+        if graph.embed() is not None:
+            continue
+        count = math.inf
+        for _ in range(200):  # move one point at a time, as long as that adds no crossings
+            moved = points.copy()
+            moved[rng.integers(8)] = rng.integers(6, size=2) / 5
+            configuration, _ = straight_configuration(moved, graph.ends, Clock(math.inf))
+            if least <= configuration.count <= most:
+                return graph, configuration
+            if configuration.count <= count:
+                points, count = moved, configuration.count
 
 
 def seeded(seed=0, **options):
