@@ -8,10 +8,11 @@ import pytest
 
 import crosscut
 from crosscut._kernels import Lagrangian
-from crosscut.clock import Clock
+from crosscut.clock import Clock, OutOfTime
 from crosscut.graph import Graph, pairs
 from crosscut.solver.ground_state import METHODS, Task
 from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.lowest.lawler import in_order
 from crosscut.solver.lowest.narrowing import cheap_plan
 from crosscut.solver.portfolio import presolved
 from crosscut.solver.reductions.reduction import Reduced
@@ -152,6 +153,15 @@ def test_the_lowest_states(method, listed, monkeypatch):
     with searches.listing_at_most(listed):
         short = sweep(Task(graph, method), truth)
     assert any(found.bound == truth[0] for _, found in short)
+
+
+def test_lawlers_method_takes_no_unproved_state_for_the_next():
+    graph = dense(8, 12, 50)
+    ground = solve(Task(graph), seeded()).spins[0]
+    states = in_order(graph, "crossings", ground, seeded().allowing(solves=1))
+    next(states)
+    with pytest.raises(OutOfTime):
+        next(states)
 
 
 def nearby_only(graph, count, run, work=None):
