@@ -132,6 +132,7 @@ def test_a_time_out_is_never_optimal(sampler, limit):
     assert sampleset.first.energy == HARD.energy(sampleset.first.sample)
 
 
+@pytest.mark.threads
 def test_one_thread_and_one_seed_give_one_sample_even_from_several_threads():
     bqm = models.glass(graphs.grid(24, periodic=True), 0, "signs")
     with ThreadPoolExecutor(4) as pool:

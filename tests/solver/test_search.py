@@ -195,6 +195,7 @@ def short_jobs(monkeypatch):
 
 
 @pytest.mark.usefixtures("weak", "short_jobs")
+@pytest.mark.threads
 def test_subtrees_on_an_executor_get_the_latest_incumbent_and_survive_a_lost_job():
     graph = dense(1, 22, 130)
     with Faulty([2], "fails") as executor:
