@@ -14,6 +14,7 @@ class StoredFormat:
     kind: str
     version: int
     error: type[CrosscutError]
+    older: tuple[int, ...] = ()  # the earlier versions that are still read
 
     def header(self) -> dict[str, Any]:
         return {"format": f"crosscut-{self.kind}", "version": self.version}
@@ -30,7 +31,7 @@ class StoredFormat:
     def checked(self, record: Any) -> dict[str, Any]:
         if not isinstance(record, dict) or record.get("format") != self.header()["format"]:
             raise self.error(f"this is not a crosscut {self.kind}")
-        if record.get("version") != self.version:
+        if record.get("version") not in (self.version, *self.older):
             raise self.error(
                 f"the {self.kind} has format version {record.get('version')!r}, and this crosscut "
                 f"reads version {self.version}; a newer release may read it"

@@ -87,8 +87,10 @@ def test_every_measurement_equals_brute_force(kind, boundary, couplings, fields)
         np.isin(c, [0, 3] if b == "open" else [0])
         for c, b in zip((x, y), lattice.boundary, strict=True)
     ]
-    same = ground.spins == SPINS
-    check(physics.droplet(sample), same[:, held[0] | held[1]].all(axis=1) & ~same[:, 10])
+    droplet = physics.droplet(sample)
+    same = droplet.ground.spins == SPINS
+    assert droplet.ground.energy == sample.energy(droplet.ground.spins) == ground.energy
+    check(droplet, same[:, held[0] | held[1]].all(axis=1) & ~same[:, 10])
 
     if boundary != "open":
         # A twist anywhere around the cylinder is the same, up to a gauge that fields would notice.
@@ -103,6 +105,70 @@ def test_every_measurement_equals_brute_force(kind, boundary, couplings, fields)
             satisfied = SPINS[other.argmin()][bonds].prod(axis=1) * twisted > 0
             assert wall.length == (satisfied == sample.frustrated_bonds(ground.spins)).sum()
     assert sample.proved
+
+
+@pytest.mark.parametrize(
+    ("kind", "boundary", "disorder"),
+    [
+        ("square", "open", {}),
+        ("square", "periodic", {}),
+        ("square", ("periodic", "open"), {"couplings": Diluted(PlusMinus(0.5, 0.1), 0.2)}),
+        ("triangular", ("periodic", "open"), {"fields": PlusMinus(0.5, 0.25)}),
+        ("j1j2", ("periodic", "open"), {"next_couplings": PlusMinus(0.5, 2**-0.5)}),
+        ("square", ("periodic", "open"), {"fields": Diluted(Gaussian(0, 0.1), 0.8)}),
+        ("square", ("periodic", "open"), {"couplings": Gaussian(), "fields": 0.01}),
+    ],
+)
+def test_degenerate_samples_have_the_cheapest_droplet_and_the_shortest_walls(
+    kind, boundary, disorder
+):
+    lattice = Lattice(kind, 4, boundary)
+    products = SPINS[:, lattice.bonds].prod(axis=2, dtype=np.int8)
+    edge = [[0, 3] if b == "open" else [3] for b in lattice.boundary]
+    held = np.isin(lattice.coordinates[:, 0], edge[0]) | np.isin(lattice.coordinates[:, 1], edge[1])
+    frame = (SPINS[:, held] > 0) @ (1 << np.arange(held.sum()))
+    key = 2 * frame + (SPINS[:, 5] > 0)  # the boundary, and the site in the lowest bit
+
+    for seed in range(3):
+        sample = Sample.random(lattice, **{"couplings": PlusMinus()} | disorder, seed=seed)
+
+        def check(excitation, energies, signs=1, sample=sample):
+            lowest = products[energies < energies.min() + 1e-9] * signs
+            walls = lowest != excitation.ground.spins[lattice.bonds].prod(axis=1)
+            assert excitation.state.energy == pytest.approx(energies.min())
+            assert excitation.length == walls[:, sample.couplings != 0].sum(axis=1).min()
+
+        every = -(products @ sample.couplings) - SPINS @ sample.fields
+        grounds = np.flatnonzero(every < every.min() + 1e-9)
+        cheapest = every[np.isin(key, key[grounds] ^ 1)].min() - every.min()
+        for row in grounds[[0, len(grounds) // 3, -1]]:  # whichever the solver finds
+            sample.ground_state = physics.State(SPINS[row], every[row], True)
+            droplet = physics.droplet(sample, 5)
+            assert droplet.energy == pytest.approx(cheapest, abs=1e-9)
+        (row,) = np.flatnonzero((droplet.ground.spins == SPINS).all(axis=1))
+        assert row in grounds
+        check(droplet, np.where(key == key[row] ^ 1, every, np.inf))
+        flip = physics.bond_flip(sample, 5)
+        check(flip, np.where(products[:, 5] != products[grounds[-1], 5], every, np.inf))
+        if boundary != "open":
+            signs = np.where(lattice.seams[:, 0], -1, 1)
+            twisted = -(products @ (signs * sample.couplings)) - SPINS @ sample.fields
+            check(physics.domain_wall(sample), twisted, signs)
+        assert sample.proved
+
+
+def test_a_droplet_that_costs_0_or_8_by_the_ground_state_costs_0():
+    sample = Sample.random(Lattice("square", 4), PlusMinus(), seed=6)
+    every = energies(sample)
+    for spins in SPINS[every == every.min()]:
+        sample.ground_state = physics.State(spins, every.min(), True)
+        assert physics.droplet(sample, 5).energy == 0
+
+
+def test_continuous_couplings_need_no_more_solves():
+    sample = Sample.random(Lattice("square", 6, "periodic"), Diluted(Gaussian(), 0.4), seed=0)
+    physics.domain_wall(sample), physics.droplet(sample), physics.bond_flip(sample)
+    assert len(sample._verdicts) == 4
 
 
 def test_a_ferromagnets_wall_is_straight_and_costs_twice_its_length():

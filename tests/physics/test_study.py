@@ -14,6 +14,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import crosscut
+from crosscut import physics
 from crosscut.cli import main
 from crosscut.physics import PlusMinus, Results, Study
 from crosscut.physics.journal import Row
@@ -109,6 +110,41 @@ def test_format_version_1_opens_and_goes_on(tmp_path):
     )
     assert set(table(stored)) < set(table(study.run(path, workers=1)))
     assert study.sample(4, 1).ground_state.energy == stored.table["energy"][3]
+
+
+def test_a_file_keeps_the_definitions_that_it_began_with(tmp_path, caplog):
+    def own(sample):
+        return physics.domain_wall(sample).length
+
+    study = replace(STUDY, sizes=[8], samples=1, measurements=["domain_wall", own])
+    path, longer = tmp_path / "study.jsonl", replace(study, samples=8)
+    study.run(path, workers=1)
+    new = longer.run(path, workers=1)
+    assert (new.version, caplog.text) == (2, "")
+
+    header, first, *_ = path.read_text().replace('"version": 2', '"version": 1').splitlines(True)
+    path.write_text(header + first)
+    old = longer.run(path, workers=1)
+    assert old.version == Results.load(path).version == 1
+    assert "keeps its definitions" in caplog.text
+    for row in old.table[1:]:
+        sample = study.sample(8, row["index"])
+        twisted = sample.twisted()
+        before, after = (s.frustrated_bonds(s.ground_state.spins) for s in (sample, twisted))
+        assert row["wall_length"] == row["own"] == (before != after).sum()
+    assert old.table["wall_length"].sum() > new.table["wall_length"].sum()
+
+    path.write_text(header)  # no row, so nothing to mix
+    assert table(longer.run(path, workers=1)) == table(new)
+
+
+def test_format_version_2_opens():
+    stored = Results.load(models.FIXTURES / "study-v2.jsonl")
+    study = replace(STUDY, sizes=[4], samples=3, measurements=["droplet"])
+    assert (stored.version, stored.columns[0]) == (2, "droplet_energy")
+    fresh = study.run(workers=1)
+    assert stored.parameters == fresh.parameters
+    assert stored.table["droplet_energy"].tolist() == fresh.table["droplet_energy"].tolist()
 
 
 def test_a_failing_sample_is_recorded_and_the_rest_go_on(caplog):

@@ -12,9 +12,11 @@ examples:
 from __future__ import annotations
 
 import argparse
+import logging
 import math
 import sys
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from crosscut.cli import inputs, output
@@ -125,24 +127,34 @@ def _distribution(text: str) -> Distribution:
         ) from None
 
 
-def _client(address: str | None) -> AbstractContextManager[Any]:
+@contextmanager
+def _client(address: str | None) -> Iterator[Any]:
     if address is None:
-        return nullcontext()
+        yield None
+        return
     try:
         from distributed import Client
     except ImportError:
         raise ImportError("--scheduler needs Dask: install crosscut's extra 'dask'") from None
     try:
-        client: AbstractContextManager[Any] = Client(address, set_as_default=False)
+        client = Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise CrosscutError(f"cannot reach the scheduler {address}: {error}") from None
-    return client
+    try:
+        yield client
+    finally:
+        # A client that is closed while it tries to reconnect logs a traceback.
+        log = logging.getLogger("distributed.client")
+        level = log.level
+        log.setLevel(logging.CRITICAL)
+        client.close()
+        log.setLevel(level)
 
 
 def _summary(results: Results, unproved: str | None, fit: str | None) -> dict[str, Any]:
     proved = int(results.table["proved"].sum())
     record = {"parameters": results.parameters, "samples": len(results), "proved": proved}
-    record |= {"failed": len(results.failures), "unproved": unproved}
+    record |= {"failed": len(results.failures), "unproved": unproved, "version": results.version}
     if proved < len(results) and unproved is None:
         return record
 

@@ -18,7 +18,10 @@ from concurrent.futures import (
 )
 
 from crosscut.errors import CrosscutError
+from crosscut.physics.cluster import ClusterWatch, ExecutorLostError
 from crosscut.physics.journal import Row
+
+_SECONDS_BETWEEN_LOOKS = 0.2  # at Ctrl-C and the cluster, while no task ends
 
 Batch = tuple[int, list[int]]  # a size, and its samples' indices
 Work = Callable[[int, list[int]], list[Row]]
@@ -27,28 +30,50 @@ Work = Callable[[int, list[int]], list[Row]]
 def on_executor(
     work: Work, batches: Iterable[Batch], executor: Executor, in_flight: int
 ) -> Iterator[list[Row]]:
-    """A batch that fails as a whole, as when it kills its worker, is tried sample by sample."""
-    waiting, again = iter(batches), deque[Batch]()
+    """A batch that fails as a whole, as when it kills its worker, is tried sample by sample.
+
+    Dask blames every task on a worker that dies. So a sample has failed only if it fails alone,
+    which is tried last, when that holds up nothing else.
+    """
+    waiting, again, suspects = iter(batches), deque[Batch](), deque[Batch]()
     flying: dict[Future[list[Row]], Batch] = {}
+    watch, alone = ClusterWatch(executor), False
+
+    def submit(batch: Batch) -> None:
+        try:
+            flying[executor.submit(work, *batch)] = batch
+        except Exception:
+            watch.check_connection()
+            raise
+
     try:
         while True:
             while len(flying) < in_flight and (
                 batch := again.popleft() if again else next(waiting, None)
             ):
-                flying[executor.submit(work, *batch)] = batch
+                submit(batch)
             if not flying:
-                return
-            for future in wait(flying, 0.2, FIRST_COMPLETED).done:
+                if not suspects:
+                    return
+                alone = True
+                submit(suspects.popleft())
+            done = wait(flying, _SECONDS_BETWEEN_LOOKS, FIRST_COMPLETED).done
+            if not done:
+                watch.check_workers()
+            for future in sorted(done, key=Future.cancelled):  # keep what did finish
                 size, indices = flying.pop(future)
+                if future.cancelled():
+                    watch.check_connection()
+                    raise ExecutorLostError("the executor has cancelled the study's tasks")
                 error = future.exception()
                 if error is None:
                     yield future.result()
                 elif isinstance(error, BrokenExecutor) or not _is_the_samples_fault(error):
                     raise error
-                elif len(indices) > 1:
-                    again.extend((size, [index]) for index in indices)
-                else:
+                elif alone:
                     yield [failure(size, indices[0], error)]
+                else:
+                    (again if len(indices) > 1 else suspects).extend((size, [i]) for i in indices)
     finally:
         for future in flying:
             future.cancel()

@@ -21,7 +21,8 @@ from crosscut.errors import CrosscutError, FormatError
 
 logger = logging.getLogger(__name__)
 
-FORMAT = StoredFormat("study", 1, FormatError)
+# The versions differ in the definitions of the measurements, which docs/physics.md gives.
+FORMAT = StoredFormat("study", 2, FormatError, older=(1,))
 KEYS = ("size", "index", "proved", "failed")  # the table's own columns
 
 
@@ -35,15 +36,16 @@ class Row:
 
 
 class Journal:
-    def __init__(self, file: IO[bytes], rows: list[Row]) -> None:
-        self._file, self.rows = file, rows
+    def __init__(self, file: IO[bytes], rows: list[Row], version: int) -> None:
+        self._file, self.rows, self.version = file, rows, version
 
     def append(self, rows: list[Row]) -> None:
         self._file.write(b"".join(map(_line, rows)))
         self._file.flush()
 
 
-def read_journal(path: str | os.PathLike[str]) -> tuple[dict[str, Any], list[Row]]:
+def read_journal(path: str | os.PathLike[str]) -> tuple[dict[str, Any], list[Row], int]:
+    """The parameters, the rows and the version."""
     return _parse(Path(path).read_bytes(), os.fspath(path))
 
 
@@ -51,7 +53,10 @@ def read_journal(path: str | os.PathLike[str]) -> tuple[dict[str, Any], list[Row
 def open_journal(path: str | os.PathLike[str], parameters: dict[str, Any]) -> Iterator[Journal]:
     """A new file, or one of a study with the same parameters. One process can have it at a time."""
     name = os.fspath(path)
-    header = (json.dumps(FORMAT.header() | {"parameters": parameters}) + "\n").encode()
+    headers = [
+        (json.dumps(FORMAT.header() | {"version": v, "parameters": parameters}) + "\n").encode()
+        for v in (FORMAT.version, *FORMAT.older)
+    ]
     with open(path, "a+b") as file:
         try:
             fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -60,11 +65,12 @@ def open_journal(path: str | os.PathLike[str], parameters: dict[str, Any]) -> It
         except OSError as error:  # some cluster file systems have no locks
             logger.warning("%s cannot be locked (%s); run one study on it at a time", name, error)
         file.seek(0)
-        data, rows = file.read(), list[Row]()
-        if header.startswith(data):
-            file.write(header[len(data) :])
+        data, rows, version = file.read(), list[Row](), FORMAT.version
+        if any(header.startswith(data) for header in headers):
+            file.truncate(0)
+            file.write(headers[0])
         else:
-            stored, rows = _parse(data, name)
+            stored, rows, version = _parse(data, name)
             for key in {**stored, **parameters}:
                 if stored.get(key) != parameters.get(key):
                     raise CrosscutError(
@@ -74,7 +80,7 @@ def open_journal(path: str | os.PathLike[str], parameters: dict[str, Any]) -> It
             file.truncate(data.rindex(b"\n") + 1)
         file.flush()
         try:
-            yield Journal(file, rows)
+            yield Journal(file, rows, version)
         finally:
             file.flush()
             os.fsync(file.fileno())
@@ -86,7 +92,7 @@ def _line(row: Row) -> bytes:
     return (json.dumps(vars(row) | {"values": values}) + "\n").encode()
 
 
-def _parse(data: bytes, name: str) -> tuple[dict[str, Any], list[Row]]:
+def _parse(data: bytes, name: str) -> tuple[dict[str, Any], list[Row], int]:
     *lines, torn = data.split(b"\n")
     try:
         header = FORMAT.parse(lines[0] if lines else b"")
@@ -123,4 +129,4 @@ def _parse(data: bytes, name: str) -> tuple[dict[str, Any], list[Row]]:
             raise FormatError(
                 f"{name}, line {number}: sample {row.index} of size {row.size} is repeated"
             )
-    return header["parameters"], list(rows.values())
+    return header["parameters"], list(rows.values()), int(header["version"])

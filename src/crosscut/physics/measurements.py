@@ -10,7 +10,8 @@ import numpy as np
 from crosscut.adapters.options import whole_number
 from crosscut.errors import CrosscutError
 from crosscut.graph import Indices, Mask, Signs, components, pairs, where
-from crosscut.physics.sample import Sample, State
+from crosscut.physics import degeneracy
+from crosscut.physics.sample import Sample, State, Ties
 
 Measurement = Callable[[Sample], float | Mapping[str, float]]
 
@@ -19,13 +20,15 @@ Measurement = Callable[[Sample], float | Mapping[str, float]]
 class Excitation:
     """A state that differs from the ground state by a wall.
 
-    Where ground states are degenerate, the energy is unique, but the wall is one of several.
+    Where states are degenerate, the energy is the sample's own. The wall is the shortest that
+    leads from ``ground`` to a state of that energy, so it has no island that flips for free.
     """
 
     energy: float  # its difference from the ground state's
     wall: Indices  # the bonds that turn from satisfied to frustrated, or back
     flipped: Indices  # the sites that differ from the ground state
     state: State
+    ground: State | None = None  # the sample's, unless a droplet is cheaper in another
 
     @property
     def length(self) -> int:
@@ -56,16 +59,20 @@ def domain_wall(sample: Sample, axis: int | None = None) -> Excitation:
     On a periodic sample that is E(antiperiodic) - E(periodic).
     """
     seam = sample.lattice.seams[:, sample.lattice.wrapped_axis(axis)]
-    return _excitation(sample, sample.twisted(axis).ground_state, seam)
+    ground, twisted = sample.ground_state, sample.twisted(axis)
+    state = twisted.ground_state
+    if _has_ties(twisted):
+        state = degeneracy.with_shortest_wall(twisted, ground.spins, state, seam=seam)
+    return _excitation(sample, ground, state, seam)
 
 
 def droplet(sample: Sample, site: int | None = None) -> Excitation:
     """The cheapest cluster that flips ``site``, by default the centre, with the boundary held.
 
     The boundary is the outermost rows and columns; where the lattice wraps around, the row or
-    column opposite the site.
+    column opposite the site. Of degenerate ground states, one counts in which this is cheapest.
     """
-    lattice, ground = sample.lattice, sample.ground_state.spins
+    lattice, ground = sample.lattice, sample.ground_state
     shape, apex = np.array(lattice.shape), lattice.num_sites
     site = int(shape // 2 @ [1, shape[0]]) if site is None else _index(site, apex, "site")
     points = lattice.coordinates
@@ -75,11 +82,16 @@ def droplet(sample: Sample, site: int | None = None) -> Excitation:
     if site in held:
         raise CrosscutError(f"site {site} is on the boundary, which is held")
     tied = np.append(held, site)
-    products = ground[tied] * np.where(tied == site, -1, 1).astype(np.int8)
-    state = sample.lowest_state(
-        (pairs(np.column_stack([tied, np.full(len(tied), apex)])), products)
-    )
-    return _excitation(sample, _cluster_only(sample, state, [site]))
+
+    def ties(spins: Signs) -> Ties:
+        products = spins[tied] * np.where(tied == site, -1, 1).astype(np.int8)
+        return pairs(np.column_stack([tied, np.full(len(tied), apex)])), products
+
+    state = sample.lowest_state(ties(ground.spins))
+    if _has_ties(sample):
+        ground, state = degeneracy.cheapest_droplet(sample, held, site, state)
+        state = degeneracy.with_shortest_wall(sample, ground.spins, state, ties(ground.spins))
+    return _excitation(sample, ground, _cluster_only(sample, ground, state, [site]))
 
 
 def bond_flip(sample: Sample, bond: int | None = None) -> Excitation:
@@ -88,13 +100,16 @@ def bond_flip(sample: Sample, bond: int | None = None) -> Excitation:
     The default is the first bond of the central site. The ground state changes when that bond's
     coupling is moved against it by half this energy.
     """
-    lattice, ground = sample.lattice, sample.ground_state.spins
+    lattice, ground = sample.lattice, sample.ground_state
     if bond is None:
         offsets = lattice.coordinates[lattice.bonds[:, 0]] - np.array(lattice.shape) // 2
         bond = int(abs(offsets).sum(axis=1).argmin())
     ends = lattice.bonds[[_index(bond, len(lattice.bonds), "bond")]]
-    state = sample.lowest_state((ends, -ground[ends].prod(axis=1, dtype=np.int8)))
-    return _excitation(sample, _cluster_only(sample, state, ends[0].tolist()))
+    ties = ends, -ground.spins[ends].prod(axis=1, dtype=np.int8)
+    state = sample.lowest_state(ties)
+    if _has_ties(sample):
+        state = degeneracy.with_shortest_wall(sample, ground.spins, state, ties)
+    return _excitation(sample, ground, _cluster_only(sample, ground, state, ends[0].tolist()))
 
 
 def _index(value: int, count: int, name: str) -> int:
@@ -103,24 +118,28 @@ def _index(value: int, count: int, name: str) -> int:
     return int(value)
 
 
-def _cluster_only(sample: Sample, state: State, sites: list[int]) -> State:
+def _has_ties(sample: Sample) -> bool:
+    return sample._settles_ties and degeneracy.may_be_degenerate(sample)
+
+
+def _cluster_only(sample: Sample, ground: State, state: State, sites: list[int]) -> State:
     """Undo the flips that are not connected to these sites. They cost nothing."""
-    ground = sample.ground_state.spins
-    differs = state.spins != ground
+    differs = state.spins != ground.spins
     bonds = sample.lattice.bonds[sample.couplings != 0]
     if len(sites) > 1 and not sample.fields.any() and 2 * differs.sum() > len(differs):
         differs = ~differs
     inside = bonds[differs[bonds].all(axis=1)]
-    cluster = components(len(ground), inside)
-    spins = np.where(differs & np.isin(cluster, cluster[sites]), -ground, ground)
-    return State(spins, sample.energy(spins), state.proved and sample.ground_state.proved)
+    cluster = components(len(differs), inside)
+    spins = np.where(differs & np.isin(cluster, cluster[sites]), -ground.spins, ground.spins)
+    return State(spins, sample.energy(spins), state.proved and ground.proved)
 
 
-def _excitation(sample: Sample, state: State, seam: Mask | bool = False) -> Excitation:
-    ground, bonds = sample.ground_state, sample.lattice.bonds
-    differs = state.spins != ground.spins
-    wall = (differs[bonds[:, 0]] ^ differs[bonds[:, 1]] ^ seam) & (sample.couplings != 0)
-    return Excitation(state.energy - ground.energy, where(wall), where(differs), state)
+def _excitation(
+    sample: Sample, ground: State, state: State, seam: Mask | bool = False
+) -> Excitation:
+    wall = where(degeneracy.wall_between(sample, ground.spins, state.spins, seam))
+    flipped = where(state.spins != ground.spins)
+    return Excitation(state.energy - ground.energy, wall, flipped, state, ground)
 
 
 def _energy(sample: Sample) -> dict[str, float]:
@@ -165,6 +184,7 @@ def _bond_flip(sample: Sample) -> dict[str, float]:
     return {"bond_flip_energy": found.energy, "bond_flip_size": found.size}
 
 
+REDEFINED = ("domain_wall", "droplet", "bond_flip")  # since version 1 of the study format
 BUILT_IN: dict[str, Measurement] = {
     "energy": _energy,
     "magnetisation": _magnetisation,

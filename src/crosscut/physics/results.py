@@ -15,7 +15,7 @@ from crosscut.errors import CrosscutError
 from crosscut.graph import Floats
 from crosscut.output.atomic import write_atomically
 from crosscut.output.text import spreadsheet_text
-from crosscut.physics.journal import KEYS, Row, read_journal
+from crosscut.physics.journal import FORMAT, KEYS, Row, read_journal
 
 _POLICIES = ("raise", "include", "exclude")
 _RESAMPLES = 1000
@@ -40,11 +40,14 @@ class Results:
         columns: The measured columns' names.
         failures: The error of each (size, index) that failed. Its values are NaN.
         parameters: What defines the study.
+        version: That of the study's format, and so of the measurements' definitions.
     """
 
-    def __init__(self, parameters: dict[str, Any], rows: list[Row]) -> None:
+    def __init__(
+        self, parameters: dict[str, Any], rows: list[Row], version: int = FORMAT.version
+    ) -> None:
         rows = sorted(rows, key=lambda row: (row.size, row.index))
-        self.parameters = parameters
+        self.parameters, self.version = parameters, version
         self.columns = list(dict.fromkeys(name for row in rows for name in row.values))
         self.failures = {(row.size, row.index): row.error for row in rows if row.error is not None}
         layout = [

@@ -20,6 +20,8 @@ from crosscut.physics.lattices import Lattice
 from crosscut.solver.ground_state import Task
 from crosscut.solver.solve import solve
 
+Ties = tuple[Indices, Signs]  # pairs of sites, and the product of each pair's spins
+
 
 @dataclass(frozen=True, eq=False)
 class State:
@@ -53,11 +55,13 @@ class Sample:
         self, lattice: Lattice, couplings: Any, fields: Any = 0.0, *, time_limit: Any = None
     ) -> None:
         self.lattice, self._time_limit = lattice, seconds(time_limit)
-        self._given = _values(couplings, len(lattice.bonds), "coupling")
+        given = _values(couplings, len(lattice.bonds), "coupling")
         self.fields = _values(fields, lattice.num_sites, "field")
-        check_spread(self._given, self.fields)
+        check_spread(given, self.fields)
         twists = lattice.seams[:, np.array(lattice.boundary) == "antiperiodic"].sum(axis=1)
-        self.couplings: Floats = self._given * (1 - 2 * (twists % 2))
+        self._twists = 1 - 2 * (twists % 2)
+        self.couplings: Floats = given * self._twists
+        self._settles_ties = True  # not in a study that goes on with version 1's definitions
         self._verdicts: list[bool] = []
         self._twisted: dict[int, Sample] = {}
 
@@ -112,22 +116,34 @@ class Sample:
         """Periodic and antiperiodic swapped in x (0) or y (1); by default the first that wraps."""
         axis = self.lattice.wrapped_axis(axis)
         if axis not in self._twisted:
-            couplings = np.where(self.lattice.seams[:, axis], -self._given, self._given)
-            twin = Sample(self.lattice, couplings, self.fields, time_limit=self._time_limit)
-            twin._verdicts = self._verdicts
-            self._twisted[axis] = twin
+            seam = self.lattice.seams[:, axis]
+            self._twisted[axis] = self._with_couplings(np.where(seam, -1, 1) * self.couplings)
         return self._twisted[axis]
 
-    def lowest_state(self, ties: tuple[Indices, Signs] | None = None) -> State:
+    def lowest_state(self, ties: Ties | None = None) -> State:
         """With ``ties = (pairs, products)``, the lowest in which each pair has its product.
 
         The site ``num_sites`` stands for a spin that is +1.
         """
+        spins, proved = self._solve(Terms(self.lattice.bonds, -self.couplings, -self.fields), ties)
+        return State(spins, self.energy(spins), proved)
+
+    def _with_couplings(self, couplings: Floats) -> Sample:
+        """A sample whose solves count as this one's."""
+        twin = Sample(
+            self.lattice, couplings * self._twists, self.fields, time_limit=self._time_limit
+        )
+        twin._verdicts, twin._settles_ties = self._verdicts, self._settles_ties
+        return twin
+
+    def _solve(self, terms: Terms, ties: Ties | None) -> tuple[Signs, bool]:
+        """The spins, and whether they are proved. Without ties, the terms are on the lattice."""
         lattice = self.lattice
-        graph = to_fixed_point(Terms(lattice.bonds, -self.couplings, -self.fields), 1, ties).graph
-        run = start_run(self._time_limit, 1, 0)
         if ties is not None:
             ties = pairs(ties[0]), np.ascontiguousarray(ties[1], np.int8)
+        graph = to_fixed_point(terms, 1, ties).graph
+        run = start_run(self._time_limit, 1, 0)
+        if ties is not None:
             found = solve(Task(graph), run, 1, ties)
             spins, proved = found.spins[0], found.proved
         else:
@@ -141,8 +157,7 @@ class Sample:
             solution = prepared.solve(weight, run)
             spins, proved = solution.spins, solution.gap == 0
         self._verdicts.append(proved)
-        spins = spins[:-1] * spins[-1]
-        return State(spins, self.energy(spins), proved)
+        return spins[:-1] * spins[-1], proved
 
     def _bond_energies(self, spins: Signs) -> Floats:
         bonds = self.lattice.bonds

@@ -18,10 +18,11 @@ from crosscut.adapters.options import as_executor, available_cores, seconds, who
 from crosscut.errors import CrosscutError
 from crosscut.output.progress import StatusLine
 from crosscut.physics import dispatch
+from crosscut.physics.cluster import ClusterWatch, ExecutorLostError
 from crosscut.physics.disorder import Distribution, Gaussian, as_distribution
-from crosscut.physics.journal import KEYS, Row, open_journal
+from crosscut.physics.journal import FORMAT, KEYS, Row, open_journal
 from crosscut.physics.lattices import Lattice
-from crosscut.physics.measurements import BUILT_IN, Measurement
+from crosscut.physics.measurements import BUILT_IN, REDEFINED, Measurement
 from crosscut.physics.results import Results
 from crosscut.physics.sample import Sample
 
@@ -126,18 +127,34 @@ class Study:
                         f"{path} is from a larger study: it has sample {row.index} of size "
                         f"{row.size}. Results.load reads it."
                     )
+            version = journal.version if journal else FORMAT.version
+            if version == 1 and any(callable(m) or m in REDEFINED for m in self.measurements):
+                logger.warning(
+                    "%s has format version 1, and keeps its definitions: where ground states are "
+                    "degenerate, walls and droplets are those that the solver happens to find. "
+                    "A new file has the shortest walls and the cheapest droplets.",
+                    path,
+                )
             line, unproved = StatusLine(), sum(not row.proved for row in rows)
             stack.callback(line.close)
             done = {(row.size, row.index) for row in rows}
-            for new in self._execute(self._batches(done), workers, executor):
-                if journal:
-                    journal.append(new)
-                rows += new
-                unproved += sum(not row.proved for row in new)
-                if progress and (line.due() or len(rows) == total):
-                    bar = "#" * (_BAR * len(rows) // total)
-                    line.show(f"[{bar:{_BAR}}] {len(rows)}/{total} samples, {unproved} unproved")
-        results = Results(parameters, rows)
+            try:
+                for new in self._execute(self._batches(done), version, workers, executor):
+                    if journal:
+                        journal.append(new)
+                    rows += new
+                    unproved += sum(not row.proved for row in new)
+                    if progress and (line.due() or len(rows) == total):
+                        bar = "#" * (_BAR * len(rows) // total)
+                        line.show(
+                            f"[{bar:{_BAR}}] {len(rows)}/{total} samples, {unproved} unproved"
+                        )
+            except ExecutorLostError as cause:
+                kept = f"; run the study again on {path} to go on" if journal else ""
+                lost = ExecutorLostError(f"{cause}, after {len(rows)} of {total} samples{kept}")
+                lost.results = Results(parameters, rows, version)
+                raise lost from None
+        results = Results(parameters, rows, version)
         if results.failures:
             (size, index), error = next(iter(results.failures.items()))
             logger.warning(
@@ -178,14 +195,19 @@ class Study:
                 yield size, missing[first : first + step]
 
     def _execute(
-        self, batches: Iterator[dispatch.Batch], workers: int | None, executor: Any
+        self, batches: Iterator[dispatch.Batch], version: int, workers: int | None, executor: Any
     ) -> Iterator[list[Row]]:
-        pool, count = (None, available_cores()) if executor is None else as_executor(executor)
+        measure = functools.partial(self._measure, version)
+        ClusterWatch(executor).check_connection()
+        try:
+            pool, count = (None, available_cores()) if executor is None else as_executor(executor)
+        except OSError as error:
+            raise ExecutorLostError(f"the Dask scheduler does not answer: {error}") from None
         count = count if workers is None else whole_number(workers, "workers", 1)
         if pool is not None:
-            return dispatch.on_executor(self._measure, batches, pool, 2 * count)
+            return dispatch.on_executor(measure, batches, pool, 2 * count)
         if count == 1:
-            return (self._measure(*batch) for batch in batches)
+            return (measure(*batch) for batch in batches)
         try:
             pickle.dumps(self)
         except (pickle.PicklingError, AttributeError, TypeError) as error:
@@ -193,13 +215,14 @@ class Study:
                 f"the study cannot be sent to worker processes ({error}); define its functions at "
                 "the top of a module, or pass workers=1"
             ) from None
-        return dispatch.on_processes(self._measure, batches, count)
+        return dispatch.on_processes(measure, batches, count)
 
-    def _measure(self, size: int, indices: list[int]) -> list[Row]:
+    def _measure(self, version: int, size: int, indices: list[int]) -> list[Row]:
         rows = []
         for index in indices:
             try:
                 sample = self.sample(size, index)
+                sample._settles_ties = version > 1
                 values = self._values(sample)
                 rows.append(Row(size, index, sample.proved, values))
             except Exception as error:
