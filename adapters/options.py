@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from crosscut._kernels import Clock
+from crosscut.adapters.dask_executor import DaskExecutor
 from crosscut.errors import CrosscutError
 from crosscut.solver.ground_state import METHODS, Method
 from crosscut.solver.run import Run
@@ -33,9 +34,9 @@ def start_run(time_limit: Any, num_threads: Any, seed: Any, executor: Any = None
 
 def as_executor(executor: Any) -> tuple[Executor, int]:
     """Of an Executor or a Dask client, with the number of tasks that it can run at once."""
-    if hasattr(executor, "get_executor"):  # identical tasks must not be merged
+    if hasattr(executor, "get_executor"):
         workers = sum(executor.nthreads().values()) or available_cores()
-        return executor.get_executor(pure=False), workers
+        return DaskExecutor(executor), workers
     if not isinstance(executor, Executor):
         raise TypeError(
             "executor must be a concurrent.futures.Executor or a Dask client, not "

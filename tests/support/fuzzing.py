@@ -15,7 +15,8 @@ import scipy.sparse
 import crosscut
 from crosscut.adapters.files.layouts import read_embedding, read_positions
 from crosscut.adapters.files.models import FORMATS
-from crosscut.adapters.files.samples import read_samples
+from crosscut.adapters.samples.files import read_samples
+from crosscut.adapters.samples.layout import Layout
 from crosscut.physics import Results
 from support import formats, models
 
@@ -46,6 +47,12 @@ def seeds():
         (validate_samples, json.dumps(sampleset.to_serializable()).encode()),
         (validate_samples, b"0,1,2,3,4,energy,num_occurrences\n0,1,1,0,1,-2.5,3\n1,1,1,0,1,2,1\n"),
         (validate_samples, b"01101\n11100\n"),
+        (validate_samples, b'{"01101": 3, "0x1": 2}'),
+        (
+            validate_samples,
+            b'{"active_variables": [0, 1, 2, 3, 4], "solutions": "gA==", "energies": [1]}',
+        ),
+        (validate_samples, b'{"columns": [0, 1, 2, 3, 4, "count"], "data": [[0, 1, 1, 0, 1, 7]]}'),
         (lambda data: read_positions(io.BytesIO(data), range(3)), b"0 0 0\n1 1 0\n2 0.5 1\n"),
         (lambda data: read_embedding(io.BytesIO(data), range(2)), b'{"0": [1, 2], "1": [3]}'),
         (solve_with_drawing, (models.FIXTURES / "drawing-v1.json").read_bytes()),
@@ -62,7 +69,9 @@ def read_and_solve(data):
 
 
 def validate_samples(data):
-    crosscut.validate(MODEL, read_samples(io.BytesIO(data), range(5))).to_html()
+    crosscut.validate(
+        MODEL, read_samples(io.BytesIO(data), Layout(range(5), None, "plain"))
+    ).to_html()
 
 
 def solve_with_drawing(data):

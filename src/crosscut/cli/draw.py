@@ -13,12 +13,14 @@ from typing import Any
 from crosscut.adapters.drawing.drawing import Drawing, drawable, fit_drawing
 from crosscut.adapters.drawing.finding import find_drawing
 from crosscut.adapters.files.models import ModelFile
-from crosscut.adapters.files.samples import read_samples
 from crosscut.adapters.ocean.sampler import CrossingSampler
 from crosscut.adapters.options import start_clock
+from crosscut.adapters.samples.files import read_samples
+from crosscut.adapters.samples.layout import Layout
 from crosscut.cli import inputs, output
 from crosscut.cli.exits import Exit, stop_on_ctrl_c
 from crosscut.output.canvas import new_axes, save_picture
+from crosscut.validation.reads import collect_reads
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -57,8 +59,9 @@ def run(options: argparse.Namespace) -> Exit:
         )
         code = interruption.exit_code(record["optimal"])
     elif options.cut:
-        samples = read_samples(options.cut, model.bqm.variables)
-        cut = dict(zip(samples.variables, samples.record.sample[0], strict=True))
+        variables = list(model.bqm.variables)
+        reads = collect_reads(variables, read_samples(options.cut, Layout(variables)), None, None)
+        cut = dict(zip(variables, reads.spins[0], strict=True))
 
     if as_json:
         drawing.save(options.output)

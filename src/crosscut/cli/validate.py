@@ -4,6 +4,7 @@ examples:
   crosscut validate model.json samples.json
   crosscut validate bonds.txt samples.csv --as ising --pos sites.txt -o report.html
   crosscut validate logical.json physical.json --embedding chains.json --json
+  crosscut validate model.json counts.json --bit-order qiskit
 """
 
 from __future__ import annotations
@@ -13,30 +14,36 @@ import json
 from dataclasses import replace
 
 from crosscut.adapters.files.layouts import read_embedding
-from crosscut.adapters.files.samples import read_samples
+from crosscut.adapters.samples.files import read_samples
+from crosscut.adapters.samples.layout import BIT_ORDERS
 from crosscut.cli import inputs, output
 from crosscut.cli.exits import Exit, stop_on_ctrl_c
+from crosscut.validation.reads import layout_of
 from crosscut.validation.validate import validate
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_model_arguments(parser, "also write the report: .html, .json, .csv, or else text")
     parser.add_argument(
-        "samples", metavar="SAMPLES", help="SampleSet JSON, CSV, .npy, or rows of spins or bits"
+        "samples",
+        metavar="SAMPLES",
+        help="JSON of dimod, OpenJij, Leap, bqpjson or Qiskit; CSV; .npy; or rows of spins or bits",
     )
     parser.add_argument("--embedding", metavar="FILE", help="a JSON object of variable: [qubits]")
+    parser.add_argument(
+        "--bit-order",
+        choices=BIT_ORDERS,
+        help="in a bit string the first variable is on the right (qiskit) or left (plain); "
+        "qiskit-z also reads 0 as the spin +1",
+    )
     parser.add_argument("--time-per-read", type=float, metavar="SECONDS")
 
 
 def run(options: argparse.Namespace) -> Exit:
     model = inputs.load_model(options)
-    columns, embedding = list(model.bqm.variables), None
-    if options.embedding:
-        embedding = read_embedding(options.embedding, columns)
-        columns = [qubit for chain in embedding.values() for qubit in chain]
-    if all(isinstance(label, int) for label in columns):
-        columns.sort()
-    samples = read_samples(options.samples, columns)
+    variables = list(model.bqm.variables)
+    embedding = read_embedding(options.embedding, variables) if options.embedding else None
+    samples = read_samples(options.samples, layout_of(variables, embedding, options.bit_order))
     arguments = inputs.solver_options(options, model)
     with stop_on_ctrl_c() as interruption:
         report = validate(
@@ -44,6 +51,7 @@ def run(options: argparse.Namespace) -> Exit:
             samples,
             embedding=embedding,
             time_per_read=options.time_per_read,
+            bit_order=options.bit_order,
             **arguments,
         )
 
@@ -53,7 +61,6 @@ def run(options: argparse.Namespace) -> Exit:
     notes = [
         f"The convention is {model.convention}: {meaning}.",
         *model.notes,
-        *samples.info["notes"],
     ]
     report = replace(report, notes=notes + report.notes)
     if options.output and options.output != "-":

@@ -69,6 +69,7 @@ def on_executor(
                 if error is None:
                     yield future.result()
                 elif isinstance(error, BrokenExecutor) or not _is_the_samples_fault(error):
+                    watch.check_connection()
                     raise error
                 elif alone:
                     yield [failure(size, indices[0], error)]

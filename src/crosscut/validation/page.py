@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from crosscut.adapters.samples.layout import some
 from crosscut.validation.charts import CLUSTER_COLOURS, cluster_map, histogram
 from crosscut.validation.findings import Findings
 from crosscut.validation.markup import element, escape
-from crosscut.validation.reads import some
 from crosscut.validation.summary import example_title, summary_rows
 
 _MOST_CLUSTERS = 20

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+import math
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import dimod
 import numpy as np
 from numpy.typing import NDArray
 
+from crosscut.adapters.samples.layout import UNUSED, Layout, Samples, some
+from crosscut.adapters.samples.objects import as_samples
 from crosscut.errors import CrosscutError
 from crosscut.graph import Floats, Signs, Weights
-
-_MOST_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -22,86 +22,110 @@ class ChainBreaks:
 
     rate: float  # of all chains in all reads
     reads: float  # the share of reads with a broken chain
-    by_variable: dict[Hashable, float]
+    by_variable: dict[Hashable, float]  # empty if the samples came unembedded
 
 
 @dataclass(frozen=True)
 class Reads:
     spins: Signs
     occurrences: Weights
-    reported: Floats | None  # the energies that came with them, if they are the model's
+    reported: Floats | None  # the energies that came with them, if they are the model's; or NaN
+    is_sorted: bool  # by the energies that came with them, as after `SampleSet.truncate`
     info: Mapping[str, Any]
     chain_breaks: ChainBreaks | None
     notes: list[str]
 
 
-def collect_reads(variables: Sequence[Hashable], samples: Any, embedding: Any) -> Reads:
-    values, labels = _as_array(samples)
-    if not len(values):
+def layout_of(variables: Sequence[Hashable], embedding: Any, bit_order: str | None) -> Layout:
+    chains = None if embedding is None else _chains(variables, embedding)
+    return Layout(variables, chains and [qubit for chain in chains for qubit in chain], bit_order)
+
+
+def collect_reads(
+    variables: Sequence[Hashable], given: Any, embedding: Any, bit_order: str | None
+) -> Reads:
+    samples = as_samples(given, layout_of(variables, embedding, bit_order))
+    if not len(samples.values):
         raise CrosscutError("there are no samples")
-    occurrences, reported, info = np.ones(len(values), np.int64), None, {}
-    if isinstance(samples, dimod.SampleSet):
-        occurrences, info = _counts(samples.record.num_occurrences), samples.info
-        energies = np.asarray(samples.record.energy, np.float64)
-        reported = None if embedding is not None or np.isnan(energies).all() else energies
+    notes, vectors = list(samples.notes), samples.vectors
+    occurrences = _counts(vectors.get("num_occurrences", np.ones(len(samples.values))))
+    share = occurrences / occurrences.sum()
+    reported = vectors.get("energy", np.array([math.nan]))
+    is_sorted = bool((reported[:-1] <= reported[1:]).all())
 
-    chains = [[v] for v in variables] if embedding is None else _chains(variables, embedding)
-    wanted = [qubit for chain in chains for qubit in chain]
-    column = {label: i for i, label in enumerate(labels)}
-    if missing := [label for label in wanted if label not in column]:
-        kind = "variables" if embedding is None else "qubits"
-        raise CrosscutError(f"the samples lack the {kind} {some(missing)}")
-    notes = []
-    if len(column) > len(wanted):
-        used = set(wanted)
-        extra = [label for label in labels if label not in used]
-        notes.append(f"The samples' columns {some(extra)} are not in the model, and are ignored.")
-    spins = _as_spins(values.take([column[label] for label in wanted], axis=1), wanted)
-    if embedding is None or not chains:
-        return Reads(spins, occurrences, reported, info, None, notes)
-
-    lengths = np.array([len(chain) for chain in chains])
-    votes = np.add.reduceat(spins, np.cumsum(lengths) - lengths, axis=1, dtype=np.int32)
-    broken, share = abs(votes) != lengths, occurrences / occurrences.sum()
-    rates = np.einsum("r,rv->v", share, broken)
-    by_variable = dict(zip(variables, rates.tolist(), strict=True))
-    breaks = ChainBreaks(float(rates.mean()), float(share @ broken.any(axis=1)), by_variable)
-    # A tie goes to +1, as in Ocean's majority vote.
+    chains = [] if embedding is None else _chains(variables, embedding)
+    qubits = [qubit for chain in chains for qubit in chain]
+    if chains and _is_unembedded(samples, variables, qubits):
+        notes.append("The samples are already unembedded, so the embedding is not applied again.")
+        chains = []
+    if chains:
+        spins, breaks = _vote(_spins_of(samples, qubits, "qubits", notes), variables, chains, share)
+    else:
+        spins = _spins_of(samples, variables, "variables", notes)
+        breaks = _reported_breaks(vectors.get("chain_break_fraction"), share, notes)
+    has_energies = not chains and not np.isnan(reported).all()
     return Reads(
-        np.where(votes >= 0, np.int8(1), np.int8(-1)), occurrences, None, info, breaks, notes
+        spins,
+        occurrences,
+        reported if has_energies else None,
+        is_sorted,
+        samples.info,
+        breaks,
+        notes,
     )
 
 
-def some(labels: Sequence[Hashable]) -> str:
-    more = f" and {len(labels) - _MOST_NAMED} more" if len(labels) > _MOST_NAMED else ""
-    return ", ".join(map(repr, labels[:_MOST_NAMED])) + more
+def _is_unembedded(samples: Samples, variables: Sequence[Hashable], qubits: list[Hashable]) -> bool:
+    """Labels cannot tell, as variables and qubits may share them. Ocean leaves these two marks."""
+    labels = set(samples.labels)
+    is_marked = "embedding_context" in samples.info or "chain_break_fraction" in samples.vectors
+    # If one embedding lies inside another, the samples of the inner one are qubits to the outer.
+    is_inner = labels.issuperset(qubits) and not set(qubits).issubset(variables)
+    return is_marked and labels.issuperset(variables) and not is_inner
 
 
-def _as_array(samples: Any) -> tuple[NDArray[Any], list[Hashable]]:
-    if isinstance(samples, Iterator):
-        samples = list(samples)
-    if isinstance(samples, Mapping):
-        samples = [samples]
-    if (
-        isinstance(samples, list | tuple)
-        and samples
-        and all(isinstance(s, Mapping) for s in samples)
-    ):
-        # dimod would not say which variable a sample lacks.
-        labels = list(dict.fromkeys(label for sample in samples for label in sample))
-        for i, sample in enumerate(samples):
-            if len(sample) < len(labels):
-                raise CrosscutError(
-                    f"sample {i} lacks the variables {some([v for v in labels if v not in sample])}"
-                )
-        rows = [[sample[label] for label in labels] for sample in samples]
-        values = np.array(rows)
-        return (values if values.dtype.kind in "fiub" else np.array(rows, object)), labels
-    try:
-        values, names = dimod.as_samples(samples)
-    except (TypeError, ValueError) as error:
-        raise CrosscutError(f"sampleset is not a set of samples: {error}") from None
-    return values, list(names)
+def _spins_of(samples: Samples, wanted: Sequence[Hashable], kind: str, notes: list[str]) -> Signs:
+    column = {label: i for i, label in enumerate(samples.labels)}
+    if len(column) < len(samples.labels):
+        repeated = next(v for i, v in enumerate(samples.labels) if column[v] != i)
+        raise CrosscutError(f"the column {repeated!r} is repeated")
+    used = set(wanted)
+    extra = [*(label for label in samples.labels if label not in used), *samples.ignored]
+    if missing := [label for label in wanted if label not in column]:
+        has = f"; they have {some(extra)}" if extra else ""
+        hint = ". If they are already unembedded, leave out the embedding" * (kind == "qubits")
+        raise CrosscutError(f"the samples lack the {kind} {some(missing)}{has}{hint}")
+    if extra:
+        notes.append(f"The samples' columns {some(extra)} are not in the model, and are ignored.")
+    return _as_spins(samples.values.take([column[label] for label in wanted], axis=1), wanted)
+
+
+def _vote(
+    spins: Signs, variables: Sequence[Hashable], chains: list[list[Hashable]], share: Floats
+) -> tuple[Signs, ChainBreaks]:
+    """A tie goes to +1, as in Ocean's majority vote."""
+    lengths = np.array([len(chain) for chain in chains])
+    votes = np.add.reduceat(spins, np.cumsum(lengths) - lengths, axis=1, dtype=np.int32)
+    broken = abs(votes) != lengths
+    rates = np.einsum("r,rv->v", share, broken)
+    by_variable = dict(zip(variables, rates.tolist(), strict=True))
+    breaks = ChainBreaks(float(rates.mean()), float(share @ broken.any(axis=1)), by_variable)
+    return np.where(votes >= 0, np.int8(1), np.int8(-1)), breaks
+
+
+def _reported_breaks(
+    fractions: Floats | None, share: Floats, notes: list[str]
+) -> ChainBreaks | None:
+    if fractions is None:
+        return None
+    if np.isnan(fractions).any():
+        notes.append("Some samples have no chain_break_fraction, so chain breaks are not counted.")
+        return None
+    if len(bad := np.flatnonzero((fractions < 0) | (fractions > 1))):
+        raise CrosscutError(
+            f"sample {bad[0]} has the chain_break_fraction {fractions[bad[0]]}, not one from 0 to 1"
+        )
+    return ChainBreaks(float(share @ fractions), float(share @ (fractions > 0)), {})
 
 
 def _as_spins(values: NDArray[Any], labels: Sequence[Hashable]) -> Signs:
@@ -111,7 +135,7 @@ def _as_spins(values: NDArray[Any], labels: Sequence[Hashable]) -> Signs:
         value = values[row : row + 1, column].tolist()[0]
         raise CrosscutError(
             f"sample {row} gives {labels[column]!r} the value {value!r}, which is neither a spin "
-            "nor a bit"
+            "nor a bit" + "; it marks a qubit that was not used" * bool(value == UNUSED)
         )
     if down.any() and zero.any():
         a, b = (labels[int(mask.argmax()) % len(labels)] for mask in (down, zero))

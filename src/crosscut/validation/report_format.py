@@ -21,7 +21,8 @@ from crosscut.validation.findings import STATUSES, Findings
 from crosscut.validation.mismatch import Mismatch
 from crosscut.validation.reads import ChainBreaks
 
-FORMAT = StoredFormat("report", 1, FormatError)
+# Version 2 lets the chain breaks by variable be null. Only a report that needs it is written so.
+FORMAT = StoredFormat("report", 2, FormatError, older=(1,))
 _PLAIN = (
     "ground_energy",
     "lower_bound",
@@ -39,6 +40,7 @@ def to_record(found: Findings) -> dict[str, Any]:
     breaks, time = found.chain_breaks, found.time_to_solution
     return {
         **FORMAT.header(),
+        "version": 2 if breaks and not breaks.by_variable else 1,
         **{key: getattr(found, key) for key in _PLAIN},
         "num_reads": found.num_reads,
         "counts": found.counts,
@@ -50,7 +52,7 @@ def to_record(found: Findings) -> dict[str, Any]:
         and {
             "rate": breaks.rate,
             "reads": breaks.reads,
-            "by_variable": list(breaks.by_variable.values()),
+            "by_variable": list(breaks.by_variable.values()) or None,
         },
         "variables": [_label(label) for label in found.ground_state],
         "ground_state": list(found.ground_state.values()),
@@ -85,7 +87,9 @@ def from_json(text: str | bytes) -> dict[str, Any]:
             and ChainBreaks(
                 breaks["rate"],
                 breaks["reads"],
-                dict(zip(labels, breaks["by_variable"], strict=True)),
+                {}
+                if breaks["by_variable"] is None
+                else dict(zip(labels, breaks["by_variable"], strict=True)),
             ),
             "example_clusters": [
                 Cluster([labels[i] for i in c["indices"]], c["gain"])

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
+from crosscut.adapters.samples.layout import some
 from crosscut.validation.findings import Findings
-from crosscut.validation.reads import some
 
 _MOST_CLUSTERS = 5
 
@@ -39,7 +39,7 @@ def summary_rows(found: Findings) -> list[tuple[str, str]]:
         shown = f"{time:.3g} s" if math.isfinite(time) else "unknown, as no read was optimal"
         rows.append(("Time to solution, 99%", f"{shown} (at {found.time_per_read:.3g} s a read)"))
     if breaks := found.chain_breaks:
-        worst, rate = max(breaks.by_variable.items(), key=lambda item: item[1])
+        worst, rate = max(breaks.by_variable.items(), key=lambda item: item[1], default=(None, 0))
         most = f"; most often {worst!r}, {rate:.1%}" if rate else ""
         rows.append(
             ("Chain breaks", f"{breaks.rate:.2%} of chains, in {breaks.reads:.1%} of reads{most}")

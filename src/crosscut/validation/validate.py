@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from typing import Any
 
@@ -20,6 +21,13 @@ from crosscut.validation.mismatch import find_mismatch
 from crosscut.validation.reads import collect_reads
 from crosscut.validation.report import Evidence, Report
 
+logger = logging.getLogger(__name__)
+
+_SPIN_OF_A_BIT = (
+    "The bit 1 is read as the spin +1, as in dimod. If the circuit's Z operators are the spins, so "
+    "that 0 is +1, give the bit order 'qiskit-z'."
+)
+
 
 def validate(
     bqm: Any,
@@ -33,17 +41,21 @@ def validate(
     num_threads: int | None = None,
     seed: Any = None,
     progress: bool = False,
+    bit_order: str | None = None,
 ) -> Report:
     """Were these samples optimal, how far off, and where?
 
     Args:
         bqm: The model that was sampled; with an embedding, the logical one.
-        sampleset: A SampleSet, or anything `dimod.as_samples` takes, as spins or bits.
+        sampleset: A SampleSet, a DataFrame, counts of bit strings, or anything that
+            `dimod.as_samples` takes, as spins or bits. docs/validation.md has the rest.
         time_limit: When it runs out, the ground energy is a bracket and the best samples may be
             undecided.
         embedding: Each variable's chain of qubits, if the samples are physical.
         time_per_read: Seconds or a timedelta. The default comes from the SampleSet's ``info``.
         pos: An (x, y) for each variable, for the map of the wrong clusters.
+        bit_order: For bit strings: "qiskit" if the first variable is the rightmost bit, "qiskit-z"
+            if also the bit 0 is the spin +1, and "plain" if it is the leftmost.
 
     The other arguments are those of `CrossingSampler.sample`.
 
@@ -59,14 +71,17 @@ def validate(
     magnitude = check_spread(terms.linear, terms.quadratic)
     offset = as_float(terms.offset, "the offset")
     positions = None if pos is None else points_of(labels, pos)
-    reads = collect_reads(labels, sampleset, embedding)
+    reads = collect_reads(labels, sampleset, embedding, bit_order)
     notes = list(reads.notes)
-    per_read = None if time_per_read is None else seconds(time_per_read, "time_per_read")
-    if per_read is None and (
-        timed := rates.time_per_read(reads.info, int(reads.occurrences.sum()))
-    ):
-        per_read = timed[0]
-        notes.append(f"The time per read comes from {timed[1]}.")
+    if bit_order == "qiskit" and not terms.binary and terms.linear.any():
+        notes.append(_SPIN_OF_A_BIT)
+        logger.warning(_SPIN_OF_A_BIT)
+    if time_per_read is None:
+        count = int(reads.occurrences.sum())
+        per_read, origin = rates.time_per_read(reads.info, count, reads.is_sorted)
+        notes += origin
+    else:
+        per_read = seconds(time_per_read, "time_per_read")
 
     def values(spins: Signs) -> Signs:
         return (spins > 0).astype(np.int8) if terms.binary else spins

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from typing import Any
 
-import dimod
 import numpy as np
 
-from crosscut.adapters.files.labels import LabelMatcher
 from crosscut.adapters.files.records import FLAWS, describe, labels_of
 from crosscut.adapters.files.source import Source
+from crosscut.adapters.samples.layout import Layout, Samples
 
 _HEADLINE = re.compile(r"\s*(cut|energy|maximum) \S+: (optimal|not proved)")
 _JSON_KEYS = ('"labels"', '"sample"', '"convention"', '"bound"')
@@ -28,20 +27,18 @@ def is_result(source: Source) -> bool:
     )
 
 
-def read_result(source: Source, variables: Sequence[Hashable]) -> Any:
-    """A SampleSet of one sample. Only JSON has all digits of the energy; text gives NaN."""
+def read_result(source: Source, layout: Layout) -> Samples:
+    """One sample. Only JSON has all digits of the energy; text gives NaN."""
     try:
         is_text = _HEADLINE.match(source.start)
-        labels, state, energy = _of_text(source, variables) if is_text else _of_json(source.json())
+        labels, state, energy = _of_text(source, layout) if is_text else _of_json(source.json())
         if len(state) != len(labels) or len(set(labels)) < len(labels):
             raise ValueError("it does not have one value for each label")
         if not (set(state) <= {-1, 1} or set(state) <= {0, 1}):
             raise ValueError("its values are neither spins nor bits")
     except FLAWS as error:
         raise source.as_error(error, f"the result is damaged: {describe(error)}") from None
-    samples = np.array([state], np.int8), labels
-    vartype = "BINARY" if 0 in state else "SPIN"
-    return dimod.SampleSet.from_samples(samples, vartype, [energy], sort_labels=False)
+    return Samples(np.array([state], np.int8), labels, {"energy": np.array([energy])})
 
 
 def _of_json(record: dict[str, Any]) -> tuple[list[Hashable], list[int], float]:
@@ -50,13 +47,11 @@ def _of_json(record: dict[str, Any]) -> tuple[list[Hashable], list[int], float]:
     return labels_of(record["labels"]), list(record["sample"]), sign * value
 
 
-def _of_text(
-    source: Source, variables: Sequence[Hashable]
-) -> tuple[list[Hashable], list[int], float]:
+def _of_text(source: Source, layout: Layout) -> tuple[list[Hashable], list[int], float]:
     """The headline, a table and the lines ``label value`` are parted by empty lines."""
     parts = source.text.strip().split("\n\n", 2)
-    if len(parts) < 3 and len(variables):
+    if len(parts) < 3 and layout.variables:
         raise source.error("this result has no state; `crosscut solve -o FILE` writes one")
     rows = [line.rstrip().rpartition(" ") for part in parts[2:] for line in part.split("\n")]
-    match = LabelMatcher(variables)
-    return [match(label) for label, _, _ in rows], [int(value) for _, _, value in rows], np.nan
+    labels = [layout.label(name) for name, _, _ in rows]
+    return labels, [int(value) for _, _, value in rows], np.nan

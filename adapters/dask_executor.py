@@ -1,0 +1,32 @@
+"""A Dask client as a `concurrent.futures.Executor`."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Executor, Future
+from typing import Any
+
+
+class DaskExecutor(Executor):
+    """Each future ends with its task. That of a task lost with the scheduler is cancelled.
+
+    Those of the client's own executor never end if a result dies with its worker before it is
+    fetched, and the task then fails.
+    """
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        # Identical tasks must not be merged.
+        task = self._client.submit(function, *args, pure=False, **kwargs)
+        return asyncio.run_coroutine_threadsafe(self._fetch(task), self._client.loop.asyncio_loop)
+
+    async def _fetch(self, task: Any) -> Any:
+        try:
+            return await self._client.gather(task, asynchronous=True)
+        except CancelledError:
+            raise asyncio.CancelledError from None
+        finally:
+            task.release()
