@@ -51,7 +51,7 @@ class Layout:
                 f"unknown bit_order {bit_order!r}; choose one of {', '.join(BIT_ORDERS)}"
             )
         self.variables, self.bit_order = list(variables), bit_order
-        self.unnamed = list(self.variables if qubits is None else qubits)
+        self.unnamed: list[Any] = list(self.variables if qubits is None else qubits)
         self._kind = "variables" if qubits is None else "qubits in its chains"
         self._known = {*self.variables, *self.unnamed}
         self._numbered = all(isinstance(label, Integral) for label in self.unnamed)

@@ -231,7 +231,9 @@ def _stacked_names(table: Table, rows: list[Row], layout: Layout) -> tuple[list[
         return [], 0
     by_parts, depth = {tuple(map(str, v)): v for v in tuples}, len(tuples[0])
     stacks = zip_longest(*(cells for _, cells in rows[:depth]), fillvalue="")
-    names = [by_parts.get(stack, stack if any(stack[1:]) else stack[0]) for stack in stacks]
+    names: list[Hashable] = [
+        by_parts.get(stack, stack if any(stack[1:]) else stack[0]) for stack in stacks
+    ]
     if not layout.is_covered_by(names) or layout.is_covered_by(rows[0][1]):
         return [], 0
     if all(_is_sample(table, rows, i, layout) for i in range(depth)):

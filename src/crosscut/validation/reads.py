@@ -37,8 +37,10 @@ class Reads:
 
 
 def layout_of(variables: Sequence[Hashable], embedding: Any, bit_order: str | None) -> Layout:
-    chains = None if embedding is None else _chains(variables, embedding)
-    return Layout(variables, chains and [qubit for chain in chains for qubit in chain], bit_order)
+    if embedding is None:
+        return Layout(variables, None, bit_order)
+    qubits = [qubit for chain in _chains(variables, embedding) for qubit in chain]
+    return Layout(variables, qubits, bit_order)
 
 
 def collect_reads(
@@ -58,6 +60,7 @@ def collect_reads(
     if chains and _is_unembedded(samples, variables, qubits):
         notes.append("The samples are already unembedded, so the embedding is not applied again.")
         chains = []
+    breaks: ChainBreaks | None
     if chains:
         spins, breaks = _vote(_spins_of(samples, qubits, "qubits", notes), variables, chains, share)
     else:
