@@ -55,6 +55,7 @@ class Lines:
     maximum_hint: str | None = None  # why the file may be meant for maximising, short of that
     usual_convention: str | None = None  # of its format, which a user may overrule
     may_repeat: bool = False  # a sum of terms, where a pair that comes again is no surprise
+    may_be_matrix: bool = False  # two rows of two ids, which as a QUBO are more likely entries
     bqm: Any = None  # that the lines were made of, for the formats that dimod writes
 
 

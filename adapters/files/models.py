@@ -21,6 +21,7 @@ from crosscut.adapters.files.conventions import (
     to_bqm,
 )
 from crosscut.adapters.files.formats import registry
+from crosscut.adapters.files.formats.matrix_shape import ambiguity
 from crosscut.adapters.files.limits import free_memory, size_text
 from crosscut.adapters.files.source import Input, Source
 from crosscut.adapters.options import whole_number
@@ -92,6 +93,8 @@ def load(
         kind = kind or registry.of_content(source)
         lines = _chosen(source, kind.read(source), instance)
         convention = settle_convention(source, lines, convention, assumed)
+        if lines.may_be_matrix and format is None and CONVENTIONS[convention].vartype == "BINARY":
+            raise ambiguity(source, "so few rows of two numbers")
         maximise = settle_sense(source, lines, convention, bool(maximise))
         bqm = to_bqm(source, lines, convention, maximise)
         return ModelFile(bqm, convention, kind.name, source.notes, maximise)

@@ -53,11 +53,11 @@ class Table:
                 yield number, cells
 
     def is_number(self, cell: str) -> bool:
-        return NUMBER.fullmatch(self._plain(cell)) is not None
+        return NUMBER.fullmatch(self.plain(cell)) is not None
 
     def number(self, cell: str, line: int, what: str) -> float | int:
         """An int only if a float could not hold it."""
-        plain = self._plain(cell)
+        plain = self.plain(cell)
         if not NUMBER.fullmatch(plain):
             hint = (
                 "; remove the digit grouping"
@@ -72,7 +72,7 @@ class Table:
     def label(self, cell: str, line: int) -> Hashable:
         """A whole number, in any spelling, is an int. Other text is a string."""
         if self.is_number(cell):
-            value = int(cell) if _INTEGER.fullmatch(cell) else float(self._plain(cell))
+            value = int(cell) if _INTEGER.fullmatch(cell) else float(self.plain(cell))
             if abs(value) > MOST_ID:
                 raise self.source.error(
                     f"the id {shorten(cell)} is beyond the limit of {MOST_ID:,}", line
@@ -88,7 +88,8 @@ class Table:
             )
         return cell
 
-    def _plain(self, cell: str) -> str:
+    def plain(self, cell: str) -> str:
+        """A number as Python spells it."""
         if not cell.isascii():
             cell = cell.translate(_SPELLINGS)
         return cell if self.delimiter == "," else cell.replace(",", ".")
@@ -170,6 +171,11 @@ def table_of(source: Source) -> Table:
 
 def is_count(cell: str) -> bool:
     return cell.isascii() and cell.isdigit() and len(cell) < 100
+
+
+def counts_up(cells: list[str]) -> bool:
+    """From 0 or from 1, as an index does."""
+    return any(cells == [str(base + i) for i in range(len(cells))] for base in (0, 1))
 
 
 def parse_number(source: Source, text: str, line: int | None, what: str) -> float | int:

@@ -63,6 +63,8 @@ WEIGHTED = {
     "an unknown weight first": _rows("energy,node_a,node_b\n", "{w},{u},{v}"),
     "a Series": _rows(",,0\n", "{u},{v},{w}"),
     "a printed DataFrame": _rows("   i  j  w\n", "{k}  {u}  {v}  {w}"),
+    "printed, unknown names": _rows("   von  nach  Gewicht\n", "{k}  {u}  {v}  {w}"),
+    "a title with the word weight": _rows("Edge list with weight\nn = 4\n", "{u} {v} {w}"),
     "R": _rows('"from" "to" "weight"\n', '"{k}" {u} {v} {w}'),
     "Gephi": _rows("Source,Target,Type,Id,Label,Weight\n", "{u},{v},Undirected,{k},,{w}"),
     "savetxt's header": _rows("# weight i j\n", "{w} {u} {v}"),

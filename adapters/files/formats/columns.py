@@ -108,6 +108,10 @@ def named_columns(table: Table, heading: Row, below: list[Row]) -> Columns:
         in_between = len(free) == 3 and weights == [free[1]] and len(names[free[1]]) == 1
         if len(weights) > 1 or len(rest) != 2 or in_between or names[rest[1]] in FIELD_NAMES:
             raise unclear
+        if weights and weights[0] < rest[1]:
+            source.note(
+                f"the column {shorten(cells[weights[0]])} is read as the weight", line, warn=True
+            )
         return Columns((rest[0], rest[1]), weights[0] if weights else None, len(names))
 
     numeric = [i for i in free if any(row[i:] and table.is_number(row[i]) for _, row in below)]

@@ -19,7 +19,7 @@ from crosscut.adapters.files.formats.columns import (
 )
 from crosscut.adapters.files.formats.edge_rows import Size
 from crosscut.adapters.files.settings import comments, is_setting
-from crosscut.adapters.files.table import Row, Table, is_count, shorten
+from crosscut.adapters.files.table import Row, Table, counts_up, is_count, shorten
 
 _MOST_TITLE_LINES = 10
 _ROWS_SEEN = 40  # enough to show the shape of the data below the titles
@@ -58,6 +58,8 @@ def read_heading(table: Table) -> Heading:
             heading.titles.append((line, cells))
 
     data = [row for row in rows if heading.first_line and row[0] >= heading.first_line]
+    if names is None and heading.titles and _is_above_index(table, heading.titles[-1], data):
+        names = heading.titles.pop()
     if names := (names and _aligned(table, names, data)) or _commented_names(table, data):
         heading.columns, heading.names = named_columns(table, names, data), names
     elif in_pairs:
@@ -91,18 +93,24 @@ def _names_the_columns(table: Table, row: Row, below: list[Row], in_pairs: bool)
     if below and are_names(table, below[0][1]) and are_plain_names(below[0][1]):
         return False  # a title above the names
     if len(cells) > 2 or are_plain_names(cells):
-        return not below or any(len(other) >= len(cells) - 1 for _, other in below)
+        least = len(cells) - bool(table.delimiter)  # a delimited row may end in an empty cell
+        return not below or any(len(other) >= least for _, other in below)
     return bool(below) and not (in_pairs and _recurs(table, row, below))
 
 
 def _are_default_names(table: Table, row: Row, below: list[Row]) -> bool:
     """pandas names columns 0, 1 and 2 unless told otherwise, which is also an edge."""
     (line, cells), rows = row, [other for _, other in below if len(other) == len(row[1])]
-    if table.delimiter != "," or not rows or len(rows) < len(below):
+    text = table.lines[line - 1]
+    is_plain = table.delimiter is None and "\t" not in text and not text.startswith(" ")
+    if line > 1 or not rows or len(rows) < len(below):
         return False
     weights = [cell for other in rows for cell in other[2:]]
     are_floats = all("." in w or "e" in w for w in weights) and any(w[-2:] == ".0" for w in weights)
-    if are_floats or not any(is_count(cell) for other in rows for cell in other[:2]):
+    are_words = not any(table.is_number(cell) for other in rows for cell in other[:2])
+    if is_plain and not (are_words and len(rows) > 1):
+        return False
+    if are_floats or are_words:
         table.source.note(f"{','.join(cells)} is read as the columns' names", line)
         return True
     if any(other[:2] == ["0", "1"] for _, other in table.rows(line + 1)):
@@ -114,7 +122,7 @@ def _are_default_names(table: Table, row: Row, below: list[Row]) -> bool:
     table.source.note(
         f"{','.join(cells)} is read as an edge; remove the line if it names the columns",
         line,
-        warn=bool(weights),
+        warn=True,
     )
     return False
 
@@ -131,6 +139,8 @@ def _is_data(table: Table, cells: list[str], below: list[Row], in_pairs: bool) -
     if in_pairs and len(cells) == 2:
         all_numbers = all(table.is_number(cell) for _, other in below for cell in other)
         return not below or not (all_numbers or are_plain_names(below[0][1]))
+    if len(cells) == 3 and cells[1] in ("=", ":"):
+        return False
     return len(cells) == 3 and (table.is_number(cells[2]) or bool(_SPOILED.fullmatch(cells[2])))
 
 
@@ -149,23 +159,34 @@ def _check_title(table: Table, cells: list[str], line: int) -> None:
         )
 
 
-def _aligned(table: Table, names: Row, data: list[Row]) -> Row:
+def _is_above_index(table: Table, names: Row, data: list[Row]) -> bool:
     """A printed DataFrame, and R's tables, have no name above the index."""
-    line, cells = names
+    (line, cells), first = names, [row[0] for _, row in data]
+    if not data or len(cells) < 2 or len(data[0][1]) != len(cells) + 1 or not counts_up(first):
+        return False
+    is_indented = (
+        table.lines[line - 1][0].isspace() and not table.lines[data[0][0] - 1][0].isspace()
+    )
+    return (is_indented and first[0] == "0") or table.lines[data[0][0] - 1].startswith('"1"')
+
+
+def _aligned(table: Table, names: Row, data: list[Row]) -> Row:
+    """With a name for each column, where the rows have one more."""
+    (line, cells), first = names, [row[0] for _, row in data]
     if not data or len(data[0][1]) != len(cells) + 1:
         return names
-    first = [row[0] for _, row in data]
-    counts_up = any(first == [str(i + base) for i in range(len(first))] for base in (0, 1))
-    is_printed = table.lines[line - 1][0] in ' \t"' and not table.lines[data[0][0] - 1][0].isspace()
-    if len(set(first)) == len(first) and (len(cells) > 2 or (counts_up and is_printed)):
+    if len(cells) > 2:  # an index may have gaps, but no repeats
+        is_index = len(set(first)) == len(first) and table.delimiter is None
+        return (line, ["", *cells]) if is_index or counts_up(first) else names
+    if _is_above_index(table, names, data):
         return line, ["", *cells]
-    if len(cells) == 2 and counts_up and len(data) > 1:
+    if len(data) > 1 and (counts_up(first) or table.lines[line - 1].startswith("  ")):
         raise table.source.error(
             "two names stand above three columns, of which the first may be an index; name all "
             "three",
             line,
         )
-    return (line, [*cells, "weight"]) if len(cells) == 2 else names
+    return line, [*cells, "weight"]
 
 
 def _commented_names(table: Table, data: list[Row]) -> Row | None:

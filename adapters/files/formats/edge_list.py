@@ -8,7 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from crosscut.adapters.files.conventions import CONVENTIONS, OF_VARTYPE, Lines
-from crosscut.adapters.files.formats.columns import UNWEIGHTED, WEIGHT_NAMES, WEIGHTED
+from crosscut.adapters.files.formats.columns import (
+    UNWEIGHTED,
+    WEIGHT_NAMES,
+    WEIGHTED,
+    are_plain_names,
+)
 from crosscut.adapters.files.formats.edge_heading import Heading, read_heading
 from crosscut.adapters.files.formats.edge_rows import Edges, Size, edge_lines, read_edges, row_texts
 from crosscut.adapters.files.settings import Remark, comments, is_setting, offset_text, stated_lines
@@ -41,6 +46,13 @@ def read_edge_list(source: Source) -> Lines:
     _check_titles(edges, heading, lines)
     if heading.columns.weight is None:
         source.note("the lines have no weights, so each weighs 1")
+        is_small = len(edges) == 2 or (
+            len(edges) == 3 and edges.ids[0].tolist() in ([0, 1], [1, 2])
+        )
+        is_named = heading.names and are_plain_names(heading.names[1])
+        lines = replace(
+            lines, may_be_matrix=is_small and not is_named and edges.ids.dtype != object
+        )
     if any(_QS_SIGNATURE.match(text) for _, text in remarks):
         lines = replace(lines, usual_convention="qubo-symmetric")
     return lines

@@ -12,10 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crosscut.adapters.files.conventions import Lines
-from crosscut.adapters.files.formats.matrix_shape import CORNER, counts_up, is_size
+from crosscut.adapters.files.formats.matrix_shape import CORNER, is_size
 from crosscut.adapters.files.settings import Remark, comments, is_setting, offset_text, stated_lines
 from crosscut.adapters.files.source import Source
-from crosscut.adapters.files.table import NUMBER, Row, Table, number_text, shorten, table_of
+from crosscut.adapters.files.table import (
+    NUMBER,
+    Row,
+    Table,
+    counts_up,
+    number_text,
+    shorten,
+    table_of,
+)
 from crosscut.adapters.model import real_numbers
 from crosscut.errors import CrosscutError
 from crosscut.graph import pairs
@@ -49,7 +57,7 @@ def read_matrix(source: Source) -> Lines:
 
     named = labels is not None and width > n
     fronts = [cells[0] for _, cells in rows]
-    only_counted = named and counts_up(fronts) and all(isinstance(v, str) for v in labels or ())
+    only_counted = named and counts_up(fronts) and set(fronts) != set(map(str, labels or ()))
     values = []
     for i, (line, cells) in enumerate(rows):
         if len(cells) - named != n:
