@@ -17,6 +17,7 @@ from crosscut.adapters.files.source import Source
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _INTEGER = re.compile(r"[+-]?\d{1,400}", re.ASCII)
 _COMMENT = re.compile(r"(#|%|//)")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(DIV/0|NULL|NUM|REF|VALUE)!)")  # and no comment
 _TRAILING_COMMENT = re.compile(r"\s(#|%|//).*")
 _TUPLE = re.compile(r"\([^()\"]*,[^()\"]*\)")  # a label, as networkx writes a grid's nodes
 _SPELLINGS = str.maketrans({"\u2212": "-", "\u2013": "-"})
@@ -119,6 +120,8 @@ class Table:
             line = self.lines[number - 1]
             bare = line.strip()
             if not bare or self._comment.match(bare) or bare.startswith('"# '):
+                if error := _SPREADSHEET_ERROR.match(bare):
+                    raise self.source.error(f"{error[0]} is a spreadsheet's error", number)
                 continue
             if '"' not in line and ("#" in line or "%" in line or "//" in line):
                 line = _TRAILING_COMMENT.sub("", line)
@@ -139,7 +142,10 @@ class Table:
 
     def _sniff(self) -> str | None:
         """By the last of the first lines, as titles come first. None is any white space."""
-        lines = [line.strip() for _, line in itertools.islice(self.content(), _SNIFFED_LINES)]
+        lines = [line for _, line in itertools.islice(self.content(), _SNIFFED_LINES)]
+        gaps = {"\t\t" in line for line in lines}
+        has_empty_cells = len(gaps) == 2 and len({line.count("\t") for line in lines}) == 1
+        lines = [line.strip() for line in lines]
         lines = [
             re.sub(rf'"[^"]*"|{_TUPLE.pattern}', "x", line) for line in lines if line.strip(",;\t ")
         ]
@@ -151,9 +157,16 @@ class Table:
         for mark in ";|":
             if most(re.escape(mark)):
                 return mark
-        if most(r",\s|\s,") or (most(",") and not most(r"^\S+\s+\S+\s+\S+$|\t")):
+        # Commas among three words are decimal commas, but not in "Node 1,Node 2,5".
+        is_spaced = most(r"^\S+\s+\S+\s+[^\s,]*(,\d\S*)?$") and not most(
+            r"[^\W\d],|,[^\W\d].*,\S+$"
+        )
+        is_spaced = is_spaced or most(r"^\S+\s+\S+\s+[-+.\deE]+$|\t")
+        if most(r",\s|\s,") or (most(",") and not is_spaced):
             return "\t" if most(r"\t.*\t") and not most(r",\t") else ","
-        # Tabs are the delimiter only where labels have spaces in them.
+        if has_empty_cells:
+            return "\t"
+        # Otherwise tabs are the delimiter only where labels have spaces in them.
         return (
             "\t"
             if most(r"\t") and any(re.search(r"[^\W\d] +\w.*\t", line) for line in lines)

@@ -116,6 +116,12 @@ def test_what_networkx_writes(graph):
     assert edges(str(list(graph.edges(data=True)))) == weighted
 
 
+def test_names_with_spaces_and_accents():
+    bqm = read("Node 1,Node 2,5\nNode 2,Node 3,7\n", "ising")
+    assert bqm == dimod.BQM({}, {("Node 1", "Node 2"): 5, ("Node 2", "Node 3"): 7}, 0, "SPIN")
+    assert list(read("K\xf6ln a 1\nKo\u0308ln b 1\n", "ising").variables) == ["K\xf6ln", "a", "b"]
+
+
 def test_what_python_prints():
     qubo, offset = NAMED.to_qubo()
     for text in (str(NAMED), str((qubo, offset)), f"Q = {pprint.pformat(qubo)}\noffset = 2.5"):

@@ -97,7 +97,7 @@ def named_columns(table: Table, heading: Row, below: list[Row]) -> Columns:
         line,
     )
     if ends is None:
-        if len(weights) > 1 and len(free) == 3 and weights[-1] == free[2]:
+        if len(free) == 3 and weights == free[1:]:
             weights = [free[2]]
         if not weights and len(free) == 3:
             weights = [free[2]]
@@ -143,8 +143,13 @@ def _ends(cells: list[str]) -> tuple[int, int] | None:
     """The only two names that are a pair. Case decides between ``i, j, J``."""
     if len(cells) > 50:
         return None
-    lower = [cell.lower() for cell in cells]
-    for names, kinds in ((lower, _END_WORDS), (cells, _END_LETTERS), (lower, _END_LETTERS)):
+    lower, swapped = [cell.lower() for cell in cells], [cell.swapcase() for cell in cells]
+    for names, kinds in (
+        (lower, _END_WORDS),
+        (cells, _END_LETTERS),
+        (swapped, _END_LETTERS),
+        (lower, _END_LETTERS),
+    ):
         found = [
             (min(a, b), max(a, b))
             for a, b in itertools.permutations(range(len(names)), 2)

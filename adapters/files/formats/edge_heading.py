@@ -94,7 +94,7 @@ def _names_the_columns(table: Table, row: Row, below: list[Row], in_pairs: bool)
         return False  # a title above the names
     if len(cells) > 2 or are_plain_names(cells):
         least = len(cells) - bool(table.delimiter)  # a delimited row may end in an empty cell
-        return not below or any(len(other) >= least for _, other in below)
+        return are_complete_names(cells) or not below or any(len(row) >= least for _, row in below)
     return bool(below) and not (in_pairs and _recurs(table, row, below))
 
 
@@ -150,7 +150,7 @@ def _check_title(table: Table, cells: list[str], line: int) -> None:
     like_data = numbers >= max(2, len(words)) and not all(map(_SIZE_WORD.fullmatch, words))
     like_field = numbers and words[0].lower().rstrip(":=s") in FIELD_NAMES
     names = [cell.lower() for cell in cells]
-    like_names = len(cells) == 2 and table.delimiter and not WEIGHT_NAMES.isdisjoint(names)
+    like_names = len(cells) == 2 and table.delimiter and not {"", *WEIGHT_NAMES}.isdisjoint(names)
     if like_data or like_field or like_names:
         raise table.source.error(
             f"{shorten(' '.join(cells))} is not 'i j w', and too much like data for a title; if "
@@ -175,6 +175,9 @@ def _aligned(table: Table, names: Row, data: list[Row]) -> Row:
     (line, cells), first = names, [row[0] for _, row in data]
     if not data or len(data[0][1]) != len(cells) + 1:
         return names
+    if table.lines[line - 1].rstrip(' "').endswith(table.delimiter or "\t"):
+        is_index = len(cells) > 2 or counts_up([row[-1] for _, row in data])
+        return line, [*cells, "" if is_index else "weight"]
     if len(cells) > 2:  # an index may have gaps, but no repeats
         is_index = len(set(first)) == len(first) and table.delimiter is None
         return (line, ["", *cells]) if is_index or counts_up(first) else names

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
+import unicodedata
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -128,13 +129,21 @@ def _named_lines(edges: Edges, size: Size | None) -> Lines:
             "line is a title, start it with #",
             int(rows[0]),
         )
-    number = {label: i for i, label in enumerate(dict.fromkeys(ids.tolist()))}
+    # An accent may be part of its letter or follow it, and the name is the same.
+    spelling: dict[Hashable, Hashable] = {}
+    for label in dict.fromkeys(ids.tolist()):
+        spelling.setdefault(_composed(label), label)
+    number = {label: i for i, label in enumerate(spelling)}
     if size and size.variables != len(number):
         raise edges.table.source.error(
             f"the header promises {size.variables} variables, but the file names {len(number)}",
             size.line,
         )
-    return Lines(list(number), pairs([number[label] for label in ids]), edges.weights)
+    return Lines(list(spelling.values()), pairs([number[_composed(v)] for v in ids]), edges.weights)
+
+
+def _composed(label: Hashable) -> Hashable:
+    return unicodedata.normalize("NFC", label) if isinstance(label, str) else label
 
 
 def _read_quickly(
