@@ -10,13 +10,14 @@ from pathlib import Path
 MOST_VARIABLES = 20_000_000
 MOST_ID = 1_000_000_000
 MOST_BYTES = 2**31
+LONGEST_LINE = 10_000_000  # characters of a table; a matrix this wide would not fit
 
 # Bytes of memory that the work takes at the least, so that nothing is refused that would fit.
 MEMORY_PER_BYTE = 3  # the bytes, the numbers in them, and the model
 MEMORY_PER_CHARACTER = 8  # also the text, and a Python object for each line or cell
-MEMORY_PER_LINE = 150
-MEMORY_PER_VARIABLE = 200  # with its label and its place in a result
-MEMORY_PER_SITE = 500  # of a lattice that is built and solved
+MEMORY_PER_LINE = 200
+MEMORY_PER_VARIABLE = 400  # with its label and its place in a result
+MEMORY_PER_SITE = 400  # of a lattice that is built and solved
 MEMORY_PER_ROW = 400  # of a study
 
 _SURELY_FREE = 2**24  # bytes; below this, asking the system would cost more than the work

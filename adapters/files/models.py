@@ -92,6 +92,7 @@ def load(
     try:
         kind = kind or registry.of_content(source)
         lines = _chosen(source, kind.read(source), instance)
+        source.table = None  # its lines would outweigh the model
         convention = settle_convention(source, lines, convention, assumed)
         if lines.may_be_matrix and format is None and CONVENTIONS[convention].vartype == "BINARY":
             raise ambiguity(source, "so few rows of two numbers")

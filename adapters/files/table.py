@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from crosscut.adapters.files.limits import MEMORY_PER_LINE, MOST_ID
+from crosscut.adapters.files.limits import LONGEST_LINE, MEMORY_PER_LINE, MOST_ID
 from crosscut.adapters.files.source import Source
 
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -32,6 +32,8 @@ class Table:
         count = source.text.count("\n")
         source.check_memory(MEMORY_PER_LINE * count, f"{count:,} lines")
         self.lines = source.text.split("\n")
+        if max(map(len, self.lines)) > LONGEST_LINE:
+            raise source.error(f"a line is longer than the limit of {LONGEST_LINE:,} characters")
         if re.fullmatch(r'"?sep=."?', self.lines[0]):  # Excel's hint
             self.lines[0] = ""
         self.delimiter = self._sniff()

@@ -36,7 +36,7 @@ def seeds():
             found.append((read_and_solve, (Path(folder) / kind).read_bytes()))
     kinds = formats.OBJECTIVE, formats.WEIGHTED, formats.UNWEIGHTED, formats.MATRICES
     texts = [text.strip().encode() for kind in kinds for text in kind.values()]
-    found += [(read_and_solve, text) for text in texts]
+    found += [(read_and_solve, texts)] * 8  # together, so that they do not crowd out the others
     scipy.sparse.save_npz(archive := io.BytesIO(), scipy.sparse.csr_array(np.eye(3)), False)
     found.append((read_and_solve, archive.getvalue()))
     sampleset = dimod.RandomSampler().sample(MODEL, num_reads=3, seed=0)
@@ -89,6 +89,7 @@ def load_study(data):
 
 def damaged_input(rng):
     parse, data = models.pick(seeds(), rng)
+    data = models.pick(data, rng) if isinstance(data, list) else data
     for _ in range(rng.integers(1, 4)):
         words = re.split(rb"([\w.+-]+)", data)
         at, other = rng.integers(len(words), size=2)

@@ -157,7 +157,7 @@ def _model(source: Source, value: Any) -> Lines:
     match value:
         case list():
             return _list_lines(source, value)
-        case dict():
+        case dict() if value:
             items = list(value.items())
         case (list(items),):
             pass

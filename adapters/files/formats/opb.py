@@ -27,7 +27,7 @@ _TOKEN = re.compile(r"([+-]?\s*[\d.]+(?:[eE][+-]?\d+)?)|(~?)([A-Za-z_][\w\[\]]*)
 
 def is_opb(source: Source) -> bool:
     match = _SIGNATURE.match(source.text)
-    return match is not None and (";" in match[0] or "*" in match[0])
+    return match is not None and re.search(r"[;*]|\bx\d", match[0]) is not None
 
 
 def read_opb(source: Source) -> Lines:
