@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import re
+import warnings
 from typing import Any
 
 _NUMPY_SCALAR = re.compile(r"\bnp\.\w+\(([^()]*)\)")
@@ -15,7 +16,8 @@ def parse_literal(text: str) -> Any:
     if len(text) > _MOST_CHARACTERS:
         raise ValueError("it is too long to be read as printed by Python; save it as JSON")
     try:
-        tree = ast.parse(_NUMPY_SCALAR.sub(r"\1", text.strip()), mode="eval")
+        with warnings.catch_warnings(action="ignore"):  # about text that is no Python
+            tree = ast.parse(_NUMPY_SCALAR.sub(r"\1", text.strip()), mode="eval")
         value = ast.literal_eval(tree)
     except (SyntaxError, ValueError, TypeError, MemoryError, RecursionError):
         raise ValueError(f"{text!r:.60} is not a dict or list as Python prints it") from None

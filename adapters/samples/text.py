@@ -73,9 +73,9 @@ class _Cells(Columns):
         super().__init__(names if rows else [], columns)
         self._table, self._lines = table, [line for line, _ in rows]
 
-    def values(self, column: int) -> list[int]:
+    def values(self, column: int) -> object:
         try:
-            return [_COMMON[cell] for cell in self.columns[column]]
+            return np.fromiter(map(_COMMON.__getitem__, self.columns[column]), np.int8)
         except KeyError:
             cells = zip(self.columns[column], self._lines, strict=True)
             return [_value(self._table, *cell, repr(self.names[column])) for cell in cells]
