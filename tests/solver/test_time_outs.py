@@ -1,4 +1,4 @@
-"""A clock that runs out at its Nth look, for every N: whatever is claimed by then must be true."""
+"""Wherever the time runs out, whatever is claimed by then must be true."""
 
 import math
 
@@ -22,8 +22,7 @@ from crosscut.solver.tree.remainder import Remainder
 from support import graphs, searches, transfer
 from support.drawings import assert_drawing_of
 from support.searches import dense, drawn, seeded
-
-EVERY_LOOK_UP_TO = 20  # later looks get ever sparser
+from support.time_outs import interrupted_runs, sweep
 
 
 @pytest.fixture(autouse=True)
@@ -32,34 +31,6 @@ def _easily_caught(monkeypatch):
     monkeypatch.setattr("crosscut.solver.run._LARGE", 0)
     with searches.without_local_search():
         yield
-
-
-def interrupted_runs(**options):
-    """Ever later ones, until one has finished in time."""
-    look = 0
-    while True:
-        run = seeded(clock=Clock(math.inf), **options)
-        run.clock.stop(look)
-        yield look, run
-        if run.clock.remaining():
-            return
-        look += 1 + (look > EVERY_LOOK_UP_TO) * look // 6
-
-
-def sweep(task, truth, **options):
-    """``truth`` holds the lowest energies. Returns the runs that ended with other ones."""
-    short = []
-    for look, run in interrupted_runs(**options):
-        found = solve(task, run, len(truth))
-        energies = found.energies.tolist()
-        assert energies == [task.graph.energy(spins) for spins in found.spins] == sorted(energies)
-        assert len(np.unique(found.spins * found.spins[:, :1], axis=0)) == len(truth)
-        assert found.bound <= truth[0], look
-        if energies != truth:
-            assert not found.proved, look
-            short.append((run, found))
-    assert found.proved
-    return short
 
 
 def by_brute_force(graph, count=1):
