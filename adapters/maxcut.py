@@ -43,6 +43,7 @@ def max_cut(
     seed: Any = None,
     progress: bool = False,
     executor: Any = None,
+    memory_limit: float | str | None = None,
 ) -> MaxCut:
     """A maximum cut of an undirected networkx graph, or of a symmetric or triangular matrix.
 
@@ -54,7 +55,7 @@ def max_cut(
     >>> max_cut(nx.petersen_graph())
     MaxCut(value=12, upper_bound=12, optimal=True)
     """
-    run = start_run(time_limit, num_threads, seed, executor)
+    run = start_run(time_limit, num_threads, seed, executor, memory_limit)
     model = model_of_graph(graph, weight)
     ends, weights = model.terms.ends, model.terms.quadratic
     total = exact_sum(weights)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import os
+import re
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -18,18 +19,23 @@ from crosscut._kernels import Clock
 from crosscut.adapters.dask_executor import DaskExecutor
 from crosscut.errors import CrosscutError
 from crosscut.solver.ground_state import METHODS, Method
-from crosscut.solver.run import Run
+from crosscut.solver.run import DEFAULT_MEMORY, Run
 
 _MOST_THREADS = 256
+_LEAST_MEMORY = 2**20  # bytes; a smaller number was meant in other units
+_SIZE = re.compile(r"(\d+\.?\d*|\.\d+) ?(?:([kmgt])(i?b|i|)|b?)", re.ASCII)
 _outer_clock: ContextVar[Clock | None] = ContextVar("outer_clock", default=None)
 
 
-def start_run(time_limit: Any, num_threads: Any, seed: Any, executor: Any = None) -> Run:
-    clock, rng = start_clock(time_limit), generator(seed)
+def start_run(
+    time_limit: Any, num_threads: Any, seed: Any, executor: Any = None, memory_limit: Any = None
+) -> Run:
+    clock, rng, memory = start_clock(time_limit), generator(seed), memory_bytes(memory_limit)
     if executor is None:
-        return Run(clock, rng, _threads(num_threads))
+        return Run(clock, rng, _threads(num_threads), memory=memory)
     pool, workers = as_executor(executor)
-    return Run(clock, rng, workers if num_threads is None else _threads(num_threads), executor=pool)
+    threads = workers if num_threads is None else _threads(num_threads)
+    return Run(clock, rng, threads, executor=pool, memory=memory)
 
 
 def as_executor(executor: Any) -> tuple[Executor, int]:
@@ -70,6 +76,25 @@ def seconds(time: Any, name: str = "time_limit") -> float:
     if not float(value) >= 0:
         raise CrosscutError(f"{name} must be zero or more, not {time!r}")
     return float(value)
+
+
+def memory_bytes(limit: Any) -> float:
+    """Of a number of bytes, or of a text: 4GB is decimal, and 4GiB and 4G are binary."""
+    if limit is None:
+        return DEFAULT_MEMORY
+    advice = "memory_limit must be bytes or a size such as '4GB'"
+    if isinstance(limit, bool) or not isinstance(limit, numbers.Real | str):
+        raise TypeError(f"{advice}, not {limit!r}")
+    if not isinstance(limit, str):
+        size = float(limit)
+    elif match := _SIZE.fullmatch(limit.strip().lower()):
+        number, prefix, unit = match.groups()
+        size = float(number) * (1000 if unit == "b" else 1024) ** " kmgt".index(prefix or " ")
+    else:
+        raise CrosscutError(f"{advice}, not {limit!r}")
+    if not _LEAST_MEMORY <= size < math.inf:
+        raise CrosscutError(f"{advice}, finite and at least 1 MiB, not {limit!r}")
+    return size
 
 
 def generator(seed: Any) -> np.random.Generator:

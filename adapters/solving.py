@@ -115,9 +115,9 @@ def _reporting(
     def show() -> None:
         best, bound = (round_down(shown(fixed.value(energy))) for energy in latest)
         gap = abs(best - bound)
-        line.show(
-            f"incumbent {best:.10g}  bound {bound:.10g}  gap {gap:.4g}  nodes {run.tally.nodes}"
-        )
+        text = f"incumbent {best:.10g}  bound {bound:.10g}  gap {gap:.4g}  nodes {run.tally.nodes}"
+        share = run.tally.share_done
+        line.show(text if share is None or not gap else f"{text}  elimination {share:.0%}")
 
     def report(energy: int, bound: int) -> None:
         latest[:] = energy, bound

@@ -33,7 +33,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
     @property
     def parameters(self) -> dict[str, list[str]]:
         names = ("pos", "drawing", "num_reads", "time_limit", "num_threads", "seed", "progress")
-        return {name: [] for name in names} | {"method": ["methods"], "executor": []}
+        return {name: [] for name in (*names, "executor", "memory_limit")} | {"method": ["methods"]}
 
     @property
     def properties(self) -> dict[str, Any]:
@@ -51,6 +51,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         seed: Any = None,
         progress: bool = False,
         executor: Any = None,
+        memory_limit: float | str | None = None,
         **unknown: Any,
     ) -> Any:
         """The ``num_reads`` lowest distinct states, in order, as a SampleSet.
@@ -65,9 +66,13 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
             method: "auto", "crossings" for the planar search alone, or "elimination".
             num_threads: The default is every core, up to 8.
             seed: With one thread, a finished run gives the same sample for the same seed.
-            progress: Show incumbent, bound, gap and nodes on standard error.
+            progress: Show incumbent, bound, gap, nodes and elimination's share done on standard
+                error.
             executor: A `concurrent.futures.Executor` or a Dask client that takes the search's
-                subtrees, ``num_threads`` at a time; by default as many as it has workers.
+                subtrees and elimination's slices, ``num_threads`` at a time; by default as many
+                as it has workers.
+            memory_limit: For elimination's tables, in bytes or as a text such as "8GB"; with an
+                executor, for each task. The default is 1.5 GiB.
 
         Returns:
             A SampleSet. ``info["optimal"]`` says whether its states are proved lowest, up to
@@ -75,7 +80,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         """
         started = time.perf_counter_ns()
         self.remove_unknown_kwargs(**unknown)
-        run = start_run(time_limit, num_threads, seed, executor)
+        run = start_run(time_limit, num_threads, seed, executor, memory_limit)
         count = 1 if num_reads is None else whole_number(num_reads, "num_reads", 1)
         model = model_of_bqm(bqm)
         count = min(count, 2 ** min(model.n, 62))

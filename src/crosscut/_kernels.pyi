@@ -277,7 +277,15 @@ class Heuristic(enum.Enum):
     LEAST_FILL = 1
     SWEEP = 2
 
-def order_nodes(
+def elimination_scopes(
+    n: int, ends: _Indices, order: _Indices, /
+) -> tuple[_Indices, _Indices, _Indices] | None:
+    """A postorder, and ``start`` and ``scopes``: the neighbours of each node when its turn comes.
+
+    Nodes that are not in the order count as pinned. None if a scope has more than 62 nodes.
+    """
+
+def greedy_order(
     n: int,
     ends: _Indices,
     pinned: int,
@@ -286,17 +294,62 @@ def order_nodes(
     seed: int,
     clock: Clock,
     /,
-) -> tuple[_Indices, _Indices, _Indices] | None:
-    """All nodes but one in order, and ``start`` and ``scopes``: the neighbours of each by then."""
+) -> _Indices | None:
+    """All nodes but ``pinned``, which may be -1. None at a scope of more than ``widest``."""
 
-def eliminate(
-    n: int,
-    ends: _Indices,
-    weight: _Weights,
-    order: _Indices,
-    pinned: _Signs,
-    count: int,
-    clock: Clock,
-    /,
-) -> tuple[_Signs, _Weights] | None:
-    """The lowest states with the nonzero ``pinned`` spins, and their energies. None if stopped."""
+def spectral_order(n: int, ends: _Indices, pinned: int, seed: int, clock: Clock, /) -> _Indices: ...
+def anneal_fronts(
+    n: int, ends: _Indices, order: _Indices, rounds: int, widest: int, seed: int, clock: Clock, /
+) -> _Indices:
+    """See elimination/orders.h, also for the next two."""
+
+def layered_order(
+    n: int, ends: _Indices, order: _Indices, rounds: int, widest: int, seed: int, clock: Clock, /
+) -> _Indices: ...
+def anneal_tree(
+    n: int, ends: _Indices, order: _Indices, rounds: int, widest: int, seed: int, clock: Clock, /
+) -> _Indices: ...
+
+class InstructionSet(enum.Enum):
+    PORTABLE = 0
+    AVX2 = 1
+    AVX512 = 2
+
+def instruction_sets() -> list[InstructionSet]:
+    """Those of this processor, the best last."""
+
+class Eliminator:
+    """The lowest states with the nonzero ``pinned`` spins; for a count of 0, the least energy.
+
+    It takes memory only once it advances. See elimination/buckets.h.
+    """
+
+    def __init__(
+        self,
+        nodes: int,
+        ends: _Indices,
+        weight: _Weights,
+        order: _Indices,
+        pinned: _Signs,
+        count: int,
+        memory: float,
+        instructions: InstructionSet | None = None,
+        tile_bytes: int = ...,
+    ) -> None: ...
+    @property
+    def entry_bytes(self) -> int: ...
+    @property
+    def needed_bytes(self) -> float: ...
+    @property
+    def work_left(self) -> float:
+        """In bytes of a table in the cache that go through one operation."""
+
+    @property
+    def least(self) -> int | None: ...
+    @property
+    def done(self) -> bool: ...
+    def advance(self, work: float, threads: int, clock: Clock, /) -> float:
+        """The work done. It stops early when ``least`` appears. After an error it is unusable."""
+
+    def known_spins(self) -> _Signs: ...
+    def lowest(self, clock: Clock, /) -> tuple[_Signs, _Weights]: ...

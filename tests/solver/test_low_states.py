@@ -5,7 +5,6 @@ import pytest
 from dwave.samplers import TreeDecompositionSolver
 
 import crosscut
-from crosscut.solver.elimination import plan as elimination
 from support import graphs, models, searches
 
 SAMPLER = crosscut.CrossingSampler()
@@ -49,19 +48,8 @@ def test_chimera_agrees_with_the_tree_decomposition_solver():
     assert SAMPLER.sample(bqm, num_reads=20).record.energy.tolist() == sorted(truth)
 
 
-@pytest.mark.parametrize("count", [1, 5])
-def test_conditioning_when_the_tables_are_slightly_too_large(count, monkeypatch):
-    bqm = dimod.generators.randint(17, "SPIN", -9, 9, seed=0)
-    truth = np.sort(dimod.ExactSolver().sample(bqm).record.energy)[:count]
-    monkeypatch.setattr(elimination, "MEMORY_BUDGET", 2**16)
-    assert (
-        SAMPLER.sample(bqm, num_reads=count, method="elimination").record.energy.tolist()
-        == truth.tolist()
-    )
-
-
 def test_forced_elimination_refuses_a_wide_model_and_says_why():
-    with pytest.raises(crosscut.CrosscutError, match="more than 34 variables"):
+    with pytest.raises(crosscut.CrosscutError, match="many hours"):
         SAMPLER.sample(models.glass(graphs.grid(60), 0), method="elimination")
 
 

@@ -112,7 +112,7 @@ def starting_anew():
 
     with (
         without_early_elimination(),
-        mock.patch("crosscut.solver.tree.remainder.plan_elimination", return_value=None),
+        mock.patch("crosscut.solver.tree.remainder.plan_within", return_value=None),
         mock.patch("crosscut.solver.tree.root._HANDOVER", Patience(0, -1)),
         mock.patch.object(Remainder, "reduction", spy),
     ):

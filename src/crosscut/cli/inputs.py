@@ -45,6 +45,7 @@ def add_model_arguments(parser: argparse.ArgumentParser, output: str) -> None:
     add("--time-limit", type=float, metavar="SECONDS")
     add("--seed", type=int)
     add("--threads", type=int, metavar="N", help="default: every core, up to 8")
+    add("--memory-limit", metavar="SIZE", help="for elimination, such as 8GB; default: 1.5GiB")
     add("--json", action="store_true", help="give the result as JSON")
     add("-o", "--output", metavar="FILE", help=output)
 
@@ -81,6 +82,7 @@ def solver_options(options: argparse.Namespace, model: ModelFile) -> dict[str, A
         "drawing": options.drawing and Drawing.load(options.drawing),
         "time_limit": options.time_limit,
         "num_threads": options.threads,
+        "memory_limit": options.memory_limit,
         "seed": options.seed,
         "progress": sys.stderr.isatty(),
     }

@@ -16,7 +16,7 @@ from crosscut.graph import Graph, Mask, Signs
 from crosscut.solver.crossings.planar import solve_planar
 from crosscut.solver.crossings.theorem import WithinTheorem, quick_drawing
 from crosscut.solver.elimination.engine import Elimination
-from crosscut.solver.elimination.plan import TINY, require_plan
+from crosscut.solver.elimination.planning import TINY, require_plan
 from crosscut.solver.engine import Deferred, Engine
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece

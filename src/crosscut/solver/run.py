@@ -19,6 +19,7 @@ from crosscut._kernels import set_strict_clock
 from crosscut.clock import Clock, OutOfTime, stop_on_error
 from crosscut.graph import Graph
 
+DEFAULT_MEMORY = 3 * 2**29  # bytes; a table of 1 GiB fits, and the process stays within 2 GB
 _LARGE = 50_000  # edges; a smaller graph is prepared in a few hundredths of a second
 # A planar solve with its share of the separation, as measured on lattices.
 _SECONDS_PER_SOLVE, _SECONDS_PER_EDGE = 5e-5, 5e-7
@@ -34,6 +35,7 @@ class Tally:
     crossings: int | None = None
     methods: set[str] = field(default_factory=set)
     warned: bool = False
+    share_done: float | None = None  # of the elimination that is under way
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
     def drawn(self, crossings: int) -> None:
@@ -57,6 +59,7 @@ class Run:
     most_work: float = math.inf
     most_solves: float = math.inf
     executor: Executor | None = None  # it takes the long jobs, ``threads`` at a time
+    memory: float = DEFAULT_MEMORY  # bytes for the tables of one elimination
 
     def spent(self) -> bool:
         """Whether the budget is used up. Raises OutOfTime if the time is."""

@@ -42,6 +42,7 @@ def validate(
     seed: Any = None,
     progress: bool = False,
     bit_order: str | None = None,
+    memory_limit: float | str | None = None,
 ) -> Report:
     """Were these samples optimal, how far off, and where?
 
@@ -65,7 +66,7 @@ def validate(
     >>> report.ground_energy, report.success_probability, report.clusters(1)
     (-3.0, 0.5, [Cluster(variables=['a', 'b'], gain=2.0)])
     """
-    run = start_run(time_limit, num_threads, seed)
+    run = start_run(time_limit, num_threads, seed, memory_limit=memory_limit)
     model = model_of_bqm(bqm)
     labels, terms = list(model.labels), model.terms
     magnitude = check_spread(terms.linear, terms.quadratic)

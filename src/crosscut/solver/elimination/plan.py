@@ -1,133 +1,130 @@
-"""Orders that fit the memory, and the lowest states along them."""
+"""An order, cut into slices that fit the memory, and what it costs."""
 
 from __future__ import annotations
 
-import itertools
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from crosscut import _kernels
-from crosscut._kernels import Heuristic
-from crosscut.clock import OutOfTime
-from crosscut.errors import CrosscutError
-from crosscut.graph import Graph, Indices, Signs, Weights, indices
+from crosscut._kernels import Eliminator
+from crosscut.graph import Graph, Indices
+from crosscut.solver.elimination.orders import Order
 from crosscut.solver.run import Run
 
-MEMORY_BUDGET = 2**30
-WIDEST = 34  # with conditioning; 2^34 entries take about a minute
-TINY = 15  # so few nodes need no order
-_SECONDS_PER_ENTRY = 4e-9
-QUICK: tuple[Heuristic, ...] = (Heuristic.SWEEP, Heuristic.LEAST_DEGREE)
-QUICK_FOR_DENSE = (Heuristic.LEAST_DEGREE,) * 6 + (Heuristic.SWEEP,)
-THOROUGH = (Heuristic.SWEEP, Heuristic.LEAST_DEGREE, Heuristic.LEAST_FILL) * 3
+SECONDS_PER_BYTE = 4e-11  # the work of a byte of a table in the cache, through one operation
+_SECONDS_PER_STEP, _SECONDS_PER_SLICE = 1e-6, 5e-5  # to set up, apart from the tables
+_LONGEST = 3e4  # work for each thread; nobody waits longer for a method that gives nothing before
+
+_SMALL_BYTES = 2**20  # a narrow order's tables, which need no closer look
+_CACHED_BYTES = 2**23  # larger tables are sliced if that is nearly free, to stay in the cache
+_NEARLY_ALL = 0.95  # the share of the entries that a node must be in for that
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The first pinned node is +1 by symmetry. The others are tried both ways."""
+    """The first pinned node is +1 by symmetry. Each choice for the others is one *slice*."""
 
     order: Indices
     pinned: tuple[int, ...]
-    entries: float
+    seconds: float  # work
 
     @property
-    def seconds(self) -> float:
-        return self.entries * _SECONDS_PER_ENTRY
+    def slices(self) -> int:
+        return 1 << len(self.pinned) - 1
+
+    def eliminator(self, graph: Graph, number: int, count: int, memory: float) -> Eliminator:
+        """For the slice of that number."""
+        spins = np.zeros(graph.n, np.int8)
+        for bit, node in enumerate(self.pinned):
+            spins[node] = -1 if 2 * number >> bit & 1 else 1
+        return Eliminator(graph.n, graph.ends, graph.weight, self.order, spins, count, memory)
 
 
-def widest_within(seconds: float) -> int:
-    """The tables that follow the widest one add as much again."""
-    return max(TINY, int(math.log2(seconds / _SECONDS_PER_ENTRY)) - 1)
+def enumeration(graph: Graph) -> Plan:
+    """For a graph so small that any order will do."""
+    seconds = _narrow_seconds(graph.n, 2.0 ** (graph.n - 1))
+    return Plan(np.arange(graph.n - 1, dtype=np.int32), (graph.n - 1,), seconds)
 
 
-def plan_elimination(
-    graph: Graph,
-    run: Run,
-    *,
-    count: int = 1,
-    widest: int = WIDEST,
-    heuristics: Sequence[Heuristic] = THOROUGH,
-) -> Plan | None:
-    """The cheapest plan for the ``count`` lowest states within the memory budget, if any."""
-    if graph.n <= TINY:
-        return Plan(np.arange(graph.n - 1, dtype=np.int32), (graph.n - 1,), 2.0**graph.n)
-    degree, best = graph.degrees(), None
-    hubs = np.flatnonzero(degree == degree.max())
-    for heuristic in heuristics:
-        hub = int(run.rng.choice(hubs))
-        found = _kernels.order_nodes(
-            graph.n, graph.ends, hub, heuristic, widest, run.seed(), run.clock
-        )
-        if found is None:
-            run.clock.check()
-            continue
-        plan = _within_memory(graph.n, hub, *found, count)
-        if plan and (best is None or plan.entries < best.entries):
-            best, widest = plan, min(widest, int(np.diff(found[1]).max()) + 1)
-        if best and best.entries < 2_000 * graph.n:  # another order would cost more than it saves
-            break
-    return best
+def plan_along(graph: Graph, order: Order, count: int, run: Run) -> Plan | None:
+    """For the ``count`` lowest states. None if it would take too long.
 
-
-def lowest_states(graph: Graph, plan: Plan, count: int, run: Run) -> tuple[Signs, Weights]:
-    """Of each state and its flipped twin, one."""
-    run.tally.methods.add("elimination")
-    run.tally.count(plan.seconds)
-    pinned = np.zeros(graph.n, np.int8)
-    spins, energies = np.zeros((0, graph.n), np.int8), np.zeros(0, np.int64)
-    for signs in itertools.product((1, -1), repeat=len(plan.pinned) - 1):
-        pinned[list(plan.pinned)] = (1, *signs)
-        found = _kernels.eliminate(
-            graph.n, graph.ends, graph.weight, plan.order, pinned, count, run.clock
-        )
-        if found is None:
-            raise OutOfTime
-        if not signs:
-            return found
-        spins, energies = np.concatenate([spins, found[0]]), np.concatenate([energies, found[1]])
-        lowest = np.argsort(energies, kind="stable")[:count]
-        spins, energies = spins[lowest], energies[lowest]
-    return spins, energies
-
-
-def require_plan(graph: Graph, run: Run, count: int = 1) -> Plan:
-    """The plan of a forced elimination."""
-    if plan := plan_elimination(graph, run, count=count):
-        return plan
-    raise CrosscutError(
-        "method='elimination' cannot fit this model: every order that was tried needs a table "
-        f"over more than {WIDEST} variables, or more than "
-        f"{MEMORY_BUDGET / 2**30:g} GiB of memory. Use method='auto'."
-    )
-
-
-def _within_memory(
-    n: int, hub: int, order: Indices, start: Indices, scopes: Indices, count: int
-) -> Plan | None:
-    """Pin the nodes of the widest tables until the rest fits."""
-    table = np.repeat(np.arange(n - 1), np.diff(start))
-    place = np.zeros(n, np.intp)
-    place[order] = np.arange(n - 1)
-    consumer = np.full(n - 1, n - 1)
-    np.minimum.at(consumer, table, place[scopes])
-    entries = 2.0 ** np.diff(start)
-    pinned = [hub]
-    while True:
-        freed = np.cumsum(np.bincount(consumer, entries, n))
-        messages = 8 * (np.cumsum(entries) - np.append(0, freed[:-2])).max()
-        decisions = entries.sum() * (8 if count > 1 else 1 / 8)
-        if messages + decisions <= MEMORY_BUDGET:
-            break
-        if len(pinned) > 10:
+    The order may leave out one node.
+    """
+    if order.entries * SECONDS_PER_BYTE > _LONGEST * run.threads:
+        return None
+    pins = _Pins(graph, order)
+    largest = 8 * (2.0**order.width if count == 1 else order.entries)
+    if largest <= min(_SMALL_BYTES, run.memory / 64):
+        return pins.plan(_narrow_seconds(graph.n, float(pins.entries.sum())))
+    while len(pins.nodes) < graph.n:
+        plan = pins.plan(0)
+        one = plan.eliminator(graph, 0, count, run.memory)
+        seconds = one.work_left * SECONDS_PER_BYTE
+        if plan.slices > 1 and count == 1:  # only the best slice needs its state
+            seconds += plan.slices * slice_seconds(graph, plan, 0)
+        elif plan.slices > 1:
+            seconds = plan.slices * slice_seconds(graph, plan, count)
+        if seconds > _LONGEST * run.threads:
             return None
-        share = np.bincount(scopes, entries[table], n)
-        share[pinned] = 0
-        pinned.append(int(share.argmax()))
-        entries[table[scopes == pinned[-1]]] /= 2
-    free = indices(order[~np.isin(order, pinned)])
-    # An entry reads one entry of each table below it, and the usual few are in its price.
-    reads = np.maximum(np.bincount(consumer, minlength=n)[:-1] / 6, 1)
-    return Plan(free, tuple(pinned), float(entries @ reads) * 2 ** (len(pinned) - 1))
+        if one.needed_bytes > run.memory:
+            pins.add(pins.shares(power=2).argmax())  # from the widest tables
+        elif one.needed_bytes > _CACHED_BYTES and (shares := pins.shares()).max() > _NEARLY_ALL:
+            pins.add(shares.argmax())
+        else:
+            return pins.plan(seconds)
+    return None
+
+
+def slice_seconds(graph: Graph, plan: Plan, count: int) -> float:
+    tables = plan.eliminator(graph, 0, count, 0).work_left * SECONDS_PER_BYTE
+    return tables + setup_seconds(graph)
+
+
+def setup_seconds(graph: Graph) -> float:
+    return _SECONDS_PER_SLICE + _SECONDS_PER_STEP * graph.n
+
+
+def widest_in_memory(graph: Graph, hub: int, run: Run) -> int:
+    """The widest scope that leaves room for a second table beside it."""
+    around = np.zeros(graph.n + 1)
+    np.add.at(around, graph.ends.ravel(), abs(graph.weight).repeat(2))
+    around[hub] = 0
+    bits = int(around.max() / max(np.gcd.reduce(graph.weight), 1)).bit_length() + 1
+    entry_bytes = next((size for size in (1, 2, 4) if bits <= 8 * size), 8)
+    return max(int(math.log2(min(run.memory, 2**60) / (2 * entry_bytes))), 0)
+
+
+def _narrow_seconds(steps: int, entries: float) -> float:
+    """With entries of 4 bytes, each computed twice."""
+    return _SECONDS_PER_SLICE + _SECONDS_PER_STEP * steps + 8 * SECONDS_PER_BYTE * entries
+
+
+class _Pins:
+    """The nodes to pin, and the entries that they leave in each table."""
+
+    def __init__(self, graph: Graph, order: Order) -> None:
+        self._order, self._n = order, graph.n
+        self.entries = np.exp2(order.widths)
+        self._is_free = np.zeros(graph.n, bool)
+        self._is_free[order.nodes] = True
+        self.nodes: list[int] = np.flatnonzero(~self._is_free).tolist()
+        if not self.nodes:
+            self.add(self.shares().argmax())
+
+    def shares(self, power: int = 1) -> np.ndarray:
+        """For each free node, the share of the tables that it is in, by a power of their sizes."""
+        sizes = self.entries**power
+        total = np.bincount(self._order.scopes, sizes.repeat(self._order.widths), self._n)
+        return np.where(self._is_free, total / sizes.sum(), -1)
+
+    def add(self, node: np.intp) -> None:
+        self.nodes.append(int(node))
+        self._is_free[node] = False
+        places = np.flatnonzero(self._order.scopes == node)
+        self.entries[self._order.start.searchsorted(places, "right") - 1] /= 2
+
+    def plan(self, seconds: float) -> Plan:
+        order = self._order.nodes
+        return Plan(order[self._is_free[order]], tuple(self.nodes), seconds)

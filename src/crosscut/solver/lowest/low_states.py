@@ -11,7 +11,8 @@ import numpy as np
 
 from crosscut.clock import OutOfTime
 from crosscut.graph import Graph, Signs, Weights, pairs
-from crosscut.solver.elimination.plan import lowest_states, require_plan
+from crosscut.solver.elimination.planning import require_plan
+from crosscut.solver.elimination.tables import lowest_states
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.lowest.narrowing import cheap_plan, states_within
 from crosscut.solver.reductions.contraction import contract

@@ -6,7 +6,7 @@ import numpy as np
 
 from crosscut import _kernels
 from crosscut.graph import indices
-from crosscut.solver.elimination.plan import TINY
+from crosscut.solver.elimination.planning import TINY
 from crosscut.solver.engine import Engine
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece

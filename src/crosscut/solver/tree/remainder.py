@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from crosscut._kernels import Heuristic
 from crosscut.errors import InfeasibleError
 from crosscut.graph import Graph, Mask, Signs, where
-from crosscut.solver.elimination.plan import lowest_states, plan_elimination, widest_within
+from crosscut.solver.elimination.planning import plan_within
+from crosscut.solver.elimination.tables import lowest_states
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
 from crosscut.solver.reductions.contraction import Contraction, contract
@@ -19,7 +19,6 @@ from crosscut.solver.reductions.local import reduce_locally
 from crosscut.solver.reductions.reduction import Reduction
 from crosscut.solver.run import Run
 
-_HEURISTICS = (Heuristic.LEAST_DEGREE, Heuristic.SWEEP)
 # Firm edges for each node, at which elimination is tried. A spanning tree would leave nothing.
 _LAST_TRY, _FIRST_TRY, _BETWEEN_TRIES = 0.2, 0.6, 0.1
 _MOST_LEFT = 0.9  # of the edges, in a new start; so new starts nest only logarithmically deep
@@ -52,8 +51,7 @@ class Remainder:
             reduction = reduce_locally(Piece.bare(tied.graph), run.clock)
             small = reduction.piece.graph
             self.share = small.m / self.graph.m
-            plan = plan_elimination(small, run, widest=widest_within(work), heuristics=_HEURISTICS)
-            if not plan or plan.seconds > work:
+            if not (plan := plan_within(small, work, run)):
                 return
             best = tied.restore(reduction.restore(lowest_states(small, plan, 1, run)[0][0]))
             incumbent.adopt(best)

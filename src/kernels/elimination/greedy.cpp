@@ -1,9 +1,9 @@
-#include "elimination/ordering.h"
-
 #include <algorithm>
 #include <queue>
 #include <random>
 #include <tuple>
+
+#include "elimination/orders.h"
 
 namespace crosscut {
 namespace {
@@ -12,7 +12,7 @@ class FillGraph {
  public:
   FillGraph(const Graph& graph, int pinned)
       : lists_(graph.nodes), degree_(graph.nodes), gone_(graph.nodes) {
-    gone_[pinned] = true;
+    if (pinned != kNone) gone_[pinned] = true;
     for (Dart d : graph.all_darts())
       if (!gone_[graph.tail(d)] && !gone_[graph.head(d)])
         lists_[graph.tail(d)].push_back(graph.head(d));
@@ -89,8 +89,8 @@ Vector<int> sweep_ranks(FillGraph& graph, std::span<const int> starts) {
 
 }  // namespace
 
-std::optional<Ordering> order_nodes(const Graph& whole, int pinned, Heuristic heuristic, int widest,
-                                    std::uint64_t seed, const Clock& clock) {
+std::optional<Vector<int>> greedy_order(const Graph& whole, int pinned, Heuristic heuristic,
+                                        int widest, std::uint64_t seed, const Clock& clock) {
   FillGraph graph(whole, pinned);
   std::mt19937_64 random(seed);
   Vector<int> rank(whole.nodes);
@@ -115,27 +115,25 @@ std::optional<Ordering> order_nodes(const Graph& whole, int pinned, Heuristic he
   for (int v = 0; v < whole.nodes; ++v)
     if (v != pinned) offer(v, false);
 
-  Ordering ordering;
+  Vector<int> order;
   while (!queue.empty()) {
     const auto [own, ignored, v] = queue.top();
     queue.pop();
     if (graph.gone(v) || own != score[v]) continue;
-    if (length(ordering.nodes) % 256 == 255 && clock.expired()) break;
+    if (length(order) % 256 == 255) clock.check();
     const Vector<int> scope = graph.eliminate(v);
-    ordering.nodes.push_back(v);
-    ordering.scopes.insert(ordering.scopes.end(), scope.begin(), scope.end());
-    ordering.start.push_back(length(ordering.scopes));
+    order.push_back(v);
     for (int w : scope) {
       // Ties go on where the last step was, so that a lattice is treated alike all along.
-      if (heuristic == Heuristic::kLeastDegree) rank[w] = -length(ordering.nodes);
+      if (heuristic == Heuristic::kLeastDegree) rank[w] = -length(order);
       offer(w, true);
     }
     // A front that is stuck stays stuck.
     const auto stuck = [&](int w) { return score[w] == kNone; };
     if (length(scope) == widest && std::ranges::all_of(scope, stuck)) break;
   }
-  if (length(ordering.nodes) < whole.nodes - 1) return std::nullopt;
-  return ordering;
+  if (length(order) < whole.nodes - (pinned != kNone)) return std::nullopt;
+  return order;
 }
 
 }  // namespace crosscut
