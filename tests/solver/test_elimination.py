@@ -12,10 +12,11 @@ from crosscut.adapters.options import memory_bytes
 from crosscut.graph import Graph
 from crosscut.output import progress
 from crosscut.solver import scheduler
+from crosscut.solver.crossings.planar import solve_planar
 from crosscut.solver.elimination import tables
 from crosscut.solver.elimination.engine import Elimination
 from crosscut.solver.elimination.orders import NO_HUB, OrderSearch, greedy_order, with_scopes
-from crosscut.solver.elimination.planning import require_plan
+from crosscut.solver.elimination.planning import plan_within, require_plan
 from crosscut.solver.incumbent import Incumbent
 from support import graphs, models
 from support.searches import dense, optimum, seeded
@@ -68,10 +69,11 @@ def test_scopes_are_the_neighbours_in_the_filled_graph():
 @pytest.mark.parametrize(
     ("structure", "known"),
     [
+        (chimera(5), 20),
         (nx.strong_product(nx.path_graph(20), nx.path_graph(20)), 21),
         (league(30), 15),
     ],
-    ids=["king", "league"],
+    ids=["chimera", "king", "league"],
 )
 def test_orders_come_near_the_known_widths_whatever_the_seed(structure, known, seed):
     search, run = OrderSearch(shuffled(structure, seed), widest=known + 2), seeded(seed)
@@ -131,6 +133,22 @@ def test_the_engine_resumes_its_slices_here_or_on_an_executor(remote, monkeypatc
             assert len(shares) > 1
             assert 0 < shares[0] < shares[-1] <= 1
             assert (pool.tasks > 2) == remote
+
+
+def test_the_rest_of_a_state_gets_a_plan_of_its_own(monkeypatch):
+    monkeypatch.setattr(tables, "_LONG_RECOVERY", 1e-4)
+    n, ends = graphs.grid(17)
+    graph = Graph(n, ends, np.random.default_rng(0).integers(-9, 10, len(ends)))
+    run = seeded(memory=2**19)
+    work, plans = tables.Tables(graph, require_plan(graph, run)), []
+    monkeypatch.setattr(tables, "_LESS_WORK", 10)
+    monkeypatch.setattr(
+        tables, "plan_within", lambda *a: plans.append(plan_within(*a)) or plans[-1]
+    )
+    while work.spins is None:
+        work.step(run)
+    assert any(plans)
+    assert graph.energy(work.spins) == work.least == solve_planar(graph, graph.embed(), run).bound
 
 
 def test_progress_shows_the_share_done(monkeypatch, capsys):

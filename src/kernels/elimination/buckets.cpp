@@ -142,7 +142,7 @@ void Eliminator::step(int place) {
     linear += bonds.back().weight * values_[bonds.back().variable];
   table.eliminate(place, linear, bonds);
 
-  waits_for = tree_.parent(place);
+  waits_for = scheduler_.parent(place);
   if (waits_for == kNone || waits_for >= known_from_) {
     table.flush();
     pop();

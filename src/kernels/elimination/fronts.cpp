@@ -45,7 +45,8 @@ class Fronts {
   // Sorts the nodes into layers that they cannot leave, parallel to a narrow front near the
   // middle. On a lattice that front is straight, and what lies farthest from it is a side.
   void make_layers(QuickRandom& random) {
-    const int count = length(order), reach = std::min(count / 6, kLongestWindow * kWidestScope / 2);
+    const int count = length(order),
+              reach = std::min(count / (6 + random.below(12)), kLongestWindow * kWidestScope / 2);
     const int begin = count / 2 - reach + (random.below(reach + 1) - reach / 2) / 2;
     const int cut = separator_.uncross(order, begin, begin + 2 * reach);
     Vector<int> side = measure_from(std::span(order).first(cut));
@@ -53,8 +54,11 @@ class Fronts {
       return layer_[v] < last;
     });
     measure_from(side);
-    // The side may also go before its neighbours, as subtrees of its own.
-    if (random.below(2))
+    // A side that falls apart goes before its neighbours, as small subtrees.
+    int darts_within = 0;
+    for (int v : side)
+      for (const auto& arc : graph_[v]) darts_within += layer_[arc.head] == 0;
+    if (darts_within / 2 < length(side) - 1)
       for (int& layer : layer_) layer = layer == 0 ? 1 : layer == 1 ? 0 : layer;
     std::ranges::stable_sort(order, std::greater(), [&](int v) { return layer_[v]; });
     for (int i = 0; i < count; ++i) place_[order[i]] = i;

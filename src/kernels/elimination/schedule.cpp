@@ -14,15 +14,15 @@ constexpr int kVectorShift = 6, kTileShift = std::countr_zero(kTileBytes);  // l
 // Prices, in units of work.
 constexpr double kPerStep = 6e3, kPerJoin = 1e4;  // the bookkeeping
 constexpr double kBeyondCache = 1.8;              // a byte of a table that is larger than a tile
-constexpr double kPerNewByte = 8;                 // the system clears new pages
+constexpr double kPerNewByte = 12;                // the system clears new pages
 
 // Tables are kept outright up to a total that stays in the cache, or if their mean is so small
 // that recomputing them would be all bookkeeping.
 constexpr double kKeptBytes = 2 << 20, kKeptBytesPerStep = 512;
 
-// The least work between checkpoints for each of their bytes. That makes about 18 steps, so that
-// recomputation meets tables of 2^18 vectors at most.
-constexpr double kWorkPerSavedByte = 32;
+// The least work between checkpoints for each of their bytes. That makes 24 steps, about as long
+// as a node stays in a large table; recomputing a longer stretch would meet tables of full size.
+constexpr double kWorkPerSavedByte = 24 * kBeyondCache;
 
 double power(int exponent) { return std::ldexp(1.0, exponent); }
 
@@ -31,9 +31,26 @@ double power(int exponent) { return std::ldexp(1.0, exponent); }
 Scheduler::Scheduler(const EliminationTree& tree, int entry_bytes)
     : tree_(tree),
       entry_shift_(std::countr_zero<unsigned>(entry_bytes)),
-      first_child_(tree.size(), kNone) {
-  for (int i = tree.size(); i-- > 0;)
-    if (tree.width(i)) first_child_[tree.parent(i)] = i;
+      parent_(tree.size()),
+      first_child_(tree.size(), kNone),
+      is_spliced_(tree.size()) {
+  // An addend may become as large as its parent's table in its last step alone. That step is
+  // spliced in before the parent's, so that the large addend is never written.
+  Vector<int> widest_child(tree.size()), next_spliced(tree.size(), kNone);
+  for (int i = 0; i < tree.size(); ++i) {
+    const int p = tree.parent(i);
+    if (p == kNone) continue;
+    if (first_child_[p] == kNone) first_child_[p] = i;
+    widest_child[p] = std::max(widest_child[p], tree.width(i));
+    is_spliced_[i] = first_child_[p] != i && widest_child[i] > 0 &&
+                     tree.width(i) >= tree.width(p) && widest_child[i] + 2 <= tree.width(i);
+  }
+  for (int i = tree.size(); i-- > 0;) {
+    const int p = tree.parent(i);
+    parent_[i] = p == kNone || next_spliced[p] == kNone ? p : next_spliced[p];
+    if (is_spliced_[i]) next_spliced[p] = i;
+    if (p != kNone) first_child_[parent_[i]] = i;
+  }
 }
 
 Schedule Scheduler::forward(int begin, int end) const {
@@ -48,9 +65,9 @@ Schedule Scheduler::forward(int begin, int end) const {
     const int entered = std::max(inherited, log_bytes(entering(i, end)));
     int variables = leaving(i, end);
     if (is_addend(i, end)) {
-      const int padded = std::max(entering(tree_.parent(i), end) - kAddendShift, kTileShift);
+      const int padded = std::max(entering(parent_[i], end) - kAddendShift, kTileShift);
       variables = std::clamp(padded, variables, variables + kVectorShift - entry_shift_);
-      variables = std::min(variables, entering(tree_.parent(i), end));
+      variables = std::min(variables, entering(parent_[i], end));
     }
     step(i).room = static_cast<std::uint8_t>(std::max(entered, log_bytes(variables)));
     const double room = power(step(i).room);
@@ -72,7 +89,10 @@ Schedule Scheduler::forward(int begin, int end) const {
   return schedule;
 }
 
-void Scheduler::keep_all(Schedule& schedule) const { keep_last(schedule, INFINITY); }
+void Scheduler::keep_all(Schedule& schedule) const {
+  keep_last(schedule, INFINITY);
+  schedule.work += kPerNewByte * schedule.kept_bytes;
+}
 
 void Scheduler::keep_last(Schedule& schedule, double most_bytes) const {
   int& from = schedule.keep_from;
@@ -128,9 +148,11 @@ void Scheduler::plan_recovery(Schedule& schedule, double spare_bytes) const {
 }
 
 int Scheduler::leaving(int place, int end) const {
-  const auto scope = tree_.scope(place);
-  if (scope.empty() || scope.back() < end) return length(scope);
-  return static_cast<int>(std::ranges::lower_bound(scope, end) - scope.begin());
+  const int host = is_spliced_[place] ? tree_.parent(place) : place;
+  const auto scope = tree_.scope(host);
+  const auto unknown =
+      scope.empty() || scope.back() < end ? scope.end() : std::ranges::lower_bound(scope, end);
+  return static_cast<int>(unknown - scope.begin()) + (host != place && host < end);
 }
 
 int Scheduler::entering(int place, int end) const {
@@ -147,7 +169,7 @@ double Scheduler::bytes(int variables) const {
 }
 
 bool Scheduler::is_addend(int place, int end) const {
-  const int parent = tree_.parent(place);
+  const int parent = parent_[place];
   return parent != kNone && parent < end && first_child_[parent] != place;
 }
 
@@ -157,7 +179,7 @@ double Scheduler::work(int place, int end) const {
   };
   const double own = kPerStep + operation(std::max(entering(place, end), leaving(place, end)));
   if (!is_addend(place, end)) return own;
-  return own + kPerJoin + operation(entering(tree_.parent(place), end));
+  return own + kPerJoin + operation(entering(parent_[place], end));
 }
 
 }  // namespace crosscut

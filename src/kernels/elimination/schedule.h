@@ -35,6 +35,8 @@ class Scheduler {
  public:
   Scheduler(const EliminationTree& tree, int entry_bytes);
 
+  // A place's table goes to its parent. That of the first child takes in those of the others.
+  int parent(int place) const { return parent_[place]; }
   int first_child(int place) const { return first_child_[place]; }
   Schedule forward(int begin, int end) const;
   void keep_all(Schedule& schedule) const;
@@ -52,7 +54,8 @@ class Scheduler {
 
   const EliminationTree& tree_;
   const int entry_shift_;
-  Vector<int> first_child_;
+  Vector<int> parent_, first_child_;
+  Vector<char> is_spliced_;
 };
 
 }  // namespace crosscut

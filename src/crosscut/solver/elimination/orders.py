@@ -29,7 +29,9 @@ _PER_DART, _PER_MOVE, _PER_PATH, _PER_ROTATION = 2e-6, 5e-7, 1.5e-9, 3e-7
 # Moves of each node in one annealing. New starts gain more than long ones, so it grows slowly.
 _FIRST_MOVES, _MORE_MOVES, _MOST_MOVES = 8, 3, 150
 _ROTATIONS_PER_MOVE = 4  # they are cheaper, and go less far
+_PASSES_PER_NEW_TABLE = 16  # what the system takes to hand over its memory
 _WORTH_POLISHING = 4  # times the best cost; polishing seldom gains more
+_GAIN = 0.9  # of the cost; less is within the error of the estimates
 _ROUNDS_PER_LEAST_FILL = 6  # it costs as much as several rounds, and wins on clumpy graphs
 
 
@@ -89,7 +91,7 @@ def greedy_order(
 class OrderSearch:
     """Better and better orders for a simple graph, of all nodes but the hub.
 
-    An order's cost is its entries, doubled for each node by which it is wider than ``widest``.
+    An order's cost is its entries and its memory, doubled for each node by which it is wider than ``widest``.
     """
 
     def __init__(
@@ -97,7 +99,7 @@ class OrderSearch:
     ) -> None:
         self._graph, self._hub, self._widest = graph, hub, widest
         self.best = best
-        self.rounds = 0
+        self.rounds = self.idle_rounds = 0  # in all, and since the last gain worth the name
         self.spent = 0.0  # work
         degree = graph.degrees()
         paths = float(np.square(np.delete(degree, hub) if hub != NO_HUB else degree).sum())
@@ -111,7 +113,7 @@ class OrderSearch:
 
     def improve(self, run: Run) -> None:
         """One more round, from a new start."""
-        graph, before = self._graph, run.tally.work
+        graph, before, cost = self._graph, run.tally.work, self._cost(self.best)
         nodes = _kernels.spectral_order(graph.n, graph.ends, self._hub, run.seed(), run.clock)
         run.tally.count(2 * graph.m * _PER_DART)
         nodes = self._anneal(_kernels.anneal_fronts, nodes, run)
@@ -124,13 +126,17 @@ class OrderSearch:
             widest = min(self.best.width + 1, WIDEST) if self.best else self._widest
             self._polish(greedy_order(graph, self._hub, Heuristic.LEAST_FILL, widest, run), run)
         self.rounds += 1
+        self.idle_rounds = 0 if self._cost(self.best) < _GAIN * cost else self.idle_rounds + 1
         self.spent += run.tally.work - before
 
     def _moves(self) -> int:
         return min(_FIRST_MOVES + _MORE_MOVES * self.rounds, _MOST_MOVES)
 
     def _cost(self, order: Order | None) -> float:
-        return order.entries * 2.0 ** max(order.width - self._widest, 0) if order else math.inf
+        if order is None:
+            return math.inf
+        entries = order.entries + _PASSES_PER_NEW_TABLE * 2.0**order.width
+        return entries * 2.0 ** max(order.width - self._widest, 0)
 
     def _anneal(self, kernel: Callable[..., Indices], nodes: Indices, run: Run) -> Indices:
         graph, moves = self._graph, self._moves()

@@ -14,7 +14,6 @@ from crosscut.solver.run import Run
 
 SECONDS_PER_BYTE = 4e-11  # the work of a byte of a table in the cache, through one operation
 _SECONDS_PER_STEP, _SECONDS_PER_SLICE = 1e-6, 5e-5  # to set up, apart from the tables
-_LONGEST = 3e4  # work for each thread; nobody waits longer for a method that gives nothing before
 
 _SMALL_BYTES = 2**20  # a narrow order's tables, which need no closer look
 _CACHED_BYTES = 2**23  # larger tables are sliced if that is nearly free, to stay in the cache
@@ -47,12 +46,12 @@ def enumeration(graph: Graph) -> Plan:
     return Plan(np.arange(graph.n - 1, dtype=np.int32), (graph.n - 1,), seconds)
 
 
-def plan_along(graph: Graph, order: Order, count: int, run: Run) -> Plan | None:
-    """For the ``count`` lowest states. None if it would take too long.
+def plan_along(graph: Graph, order: Order, count: int, most_work: float, run: Run) -> Plan | None:
+    """For the ``count`` lowest states. None if it would take more than ``most_work``.
 
     The order may leave out one node.
     """
-    if order.entries * SECONDS_PER_BYTE > _LONGEST * run.threads:
+    if order.entries * SECONDS_PER_BYTE > most_work:
         return None
     pins = _Pins(graph, order)
     largest = 8 * (2.0**order.width if count == 1 else order.entries)
@@ -61,17 +60,17 @@ def plan_along(graph: Graph, order: Order, count: int, run: Run) -> Plan | None:
     while len(pins.nodes) < graph.n:
         plan = pins.plan(0)
         one = plan.eliminator(graph, 0, count, run.memory)
-        seconds = one.work_left * SECONDS_PER_BYTE
+        seconds = one.work_left * SECONDS_PER_BYTE + setup_seconds(graph)
         if plan.slices > 1 and count == 1:  # only the best slice needs its state
             seconds += plan.slices * slice_seconds(graph, plan, 0)
         elif plan.slices > 1:
             seconds = plan.slices * slice_seconds(graph, plan, count)
-        if seconds > _LONGEST * run.threads:
-            return None
-        if one.needed_bytes > run.memory:
-            pins.add(pins.shares(power=2).argmax())  # from the widest tables
-        elif one.needed_bytes > _CACHED_BYTES and (shares := pins.shares()).max() > _NEARLY_ALL:
+        if one.needed_bytes > _CACHED_BYTES and (shares := pins.shares()).max() > _NEARLY_ALL:
             pins.add(shares.argmax())
+        elif seconds > most_work:
+            return None
+        elif one.needed_bytes > run.memory:
+            pins.add(pins.shares(power=2).argmax())  # from the widest tables
         else:
             return pins.plan(seconds)
     return None

@@ -26,11 +26,15 @@ from crosscut.solver.run import Run
 
 TINY = 15  # so few nodes need no order
 GREEDY = (Heuristic.SWEEP, Heuristic.LEAST_DEGREE)
-_FEW_ENTRIES = 20_000  # for each node; another greedy order would cost more than it saves
+# For each node, if the tables pass and if all are kept. Another order would cost more than it saves.
+_FEW_ENTRIES, _FEW_KEPT_ENTRIES = 20_000, 1_000
+_LONGEST = 3e4  # work for each thread; nobody waits longer for a method that gives nothing before
 _ENTRY_BYTES = 4  # a guess, before there is a plan
 _SEARCH_SHARE = 0.25  # of a plan's work, what may go into finding a better one
 _HOPE_BITS = 8  # the first round may be off by so many doublings, and the k-th by this / sqrt(k)
-_ROUNDS_WITHOUT_PLAN = 2
+_BLIND_SHARE = 0.1  # the same of the most work allowed, while there is no plan within that
+_ROUNDS_WITHOUT_ORDER = 2  # after which none is likely to come
+_IDLE_ROUNDS, _IDLE = 12, 0.1  # after so many rounds without gain, this much of the share remains
 _GREEDY_WIDEST = 30  # beyond it, greedy orders are slow to find and far from the best
 _LEAST_SEARCH = 2e-5  # work for each node; no round takes less
 _MOST_SEARCHED = 50_000  # nodes; a larger graph is narrow only as a strip or a tree
@@ -45,8 +49,8 @@ def widest_within(work: float) -> int:
 class Planner:
     """Holds the best plan so far for the ``count`` lowest states of a simple graph."""
 
-    def __init__(self, graph: Graph, count: int = 1) -> None:
-        self._graph, self._count = graph, count
+    def __init__(self, graph: Graph, count: int = 1, most_work: float = math.inf) -> None:
+        self._graph, self._count, self._most_work = graph, count, most_work
         self.plan = enumeration(graph) if graph.n <= TINY else None
         self._hub = find_hub(graph) if graph.n > TINY else 0
         self._order: Order | None = None
@@ -58,7 +62,9 @@ class Planner:
             order = greedy_order(graph, self._hub, heuristic, widest, run)
             if order and (not self._order or order.entries < self._order.entries):
                 self._order, widest = order, min(widest, order.width + 1)
-                if order.entries < _FEW_ENTRIES * graph.n:
+                if order.entries < graph.n * (
+                    _FEW_ENTRIES if self._count == 1 else _FEW_KEPT_ENTRIES
+                ):
                     break
         self._consider(self._order, run)
 
@@ -67,16 +73,22 @@ class Planner:
         graph = self._graph
         if not TINY < graph.n <= _MOST_SEARCHED or graph.m > WIDEST * graph.n:
             return False
+        budget = _SEARCH_SHARE * self.plan.seconds if self.plan else _BLIND_SHARE * self._most_work
+        if budget < _LEAST_SEARCH * graph.n or self.search_work(run) >= budget:
+            return False
         search = self._searching(run)
-        if self.plan:
-            return search.spent + search.next_work() < _SEARCH_SHARE * self.plan.seconds
-        return search.rounds < _ROUNDS_WITHOUT_PLAN
+        if not self._order:
+            return search.rounds < _ROUNDS_WITHOUT_ORDER
+        if search.idle_rounds >= _IDLE_ROUNDS and (not self.plan or search.spent > _IDLE * budget):
+            return False
+        return self.hope() < min(self._most_work, _LONGEST * run.threads)
 
     def hope(self) -> float:
         """The least work to which more rounds might bring the plan."""
-        if not (self.plan and self._search and self._search.rounds):
+        if not (self._order and self._search and self._search.rounds):
             return 0
-        return self.plan.seconds / math.exp2(_HOPE_BITS / math.sqrt(self._search.rounds))
+        work = self.plan.seconds if self.plan else self._order.entries * SECONDS_PER_BYTE
+        return work / math.exp2(_HOPE_BITS / math.sqrt(self._search.rounds))
 
     def search_work(self, run: Run) -> float:
         """All that `improve` will have taken after one more round."""
@@ -97,21 +109,17 @@ class Planner:
         return self._search
 
     def _consider(self, order: Order | None, run: Run) -> None:
-        plan = plan_along(self._graph, order, self._count, run) if order else None
+        most = min(self._most_work, _LONGEST * run.threads)
+        plan = plan_along(self._graph, order, self._count, most, run) if order else None
         if plan and (not self.plan or plan.seconds < self.plan.seconds):
             self.plan = plan
 
 
 def plan_within(graph: Graph, work: float, run: Run, count: int = 1) -> Plan | None:
     """A plan that takes no more than ``work``, if a share of that is enough to find one."""
-    planner = Planner(graph, count)
+    planner = Planner(graph, count, work)
     planner.try_greedy(GREEDY, widest_within(work), run)
-    while (
-        _SEARCH_SHARE * work > _LEAST_SEARCH * graph.n
-        and planner.pays(run)
-        and planner.hope() < work
-        and planner.search_work(run) < _SEARCH_SHARE * work
-    ):
+    while planner.pays(run):
         planner.improve(run)
     return planner.plan if planner.plan and planner.plan.seconds <= work else None
 

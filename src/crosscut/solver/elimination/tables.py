@@ -10,14 +10,19 @@ import numpy as np
 
 from crosscut._kernels import Eliminator
 from crosscut.clock import OutOfTime
-from crosscut.graph import Graph, Signs, Weights
+from crosscut.graph import Graph, Signs, Weights, pairs
 from crosscut.solver.elimination.plan import SECONDS_PER_BYTE, Plan, setup_seconds, slice_seconds
+from crosscut.solver.elimination.planning import plan_within
+from crosscut.solver.reductions.contraction import Contraction, contract
 from crosscut.solver.run import Run
 
 logger = logging.getLogger(__name__)
 
 _JOB_SECONDS = 2.0  # work; long against a task's overhead, and short against a user's patience
 _LEAST_REMOTE = 0.2  # work; less is done sooner here
+# What is left of a state may be narrower than the whole. A new plan is sought when recovery has so
+# much work left, and each time that the unknown nodes fall to a share; it must need a share of that.
+_LONG_RECOVERY, _FEWER_UNKNOWN, _LESS_WORK = 0.5, 0.8, 0.3
 _WAIT_SECONDS = 0.05  # between looks at the clock
 _MOST_FAILURES = 3  # of one job
 
@@ -37,8 +42,12 @@ class Tables:
         self._slice_seconds = slice_seconds(graph, plan, 0) if self._open else 0.0
         self._best: tuple[float, int] = (math.inf, 0)  # the least energy so far, and its slice
         self._kernel: Eliminator | None = None
+        self._unknown = graph.n
+        self._rest: tuple[Contraction, Tables] | None = None
 
     def seconds_left(self) -> float:
+        if self._rest:
+            return self._rest[1].seconds_left()
         if self._kernel and not self._open:
             return self._kernel.work_left * SECONDS_PER_BYTE
         return max(self._plan.seconds - self._spent, self._slice_seconds)
@@ -49,22 +58,44 @@ class Tables:
     def step(self, run: Run) -> None:
         """Work until the run's budget ends, at most."""
         run.tally.methods.add("elimination")
-        if run.executor and len(self._open) * self._slice_seconds > _LEAST_REMOTE:
+        if self._rest:
+            self._step_rest(*self._rest, run)
+        elif run.executor and len(self._open) * self._slice_seconds > _LEAST_REMOTE:
             self._spread(run.executor, run)
         elif not self._open:
             kernel = self._advance(self._best[1], 1, run)
             self.least = kernel.least if self.least is None else self.least
             if kernel.done:
                 self.spins = kernel.known_spins()
+            elif kernel.least is not None and self.seconds_left() > _LONG_RECOVERY:
+                self._plan_rest(kernel.known_spins(), run)
         elif (least := self._advance(self._open[0], 0, run).least) is not None:
             self._close(1, (least, self._open[0]))
+
+    def _plan_rest(self, spins: Signs, run: Run) -> None:
+        """``spins`` are those of a lowest state, or 0 where they are not known yet."""
+        known = np.flatnonzero(spins)
+        if len(spins) - len(known) > _FEWER_UNKNOWN * self._unknown:
+            return
+        self._unknown = len(spins) - len(known)
+        ties = pairs(np.column_stack([known, np.full(len(known), known[0])]))
+        tied = contract(self._graph, ties, spins[known] * spins[known[0]])
+        if plan := plan_within(tied.graph, _LESS_WORK * self.seconds_left(), run):
+            self._kernel, self._rest = None, (tied, Tables(tied.graph, plan))
+
+    def _step_rest(self, tied: Contraction, rest: Tables, run: Run) -> None:
+        before = run.tally.work
+        rest.step(run)
+        self._spent += run.tally.work - before
+        if rest.spins is not None:
+            self.spins = tied.restore(rest.spins)
 
     def _advance(self, number: int, count: int, run: Run) -> Eliminator:
         kernel, self._kernel = self._kernel, None  # an interrupted one is lost
         if not kernel:
             kernel = self._plan.eliminator(self._graph, number, count, run.memory)
             self._count(setup_seconds(self._graph), run)
-        budget = max((run.most_work - run.tally.work) / SECONDS_PER_BYTE, 1)
+        budget = max(min(run.most_work - run.tally.work, _LONG_RECOVERY) / SECONDS_PER_BYTE, 1)
         self._count(kernel.advance(budget, run.local_threads, run.clock) * SECONDS_PER_BYTE, run)
         self._kernel = None if kernel.done else kernel
         return kernel
