@@ -91,7 +91,8 @@ def greedy_order(
 class OrderSearch:
     """Better and better orders for a simple graph, of all nodes but the hub.
 
-    An order's cost is its entries and its memory, doubled for each node by which it is wider than ``widest``.
+    An order's cost is its entries and its memory, doubled for each node by which it is wider than
+    ``widest``.
     """
 
     def __init__(

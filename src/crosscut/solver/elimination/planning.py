@@ -26,7 +26,7 @@ from crosscut.solver.run import Run
 
 TINY = 15  # so few nodes need no order
 GREEDY = (Heuristic.SWEEP, Heuristic.LEAST_DEGREE)
-# For each node, if the tables pass and if all are kept. Another order would cost more than it saves.
+# For each node: another order would cost more than it saves. For k states, all tables are kept.
 _FEW_ENTRIES, _FEW_KEPT_ENTRIES = 20_000, 1_000
 _LONGEST = 3e4  # work for each thread; nobody waits longer for a method that gives nothing before
 _ENTRY_BYTES = 4  # a guess, before there is a plan
@@ -57,14 +57,12 @@ class Planner:
         self._search: OrderSearch | None = None
 
     def try_greedy(self, heuristics: Sequence[Heuristic], widest: int, run: Run) -> None:
-        graph = self._graph
+        graph, few = self._graph, _FEW_ENTRIES if self._count == 1 else _FEW_KEPT_ENTRIES
         for heuristic in heuristics if graph.n > TINY else ():
             order = greedy_order(graph, self._hub, heuristic, widest, run)
             if order and (not self._order or order.entries < self._order.entries):
                 self._order, widest = order, min(widest, order.width + 1)
-                if order.entries < graph.n * (
-                    _FEW_ENTRIES if self._count == 1 else _FEW_KEPT_ENTRIES
-                ):
+                if order.entries < few * graph.n:
                     break
         self._consider(self._order, run)
 

@@ -21,7 +21,7 @@ logger = logging.getLogger(__name__)
 _JOB_SECONDS = 2.0  # work; long against a task's overhead, and short against a user's patience
 _LEAST_REMOTE = 0.2  # work; less is done sooner here
 # What is left of a state may be narrower than the whole. A new plan is sought when recovery has so
-# much work left, and each time that the unknown nodes fall to a share; it must need a share of that.
+# much work left, and whenever the unknown nodes fall to a share; it must need a share of that.
 _LONG_RECOVERY, _FEWER_UNKNOWN, _LESS_WORK = 0.5, 0.8, 0.3
 _WAIT_SECONDS = 0.05  # between looks at the clock
 _MOST_FAILURES = 3  # of one job
