@@ -1,9 +1,15 @@
 """The first seeds of the long differential run."""
 
+import json
+
 import numpy as np
 import pytest
 
-from support import fuzzing, trials
+from crosscut import FormatError
+from support import fuzzing, models, trials
+
+BQM_JSON = json.dumps(fuzzing.MODEL.to_serializable()).encode()
+STUDY = (models.FIXTURES / "study-v1.jsonl").read_bytes()
 
 
 @pytest.mark.parametrize(
@@ -28,7 +34,16 @@ def test_random_trials(trial, count):
             raise
 
 
-@pytest.mark.parametrize("seed", [11119, 23555, 25920, 30413])
-def test_damaged_inputs_from_the_long_run(seed):
-    """A null label, a broken dtype, a column named like a key, and a huge size."""
-    fuzzing.damaged_input(np.random.default_rng(seed))
+@pytest.mark.parametrize(
+    ("parse", "data", "old", "new"),
+    [
+        (fuzzing.read_and_solve, BQM_JSON, b"[0, 1, 2, 3, 4]", b"[0, 1, null, 3, 4]"),
+        (fuzzing.read_and_solve, fuzzing.MODEL.to_file().read(), b'"int32"', b'",    "'),
+        (fuzzing.load_study, STUDY, b'"energy_per_spin"', b'"size"'),
+        (fuzzing.load_study, STUDY, b'"size": 3', b'"size": ' + b"9" * 30),
+    ],
+    ids=["a null label", "a broken dtype", "a column named like a key", "a huge size"],
+)
+def test_damaged_inputs_from_the_long_run(parse, data, old, new):
+    with pytest.raises(FormatError, match="damaged"):
+        parse(data.replace(old, new, 1))

@@ -119,7 +119,7 @@ def _settings(source: Source, text: str, line: int | None) -> dict[str, str]:
             "'# scale=2' on a line of its own, or remove it",
             line,
         )
-    if re.search(r"\b(offset|constant|scaled?)\b\D{0,12}\d", text, re.I):
+    if re.search(r"\b(offset|constant|shift|scaled?|scaling)\b\D{0,12}\d", text, re.I):
         source.note(f"{shorten(text)} is a comment, and changes no value", line, warn=True)
     known = {"vartype": list(OF_VARTYPE), "convention": list(CONVENTIONS)}
     return {name: value for name, value in found.items() if value in known.get(name, ())}

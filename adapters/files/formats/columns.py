@@ -122,6 +122,12 @@ def named_columns(table: Table, heading: Row, below: list[Row]) -> Columns:
     if len(weights) > 1 or (numeric and not weights):
         raise unclear
     for i in (i for i in free if i not in weights):
+        if i in numeric and _is_third_end(names[ends[1]], names[i]):
+            raise source.error(
+                f"the column {shorten(cells[i])} may be a third variable, and crosscut takes "
+                "quadratic models only",
+                line,
+            )
         if i in numeric and names[i] in _WEIGHTY_NAMES:
             raise source.error(
                 f"the column {shorten(cells[i])} may change the model, but has no place in it; a "
@@ -130,6 +136,10 @@ def named_columns(table: Table, heading: Row, below: list[Row]) -> Columns:
             )
         source.note(f"the column {shorten(cells[i])} is not read", line, warn=i in numeric)
     return Columns(ends, weights[0] if weights else None, len(names))
+
+
+def _is_third_end(second: str, name: str) -> bool:
+    return any(_differ_by(second, name, a, b) for a, b in (("j", "k"), ("y", "z"), ("2", "3")))
 
 
 def _tidy(names: list[str]) -> bool:

@@ -22,6 +22,7 @@ from crosscut.adapters.files.table import number_text, shorten, table_of
 from crosscut.errors import CrosscutError
 
 _QS_SIGNATURE = re.compile(r'[\s,;"]*(ObjectiveOffset\b|Vars[\s,;"]+Non-zeros)', re.I)
+_SETTING_COMMENT = re.compile(r"#[ \t]*(?i:offset|scale)[ \t]*[=:].*")
 _NEEDS_HEADER = ("maxcut", "qubo-symmetric")  # rudy's and Biq Mac's
 
 
@@ -44,6 +45,7 @@ def read_edge_list(source: Source) -> Lines:
     if heading.columns == WEIGHTED and not heading.names and len(edges) > 1:
         _check_triples(edges, size is not None or lines.convention is not None)
     _check_titles(edges, heading, lines)
+    _check_no_stray_setting(edges, remarks, heading.columns.weight is not None)
     if heading.columns.weight is None:
         source.note("the lines have no weights, so each weighs 1")
         is_small = len(edges) == 2 or (
@@ -166,6 +168,23 @@ def _check_triples(edges: Edges, is_declared: bool) -> None:
                 "'n m', and above an edge put 'source target weight'",
                 0,
             )
+
+
+def _check_no_stray_setting(edges: Edges, remarks: list[Remark], has_weights: bool) -> None:
+    """Refuses the offsets and scales that would pass as an edge, or as a remark on one."""
+    source, advice = edges.table.source, "write it as '# offset=1.5' on a line of its own"
+    for line, text in remarks:
+        if re.search(r"Non-zeros\W+Offset", text, re.I):
+            raise source.error(f"the header 'n m offset' is not read; {advice}", line)
+    for match in _SETTING_COMMENT.finditer(source.text):
+        before = source.text[source.text.rfind("\n", 0, match.start()) + 1 : match.start()]
+        if re.match(r"\s*\w", before):
+            line = source.text.count("\n", 0, match.start()) + 1
+            raise source.error(f"{shorten(match[0])} follows data; {advice}", line)
+    if edges.ids.dtype == object:
+        for row, (u, v) in enumerate(edges.ids):
+            if v in ("=", ":") or (not has_weights and is_setting(f"{u} {v}")):
+                raise edges.error(f"this line is more like a setting than an edge; {advice}", row)
 
 
 def _check_titles(edges: Edges, heading: Heading, lines: Lines) -> None:
