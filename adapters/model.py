@@ -5,6 +5,7 @@ from __future__ import annotations
 import enum
 import logging
 import numbers
+import sys
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -14,7 +15,6 @@ from typing import Any
 import dimod
 import networkx as nx
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from crosscut.errors import CrosscutError
@@ -27,6 +27,8 @@ _MOST_DECIMAL_EXPONENT = 1000  # a Decimal's exponent is spelled out as so many 
 
 
 class _Apex(enum.Enum):
+    """The node that carries a model's fields in its Max-Cut graph. Its side is that of spin +1."""
+
     APEX = "apex"
 
     def __repr__(self) -> str:
@@ -36,7 +38,6 @@ class _Apex(enum.Enum):
 
 
 APEX = _Apex.APEX
-"""The node that carries a model's fields in its Max-Cut graph. Its side is that of spin +1."""
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ def model_of_graph(graph: Any, weight: str | None) -> Model:
             _warn_if_missing(weight, [data for _, _, data in triples])
         values = [1 if weight is None else data.get(weight, 1) for _, _, data in triples]
         weights = real_numbers(values, lambda e: f"the weight of {edge_name(labels, ends[e])}")
-    elif sp.issparse(graph) or isinstance(graph, np.ndarray | list | tuple):
+    elif _is_sparse(graph) or isinstance(graph, np.ndarray | list | tuple):
         labels, ends, weights = _matrix_edges(graph)
     else:
         raise TypeError(
@@ -159,17 +160,22 @@ def _fraction(value: Any, i: int, name: Callable[[int], str]) -> Fraction:
     return Fraction(*value.as_integer_ratio())
 
 
+def _is_sparse(matrix: Any) -> bool:
+    """Whoever has such a matrix has imported scipy, which is slow to import."""
+    return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(matrix)
+
+
 def _matrix_edges(matrix: Any) -> tuple[range, Indices, NDArray[Any]]:
     """Of a symmetric or triangular adjacency matrix."""
-    if not sp.issparse(matrix):
+    if not _is_sparse(matrix):
         given, matrix = matrix, np.asarray(matrix)
         is_list = isinstance(given, list | tuple)
         if is_list and matrix.dtype.kind == "f" and abs(matrix).max(initial=0) >= 2**53:
             matrix = np.array(given, object)  # numpy has rounded the integers among the floats
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise CrosscutError(f"graph must be a square matrix, but has the shape {matrix.shape}")
-    if sp.issparse(matrix):
-        entries = sp.coo_array(matrix, copy=True)
+    if _is_sparse(matrix):
+        entries = matrix.tocoo(copy=True)
         entries.sum_duplicates()
         entries.eliminate_zeros()
         rows, columns, values = entries.row, entries.col, entries.data

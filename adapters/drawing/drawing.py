@@ -134,6 +134,7 @@ class Drawing:
 
     @property
     def num_crossings(self) -> int:
+        """The k in the bound of 2 * 2^k planar solves."""
         return self._drawn.count
 
     @property
@@ -162,17 +163,21 @@ class Drawing:
         return plot_drawing(self._labels, self._drawn, self._points, cut, ax, labels)
 
     def to_json(self) -> str:
+        """In the format crosscut-drawing, which `from_json` reads."""
         return drawing_format.to_json(self._labels, self._drawn, self._points)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Drawing:
+        """The drawing that `to_json` gave. A damaged one is refused."""
         return cls(*drawing_format.from_json(text))
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """As JSON, whole or not at all."""
         write_atomically(path, self.to_json() + "\n")
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Drawing:
+        """The drawing that `save` wrote."""
         try:
             return cls.from_json(Path(path).read_bytes())
         except DrawingError as error:

@@ -1,35 +1,57 @@
 """Provably optimal QUBO, Ising and Max-Cut on planar and nearly planar graphs."""
 
-from importlib.metadata import version
+from typing import TYPE_CHECKING
 
-from crosscut import adapters, physics
-from crosscut.adapters.drawing.drawing import Drawing
-from crosscut.adapters.drawing.finding import find_drawing, find_planar_subgraph
-from crosscut.adapters.files.models import read, write
-from crosscut.adapters.maxcut import MaxCut, max_cut
-from crosscut.adapters.milp import MilpSampler
-from crosscut.adapters.ocean.sampler import CrossingSampler
-from crosscut.errors import CrosscutError, DrawingError, FormatError, InfeasibleError
-from crosscut.validation.report import Report
-from crosscut.validation.validate import validate
+from crosscut import lazy
 
-__version__ = version("crosscut")
-__all__ = [
-    "CrosscutError",
-    "CrossingSampler",
-    "Drawing",
-    "DrawingError",
-    "FormatError",
-    "InfeasibleError",
-    "MaxCut",
-    "MilpSampler",
-    "Report",
-    "adapters",
-    "find_drawing",
-    "find_planar_subgraph",
-    "max_cut",
-    "physics",
-    "read",
-    "validate",
-    "write",
-]
+# A public name stands here, and below for type checkers.
+_HOMES = {
+    "CrosscutError": ".errors",
+    "CrossingSampler": ".adapters.ocean.sampler",
+    "Drawing": ".adapters.drawing.drawing",
+    "DrawingError": ".errors",
+    "FormatError": ".errors",
+    "InfeasibleError": ".errors",
+    "MaxCut": ".adapters.maxcut",
+    "MilpSampler": ".adapters.milp",
+    "Report": ".validation.report",
+    "find_drawing": ".adapters.drawing.finding",
+    "find_planar_subgraph": ".adapters.drawing.finding",
+    "max_cut": ".adapters.maxcut",
+    "read": ".adapters.files.models",
+    "validate": ".validation.validate",
+    "write": ".adapters.files.models",
+}
+
+if TYPE_CHECKING:
+    from crosscut import adapters as adapters
+    from crosscut import physics as physics
+    from crosscut.adapters.drawing.drawing import Drawing as Drawing
+    from crosscut.adapters.drawing.finding import find_drawing as find_drawing
+    from crosscut.adapters.drawing.finding import find_planar_subgraph as find_planar_subgraph
+    from crosscut.adapters.files.models import read as read
+    from crosscut.adapters.files.models import write as write
+    from crosscut.adapters.maxcut import MaxCut as MaxCut
+    from crosscut.adapters.maxcut import max_cut as max_cut
+    from crosscut.adapters.milp import MilpSampler as MilpSampler
+    from crosscut.adapters.ocean.sampler import CrossingSampler as CrossingSampler
+    from crosscut.errors import CrosscutError as CrosscutError
+    from crosscut.errors import DrawingError as DrawingError
+    from crosscut.errors import FormatError as FormatError
+    from crosscut.errors import InfeasibleError as InfeasibleError
+    from crosscut.validation.report import Report as Report
+    from crosscut.validation.validate import validate as validate
+
+    __version__: str
+else:
+    __all__ = sorted([*_HOMES, "adapters", "physics"])
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            from importlib.metadata import version
+
+            return globals().setdefault(name, version("crosscut"))
+        return lazy.resolve(__name__, _HOMES, name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__, "__version__"})

@@ -9,7 +9,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from crosscut.adapters.files.compression import DAMAGE
@@ -115,6 +114,8 @@ def _as_matrix(lines: Lines) -> Lines:
 
 def _sparse(source: Source, arrays: dict[str, NDArray[Any]]) -> Lines:
     """scipy's own loader trusts the indices, so they are checked before it converts them."""
+    import scipy.sparse as sp
+
     kind, shape, data = str(arrays["format"].astype(str)), arrays["shape"].tolist(), arrays["data"]
     if len(shape) != 2 or shape[0] != shape[1]:
         raise source.error(f"the array has the shape {tuple(shape)}, and is not a square matrix")

@@ -8,8 +8,6 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from crosscut.adapters.options import stoppable
-
 
 class Exit(enum.IntEnum):
     DONE = 0
@@ -29,6 +27,8 @@ class Interruption:
 @contextmanager
 def stop_on_ctrl_c() -> Iterator[Interruption]:
     """The first Ctrl-C acts as the time limit would. A second one ends the program."""
+    from crosscut.adapters.options import stoppable  # --help must not wait for the solver
+
     interruption = Interruption()
     if threading.current_thread() is not threading.main_thread():
         yield interruption

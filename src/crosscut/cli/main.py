@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 import argparse
+import importlib
 import logging
 import os
 import sys
 from collections.abc import Sequence
 
 import crosscut
-from crosscut.adapters.files.limits import free_memory, size_text
-from crosscut.cli import check, draw, solve, study, validate
 from crosscut.cli.exits import Exit
-from crosscut.cli.output import printable
 from crosscut.cli.paths import check_paths
+from crosscut.output.text import printable
+
+# Each is a module of this package. It takes a second to import, so only the chosen one is.
+COMMANDS = {
+    "solve": "find a proven optimum",
+    "check": "solve a small model with the MILP too, and compare",
+    "draw": "find a drawing with few crossings",
+    "validate": "judge an annealer's samples",
+    "study": "average measurements over disorder samples",
+}
 
 _EPILOG = """\
 examples:
@@ -26,7 +34,8 @@ exit codes:
 """
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def build_parser(chosen: str | None) -> argparse.ArgumentParser:
+    """It knows the arguments of the chosen command only."""
     parser = argparse.ArgumentParser(
         prog="crosscut",
         description=crosscut.__doc__,
@@ -35,24 +44,25 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"crosscut {crosscut.__version__}")
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
-    for module in (solve, check, draw, validate, study):
-        summary, _, examples = (module.__doc__ or "").partition("\n\n")
-        command = commands.add_parser(
-            module.__name__.rpartition(".")[2],
-            help=summary,
-            description=summary,
-            epilog=examples,
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-        )
-        module.add_arguments(command)
-        command.set_defaults(run=module.run)
-    options = parser.parse_args(arguments)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, formatter_class=parser.formatter_class)
+        if name == chosen:
+            module = importlib.import_module(f"crosscut.cli.{name}")
+            command.description, _, command.epilog = (module.__doc__ or "").partition("\n\n")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
 
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    chosen = next((word for word in words if not word.startswith("-")), None)
     logger, handler = logging.getLogger("crosscut"), logging.StreamHandler()
     handler.setFormatter(logging.Formatter("crosscut: warning: %(message)s"))
     handler.setLevel(logging.WARNING)
     logger.addHandler(handler)
     try:
+        options = build_parser(chosen).parse_args(words)
         check_paths(options)
         code = int(options.run(options))
         sys.stdout.flush()
@@ -65,6 +75,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(str(error))
     except MemoryError as error:
         error.__traceback__ = None  # lets go of what the command held
+        from crosscut.adapters.files.limits import free_memory, size_text
+
         return _fail(f"out of memory; the limit is {size_text(free_memory())}")
     except KeyboardInterrupt:
         print("crosscut: interrupted", file=sys.stderr)

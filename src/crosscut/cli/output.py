@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import argparse
 import json
-import sys
 from collections.abc import Mapping
 from typing import Any
 
 from crosscut.adapters.files.models import ModelFile
 from crosscut.output.atomic import write_atomically
-from crosscut.output.text import visible
+from crosscut.output.text import printable
 
 
 def in_file_terms(model: ModelFile, energy: float) -> float | int:
@@ -59,10 +58,3 @@ def emit(
         wants_json = options.json or options.output.lower().endswith(".json")
         write_atomically(options.output, (as_json if wants_json else saved_text or text) + "\n")
     print(as_json if options.json else printable(text))
-
-
-def printable(text: str) -> str:
-    """Safe for a terminal of any encoding."""
-    text = "\n".join(map(visible, text.split("\n")))
-    encoding = sys.stdout.encoding or "utf-8"
-    return text.encode(encoding, "backslashreplace").decode(encoding)

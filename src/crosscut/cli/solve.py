@@ -19,7 +19,9 @@ from crosscut.solver.ground_state import METHODS
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_model_arguments(parser, "also write the result, with the state, to this file")
-    parser.add_argument("--method", choices=METHODS, default="auto")
+    parser.add_argument(
+        "--method", choices=METHODS, default="auto", help="default: the cheapest for each block"
+    )
 
 
 def run(options: argparse.Namespace) -> Exit:

@@ -32,8 +32,15 @@ from crosscut.plotting import plot_scaling
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("lattice", choices=KINDS)
-    add("--sizes", type=int, nargs="+", required=True, metavar="L")
+    add("lattice", choices=KINDS, help="j1j2 is square, with diagonals")
+    add(
+        "--sizes",
+        type=int,
+        nargs="+",
+        required=True,
+        metavar="L",
+        help="each lattice has L x L sites",
+    )
     add("--samples", type=int, required=True, metavar="N", help="for each size")
     add(
         "--boundary",
@@ -43,11 +50,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="B",
         help="one, or one each for x and y: " + ", ".join(BOUNDARIES),
     )
-    add("--couplings", type=_distribution, default=Gaussian(), metavar="DISTRIBUTION")
+    add(
+        "--couplings",
+        type=_distribution,
+        default=Gaussian(),
+        metavar="DISTRIBUTION",
+        help="of J; default: gaussian",
+    )
     add(
         "--next-couplings", type=_distribution, metavar="DISTRIBUTION", help="the diagonals of j1j2"
     )
-    add("--fields", type=_distribution, default=0.0, metavar="DISTRIBUTION")
+    add(
+        "--fields", type=_distribution, default=0.0, metavar="DISTRIBUTION", help="of h; default: 0"
+    )
     add("--dilution", type=float, default=0, metavar="P", help="the share of missing bonds")
     add(
         "--measure",
@@ -57,7 +72,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=", ".join(BUILT_IN),
     )
-    add("--seed", type=int, default=0)
+    add("--seed", type=int, default=0, help="of the disorder; default: 0")
     add("--time-limit", type=float, metavar="SECONDS", help="for each solve")
     add("--workers", type=int, metavar="N", help="default: one for each core")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")

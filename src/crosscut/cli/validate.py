@@ -18,6 +18,7 @@ from crosscut.adapters.samples.files import read_samples
 from crosscut.adapters.samples.layout import BIT_ORDERS
 from crosscut.cli import inputs, output
 from crosscut.cli.exits import Exit, stop_on_ctrl_c
+from crosscut.output.text import printable
 from crosscut.validation.reads import layout_of
 from crosscut.validation.validate import validate
 
@@ -36,7 +37,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="in a bit string the first variable is on the right (qiskit) or left (plain); "
         "qiskit-z also reads 0 as the spin +1",
     )
-    parser.add_argument("--time-per-read", type=float, metavar="SECONDS")
+    parser.add_argument(
+        "--time-per-read", type=float, metavar="SECONDS", help="default: as the samples' info says"
+    )
 
 
 def run(options: argparse.Namespace) -> Exit:
@@ -76,5 +79,5 @@ def run(options: argparse.Namespace) -> Exit:
             )
         )
     else:
-        print(output.printable(report.summary()))
+        print(printable(report.summary()))
     return Exit.MISMATCH if report.mismatch else interruption.exit_code(report.optimal)

@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import splu
 
 from crosscut.drawing.configuration import Configuration
 from crosscut.graph import Floats, Indices
@@ -42,6 +39,9 @@ def planar_layout(configuration: Configuration) -> Floats:
 
 
 def _components(n: int, a: Indices, b: Indices) -> Indices:
+    import scipy.sparse as sp
+    from scipy.sparse.csgraph import connected_components
+
     links = sp.coo_array((np.ones(len(a)), (a, b)), (n, n))
     label: Indices = connected_components(links, directed=False)[1]
     return label
@@ -54,6 +54,9 @@ def _tutte(n: int, segments: Indices, rotation: Indices, component: Indices) -> 
     around a centre. The ring of each component's largest face is nailed to the unit circle. Long
     edges then get more weight, round after round, which evens the lengths out.
     """
+    import scipy.sparse as sp
+    from scipy.sparse.linalg import splu
+
     darts = np.arange(len(rotation), dtype=np.int32)
     tail, following = segments.ravel(), rotation[darts ^ 1]
     face = _components(len(darts), darts, following)

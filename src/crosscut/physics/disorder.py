@@ -18,6 +18,8 @@ Distribution = Callable[[np.random.Generator, int], Any]
 
 @dataclass(frozen=True)
 class Gaussian:
+    """The normal distribution."""
+
     mean: float = 0.0
     std: float = 1.0
 
@@ -44,6 +46,8 @@ class PlusMinus:
 
 @dataclass(frozen=True)
 class Constant:
+    """No disorder: always ``value``."""
+
     value: float = 1.0
 
     def __post_init__(self) -> None:

@@ -36,7 +36,6 @@ class Lattice:
 
     Attributes:
         bonds: The two sites of each bond.
-        positions: An (x, y) for each site.
         seams: For each bond, whether it wraps around in x and in y.
         is_next_nearest: For each bond, whether it is a diagonal of "j1j2".
 
@@ -79,11 +78,13 @@ class Lattice:
 
     @cached_property
     def coordinates(self) -> Indices:
+        """The column and the row of each site."""
         y, x = np.divmod(np.arange(self.num_sites), self.shape[0])
         return pairs(np.column_stack([x, y]))
 
     @cached_property
     def positions(self) -> Floats:
+        """An (x, y) for each site, with nearest neighbours at the distance 1."""
         x, y = self.coordinates.T.astype(np.float64)
         if self.kind == "triangular":
             x, y = x - y / 2, y * np.sqrt(0.75)

@@ -32,10 +32,12 @@ class Excitation:
 
     @property
     def length(self) -> int:
+        """The number of bonds in the wall."""
         return len(self.wall)
 
     @property
     def size(self) -> int:
+        """The number of flipped sites."""
         return len(self.flipped)
 
 

@@ -72,6 +72,7 @@ class Results:
         return cls(*read_journal(path))
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Write the table, with a header."""
         text = io.StringIO()
         csv.writer(text).writerows(
             [[*KEYS, *map(spreadsheet_text, self.columns)], *self.table.tolist()]

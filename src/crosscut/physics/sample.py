@@ -90,6 +90,7 @@ class Sample:
 
     @cached_property
     def ground_state(self) -> State:
+        """Solved on first use, and then kept."""
         return self.lowest_state()
 
     @property
@@ -99,6 +100,7 @@ class Sample:
 
     @property
     def positions(self) -> Floats:
+        """Those of the lattice."""
         return self.lattice.positions
 
     def bqm(self) -> Any:
@@ -107,9 +109,11 @@ class Sample:
         return dimod.BinaryQuadraticModel.from_numpy_vectors(-self.fields, bonds, 0, "SPIN")
 
     def energy(self, spins: Signs) -> float:
+        """H of a state, which has +1 or -1 for each site."""
         return float(-(self._bond_energies(spins).sum() + (self.fields * spins).sum()))
 
     def frustrated_bonds(self, spins: Signs) -> Mask:
+        """For each bond, whether J s s is negative in this state."""
         return self._bond_energies(spins) < 0
 
     def twisted(self, axis: int | None = None) -> Sample:

@@ -6,7 +6,6 @@ import math
 import sys
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from crosscut.graph import Floats
 from crosscut.validation.findings import STATUSES, Findings
@@ -85,6 +84,8 @@ def histogram(found: Findings) -> str:
 
 def cluster_map(found: Findings, positions: Floats) -> str:
     """Every variable at its position, and the wrong clusters in colour."""
+    from scipy.spatial import KDTree
+
     points = positions - positions.min(axis=0)
     points *= (_WIDTH - 40) / (points.max() or 1)
     height = points[:, 1].max() + 40

@@ -40,6 +40,7 @@ class Findings:
 
     @property
     def num_reads(self) -> int:
+        """Each row counts as often as it occurred."""
         return int(self.num_occurrences.sum())
 
     @property

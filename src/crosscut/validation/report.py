@@ -60,6 +60,7 @@ class Report(Findings):
         return self._evidence.clusters(row, list(self.ground_state), np.inf)
 
     def summary(self) -> str:
+        """The text that ``print`` shows."""
         return summary_text(self)
 
     def to_html(self) -> str:
@@ -67,6 +68,7 @@ class Report(Findings):
         return page.page(self)
 
     def to_json(self) -> str:
+        """In the format crosscut-report, without the model and the samples."""
         return json.dumps(report_format.to_record(self))
 
     def to_csv(self) -> str:
@@ -90,6 +92,7 @@ class Report(Findings):
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Report:
+        """The report that `to_json` gave, in any version so far."""
         return cls(**report_format.from_json(text))
 
     def __repr__(self) -> str:

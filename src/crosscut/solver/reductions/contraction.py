@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.sparse as sp
-from scipy.sparse.csgraph import breadth_first_order
 
 from crosscut import _kernels
 from crosscut.errors import InfeasibleError
@@ -55,6 +53,9 @@ def contract(graph: Graph, ties: Indices, states: Signs) -> Contraction:
 
 def _odd_cycle(n: int, ties: Indices) -> list[int]:
     """The last tie contradicts the others, so it contradicts any path between its ends."""
+    import scipy.sparse as sp
+    from scipy.sparse.csgraph import breadth_first_order
+
     start, end = ties[-1].tolist()
     earlier = sp.coo_array((np.ones(len(ties) - 1), ties[:-1].T), (n, n)).tocsr()
     before = breadth_first_order(earlier, end, directed=False)[1]

@@ -1,0 +1,5 @@
+"""Stored pickles look for the sampler here."""
+
+from crosscut.adapters.ocean.sampler import CrossingSampler
+
+__all__ = ["CrossingSampler"]
