@@ -4,8 +4,11 @@ import multiprocessing
 import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import crosscut
+
+DOCS = Path(__file__).resolve().parent.parent / "docs"
 
 
 def timed(function, *arguments, **options):
@@ -41,3 +44,11 @@ def seconds(value):
 def table(columns, rows):
     lines = [columns, ["---"] * len(columns), *rows]
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+def rewrite_section(name, text):
+    """Print the text, and put it between its markers in docs/benchmarks.md."""
+    print(f"{name}\n\n{text}\n", flush=True)
+    page = DOCS / "benchmarks.md"
+    before, marker, rest = page.read_text().partition(f"<!-- {name} -->\n")
+    page.write_text(f"{before}{marker}{text}\n{rest[rest.index('<!-- end -->') :]}")

@@ -11,6 +11,7 @@
     cubic:L         periodic L x L x L lattice
     chimera:M, pegasus:M    D-Wave's graphs
     complete:N      all pairs
+    league:T        the games of a round robin of T teams, joined where a team plays in turn
 
 Couplings are ``gauss`` (normal, times 1e5, rounded), ``real`` (normal) or ``pm`` (+1 or -1).
 """
@@ -69,6 +70,8 @@ def _ends(family, size, more, rng):
         return np.array(nx.convert_node_labels_to_integers(graph).edges)
     if family == "complete":
         return np.argwhere(np.tri(size, k=-1))
+    if family == "league":
+        return _league(size, rng)
     if family in ("torus", "cubic"):
         return lattice([size] * (2 if family == "torus" else 3), periodic=True)
     ends = lattice([size, size], periodic=False)
@@ -87,6 +90,15 @@ def _ends(family, size, more, rng):
     return np.concatenate(
         [ends, (cells.reshape(-1, 1) + np.array([0, size + 1, 1, size])).reshape(-1, 2)]
     )
+
+
+def _league(teams, rng):
+    """By the circle method: on day d, team d meets the last one, and d + i meets d - i."""
+    days = rng.permutation(teams - 1)
+    ahead = (np.arange(teams - 1) - days[:, None]) % (teams - 1)
+    game = np.column_stack([np.minimum(ahead, teams - 1 - ahead), np.zeros_like(days)])
+    game += teams // 2 * np.arange(teams - 1)[:, None]
+    return np.column_stack([game[:-1].ravel(), game[1:].ravel()])
 
 
 def _long_bonds(size, count, reach, rng):

@@ -9,7 +9,6 @@ import argparse
 import math
 import statistics
 import time
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -18,10 +17,18 @@ import crosscut
 import extremes
 import peers
 from crosscut._kernels import Clock, PlanarIsing, embed
-from harness import in_new_process, peak_megabytes, seconds, solve, table, timed
+from harness import (
+    DOCS,
+    in_new_process,
+    peak_megabytes,
+    rewrite_section,
+    seconds,
+    solve,
+    table,
+    timed,
+)
 from instances import make
 
-DOCS = Path(__file__).resolve().parent.parent / "docs"
 PEER_LIMIT = 10
 
 
@@ -291,12 +298,8 @@ SECTIONS["extremes"] = extremes.report
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=", ".join(SECTIONS))
-    options, page = parser.parse_args(), DOCS / "benchmarks.md"
-    for name in options.sections or SECTIONS:
-        text = SECTIONS[name]()
-        print(f"{name}\n\n{text}\n", flush=True)
-        before, marker, rest = page.read_text().partition(f"<!-- {name} -->\n")
-        page.write_text(f"{before}{marker}{text}\n{rest[rest.index('<!-- end -->') :]}")
+    for name in parser.parse_args().sections or SECTIONS:
+        rewrite_section(name, SECTIONS[name]())
 
 
 if __name__ == "__main__":

@@ -12,8 +12,10 @@ namespace {
 // The slots that a pass can choose. The other slots of a tile are the lowest, so that memory is
 // read in runs: 1 KiB of a tile of 256 KiB.
 constexpr int kChosenSlots = 8;
-constexpr Slots kTilesPerThread = 4;  // fewer do not pay for starting it
-constexpr Slots kTilesPerLook = 64;   // at the clock, which makes a few milliseconds
+constexpr Slots kTilesPerThread = 4;     // fewer do not pay for starting it
+constexpr Slots kBatchesPerThread = 16;  // so that threads end together
+constexpr Slots kLargestBatch = 32;      // tiles; a few milliseconds between looks at the clock
+constexpr Slots kTilesWorthALook = 256;  // in a pass; a shorter one is over soon enough
 
 // The low bits of `packed`, moved to the positions in `mask`.
 Slots deposit(Slots packed, Slots mask) {
@@ -66,11 +68,11 @@ void Machine::for_each_tile(Slots outside, Work work) {
   const int crew = static_cast<int>(std::clamp<Slots>(count / kTilesPerThread, 1, threads));
   if (length(tiles_) < crew) tiles_.resize(crew);
   // Threads take neighbouring tiles together, or two would wait for the same new page.
-  const Slots batch = std::clamp<Slots>(count / (kTilesPerThread * crew), 1, kTilesPerLook);
+  const Slots batch = std::clamp<Slots>(count / (kBatchesPerThread * crew), 1, kLargestBatch);
   std::atomic<Slots> next = 0;
   const auto serve = [&](int thread) {
     for (Slots first; (first = next.fetch_add(batch)) < count;) {
-      if (thread == 0 && batch == kTilesPerLook) clock->check();
+      if (thread == 0 && count >= kTilesWorthALook) clock->check();
       for (Slots tile = first; tile < std::min(first + batch, count); ++tile)
         work(thread, deposit(tile, outside));
     }

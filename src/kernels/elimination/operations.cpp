@@ -17,7 +17,7 @@ struct VectorOf {
 
 // An operation's slots as bits of the index within a tile.
 struct Walk {
-  Walk(const Operation& op, Slots inside) {
+  [[gnu::always_inline]] Walk(const Operation& op, Slots inside) {
     int position = 0;
     const Slots own = op.kind == Operation::kAdd ? 0 : Slots{1} << op.slot;
     for (Slots rest = inside; rest & (op.others | own); rest &= rest - 1, ++position) {
@@ -33,7 +33,8 @@ struct Walk {
 // Follows the sum of `per_slot` over an index that counts up through the tile. At count c, the sum
 // changes by steps[countr_zero(c)]. Returns the first sum. All of it wraps around.
 template <class Step>
-std::uint64_t sum_steps(const Operation& op, Slots inside, Slots at, Step* steps) {
+[[gnu::always_inline]] inline std::uint64_t sum_steps(const Operation& op, Slots inside, Slots at,
+                                                      Step* steps) {
   std::uint64_t first = 0, below = 0;
   for (Slots rest = at & op.others; rest; rest &= rest - 1)
     first += op.per_slot[std::countr_zero(rest)];
@@ -51,7 +52,8 @@ std::uint64_t sum_steps(const Operation& op, Slots inside, Slots at, Step* steps
 
 // Exchanges runs of so many whole words: the odd ones of `low` with the even ones of `high`.
 template <std::size_t kRun, class Words, std::size_t... kWord>
-void exchange_words(Words* tile, Walk walk, std::index_sequence<kWord...>) {
+[[gnu::always_inline]] inline void exchange_words(Words* tile, Walk walk,
+                                                  std::index_sequence<kWord...>) {
   if constexpr (kRun < sizeof...(kWord)) {
     Slots i = 0;
     do {
@@ -63,7 +65,7 @@ void exchange_words(Words* tile, Walk walk, std::index_sequence<kWord...>) {
 }
 
 template <int kBytes>
-void exchange(std::byte* bytes, Walk walk, int run_bytes) {
+[[gnu::always_inline]] inline void exchange(std::byte* bytes, Walk walk, int run_bytes) {
   using Words = typename VectorOf<std::uint64_t, kBytes>::Type;
   Words* tile = reinterpret_cast<Words*>(bytes);
   constexpr auto kWords = std::make_index_sequence<kBytes / 8>();
@@ -91,7 +93,8 @@ alignas(64) constexpr auto kLaneMasks = [] {
 }();
 
 template <class Entry, int kBytes, bool kReplaces>
-Weight minimise(const Operation& op, std::byte* bytes, Walk walk, Slots inside, Slots at) {
+[[gnu::always_inline]] inline Weight minimise(const Operation& op, std::byte* bytes, Walk walk,
+                                              Slots inside, Slots at) {
   using Entries = typename VectorOf<Entry, kBytes>::Type;
   using Regrets = typename VectorOf<std::make_signed_t<Entry>, kBytes>::Type;
   Entries* tile = reinterpret_cast<Entries*>(bytes);
@@ -114,7 +117,8 @@ Weight minimise(const Operation& op, std::byte* bytes, Walk walk, Slots inside, 
 }
 
 template <class Entry, int kBytes>
-Weight apply(const Operation& op, std::byte* bytes, Slots inside, Slots at) {
+[[gnu::always_inline]] inline Weight apply(const Operation& op, std::byte* bytes, Slots inside,
+                                           Slots at) {
   using Entries = typename VectorOf<Entry, kBytes>::Type;
   Entries* tile = reinterpret_cast<Entries*>(bytes);
   const Walk walk(op, inside);
@@ -147,22 +151,22 @@ Weight apply(const Operation& op, std::byte* bytes, Slots inside, Slots at) {
   return 0;
 }
 
-// `flatten` compiles the whole of `apply` anew for each target.
+// Inlining compiles the whole of `apply` anew for each target.
 template <class Entry>
-[[gnu::flatten]] Weight portable(const Operation& op, std::byte* tile, Slots inside, Slots at) {
+Weight portable(const Operation& op, std::byte* tile, Slots inside, Slots at) {
   return apply<Entry, 16>(op, tile, inside, at);
 }
 
 #ifdef __x86_64__
 template <class Entry>
-[[gnu::flatten, gnu::target("avx2,bmi")]] Weight avx2(const Operation& op, std::byte* tile,
-                                                      Slots inside, Slots at) {
+[[gnu::target("avx2,bmi")]] Weight avx2(const Operation& op, std::byte* tile, Slots inside,
+                                        Slots at) {
   return apply<Entry, 32>(op, tile, inside, at);
 }
 
 template <class Entry>
-[[gnu::flatten, gnu::target("avx512bw,bmi")]] Weight avx512(const Operation& op, std::byte* tile,
-                                                            Slots inside, Slots at) {
+[[gnu::target("avx512bw,bmi")]] Weight avx512(const Operation& op, std::byte* tile, Slots inside,
+                                              Slots at) {
   return apply<Entry, 64>(op, tile, inside, at);
 }
 #endif
