@@ -24,6 +24,9 @@ logger = logging.getLogger(__name__)
 ROOT_STEPS = 60  # what a root that closes usually takes
 # Estimates, in multiples of the work so far: with a small gap, and with one that may never close.
 _NEAR, _FAR = 2, 25
+_CLOSING = 1  # the least; the last open share of a tree is its hardest
+# A search whose gap is k times a rival's gets 1 / k^3 of its usual work. It never gets none.
+_LAG_POWER, _MOST_LAG = 3, 6
 # The tree's turn: in steps at first, and then in multiples of the root's last turn.
 _FIRST_TURN, _SHORT_TURN, _LONG_TURN = 60, 0.5, 8
 _WORTHWHILE = 0.25  # the share of its gap that the root must close to get a short wait
@@ -57,8 +60,17 @@ class Search(Engine):
         usual = ROOT_STEPS * self._workers.bound().seconds_per_step
         if not self._tree and self.spent < usual:
             return usual  # the first gaps say little
-        factor = _FAR if self.incumbent.gap > self.incumbent.far_gap else _NEAR
-        return max(usual, factor * self.spent * run.local_threads / run.threads)
+        factor: float = _FAR if self.incumbent.gap > self.incumbent.far_gap else _NEAR
+        if self._tree and (closed := self._tree.closed_share) > 0:
+            factor = min(factor, max((1 - closed) / closed, _CLOSING))
+        left = max(usual, factor * self.spent * run.local_threads / run.threads)
+        return left * self._lag() ** _LAG_POWER
+
+    def _lag(self) -> float:
+        """Its own gap, in multiples of the gap that the best of all engines leaves."""
+        own = max(self._root.bound, self._tree.bound()) if self._tree else self._root.bound
+        best = self.incumbent.solution
+        return min(max((best.energy - own) / max(best.gap, 1), 1), _MOST_LAG)
 
     def _work(self, run: Run) -> None:
         run.tally.methods.add(self._workers.bound().method)

@@ -20,6 +20,7 @@ class Tree:
         self._frontier = Frontier()
         self._lent: dict[int, Node] = {}
         self._changed = threading.Condition()
+        self.closed_share = 1.0  # of all states, if each split halves a node
         self.settle([], nodes)
 
     @property
@@ -40,6 +41,8 @@ class Tree:
                 if (node := self._frontier.pop()).bound < self._incumbent.energy:
                     self._lent[id(node)] = node
                     nodes.append(node)
+                else:
+                    self.closed_share += 0.5 ** len(node.edges)
         return nodes
 
     def await_node(self, run: Run) -> Node | None:
@@ -56,8 +59,10 @@ class Tree:
         with self._changed:
             for node in still_open:
                 self._frontier.push(node)
+                self.closed_share -= 0.5 ** len(node.edges)
             for node in lent:
                 del self._lent[id(node)]
+                self.closed_share += 0.5 ** len(node.edges)
             self._changed.notify_all()
 
     def open_nodes(self) -> list[Node]:

@@ -1,0 +1,41 @@
+"""How searches share the work with their rivals."""
+
+import networkx as nx
+import numpy as np
+
+from crosscut.graph import Graph
+from crosscut.solver.bounds.bound import Step
+from crosscut.solver.bounds.cycles import CycleBound
+from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.scheduler import Rivals, drive
+from crosscut.solver.tree.frontier import Node
+from crosscut.solver.tree.search import Search
+from crosscut.solver.tree.tree import Tree
+from support import graphs
+from support.searches import dense, flattened, seeded
+
+
+def test_a_search_that_lags_gets_hardly_any_work():
+    n, ends = graphs.arrays(nx.complete_graph(30))
+    graph = Graph(n, ends, np.random.default_rng(0).choice([-1, 1], len(ends)))
+
+    class Trivial(CycleBound):
+        def ascend(self, edges, states, start, run):
+            for step in super().ascend(edges, states, start, run):
+                yield Step(-graph.magnitude(), step.gap)
+
+    incumbent, run = Incumbent(graph), seeded()
+    poor, good = (Search(incumbent, flattened(graph), kind, run) for kind in (Trivial, CycleBound))
+    drive(Rivals(incumbent, [poor, good]), run.allowing(solves=1500))
+    assert 0 < poor.spent < good.spent / 10
+
+
+def test_a_tree_counts_the_share_that_it_has_closed():
+    incumbent = Incumbent(dense(0))
+    low = incumbent.energy - 1
+    tree = Tree(incumbent, [Node(low, (0,), (state,)) for state in (1, -1)])
+    assert tree.closed_share == 0
+    tree.settle(tree.lend(1), [Node(incumbent.energy, (0, 1), (1, 1))])
+    assert tree.closed_share == 0.25
+    tree.settle(tree.lend(2), [])
+    assert tree.closed_share == 1
