@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from crosscut.adapters.exact import as_float, exact_sum, float_above
+from crosscut.adapters.interrupts import result_on_interrupt
 from crosscut.adapters.model import Model, model_of_graph
 from crosscut.adapters.options import start_run
 from crosscut.adapters.solving import solve_model
+from crosscut.adapters.watching import ProgressOption
 from crosscut.errors import CrosscutError
 from crosscut.graph import Indices, Signs, pairs
 
@@ -30,6 +32,7 @@ class MaxCut:
     info: dict[str, Any] = field(repr=False)
 
 
+@result_on_interrupt
 def max_cut(
     graph: Any,
     weight: str | None = "weight",
@@ -41,11 +44,15 @@ def max_cut(
     method: str = "auto",
     num_threads: int | None = None,
     seed: Any = None,
-    progress: bool = False,
+    progress: ProgressOption = False,
     executor: Any = None,
     memory_limit: float | str | None = None,
+    gap: float | None = None,
 ) -> MaxCut:
-    """A maximum cut of an undirected networkx graph, or of a symmetric or triangular matrix.
+    """A maximum cut of a graph.
+
+    It is an undirected networkx graph, a symmetric or triangular matrix, edges (u, v) or
+    (u, v, weight), or a DataFrame of edges or of a matrix.
 
     An edge without the attribute ``weight`` weighs 1. The pairs of nodes in ``cut`` must be on
     opposite sides and those in ``uncut`` on the same side; if that cannot be, InfeasibleError
@@ -67,6 +74,7 @@ def max_cut(
         drawing=drawing,
         ties=_ties(model, cut, uncut),
         progress=progress,
+        gap=gap,
         shown=lambda energy: (total - energy) / 2,
     )
     spins = answer.spins[0]

@@ -6,7 +6,7 @@ import enum
 import logging
 import numbers
 import sys
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -17,6 +17,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
+from crosscut.adapters import edge_lists
 from crosscut.errors import CrosscutError
 from crosscut.fixed_point import Terms, simplified
 from crosscut.graph import Indices, pairs
@@ -99,24 +100,39 @@ def model_of_graph(graph: Any, weight: str | None) -> Model:
                 "opposite arcs added up, pass networkx.MultiGraph(graph.edges(data=True))"
             )
         labels = list(graph)
-        number = {label: i for i, label in enumerate(labels)}
-        triples = list(graph.edges(data=True))
-        ends = pairs([(number[u], number[v]) for u, v, _ in triples])
-        if weight not in (None, "weight"):
-            _warn_if_missing(weight, [data for _, _, data in triples])
-        values = [1 if weight is None else data.get(weight, 1) for _, _, data in triples]
-        weights = real_numbers(values, lambda e: f"the weight of {edge_name(labels, ends[e])}")
-    elif _is_sparse(graph) or isinstance(graph, np.ndarray | list | tuple):
+        ends, weights = _numbered(labels, list(graph.edges(data=True)), weight)
+    elif (
+        _is_sparse(graph)
+        or isinstance(graph, np.ndarray)
+        or (isinstance(graph, list | tuple) and edge_lists.is_matrix(graph))
+    ):
         labels, ends, weights = _matrix_edges(graph)
+    elif (is_frame := hasattr(graph, "columns")) and (table := edge_lists.adjacency_of(graph)):
+        labels, (_, ends, weights) = table[0], _matrix_edges(table[1])
+    elif is_frame or (isinstance(graph, Iterable) and not isinstance(graph, str | bytes)):
+        edges = (edge_lists.frame_edges if is_frame else edge_lists.listed_edges)(graph, weight)
+        labels = list(dict.fromkeys(node for edge in edges for node in edge[:2]))
+        ends, weights = _numbered(labels, edges, weight)
+        edge_lists.warn_of_repeats(edges)
     else:
         raise TypeError(
-            "expected a networkx graph, or a numpy or scipy.sparse matrix, not "
-            + type(graph).__name__
+            "expected a networkx graph, a matrix, edges or a DataFrame, not " + type(graph).__name__
         )
     return Model(labels, Terms(*simplified(ends, weights), np.zeros(len(labels))))
 
 
-def _warn_if_missing(weight: str | None, attributes: list[dict[Any, Any]]) -> None:
+def _numbered(
+    labels: Sequence[Hashable], edges: list[edge_lists.Edge], weight: str | None
+) -> tuple[Indices, NDArray[Any]]:
+    number = {label: i for i, label in enumerate(labels)}
+    ends = pairs([(number[u], number[v]) for u, v, _ in edges])
+    if weight not in (None, "weight"):
+        _warn_if_missing(weight, [data for _, _, data in edges])
+    values = [1 if weight is None else data.get(weight, 1) for _, _, data in edges]
+    return ends, real_numbers(values, lambda e: f"the weight of {edge_name(labels, ends[e])}")
+
+
+def _warn_if_missing(weight: str | None, attributes: list[Mapping[Any, Any]]) -> None:
     if lacking := [data for data in attributes if weight not in data]:
         others = ", ".join(map(repr, dict.fromkeys(key for data in lacking for key in data)))
         logger.warning(
@@ -172,8 +188,11 @@ def _matrix_edges(matrix: Any) -> tuple[range, Indices, NDArray[Any]]:
         is_list = isinstance(given, list | tuple)
         if is_list and matrix.dtype.kind == "f" and abs(matrix).max(initial=0) >= 2**53:
             matrix = np.array(given, object)  # numpy has rounded the integers among the floats
+    advice = f"; {edge_lists.ADVICE}" if matrix.shape[1:] in ((2,), (3,)) else ""
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise CrosscutError(f"graph must be a square matrix, but has the shape {matrix.shape}")
+        raise CrosscutError(
+            f"graph must be a square matrix, but has the shape {matrix.shape}{advice}"
+        )
     if _is_sparse(matrix):
         entries = matrix.tocoo(copy=True)
         entries.sum_duplicates()
@@ -196,6 +215,6 @@ def _matrix_edges(matrix: Any) -> tuple[range, Indices, NDArray[Any]]:
         i, j = ends[bad[0]].tolist()
         raise CrosscutError(
             f"graph must be a symmetric or triangular matrix, but its entries ({i}, {j}) and "
-            f"({j}, {i}) differ"
+            f"({j}, {i}) differ{advice}"
         )
     return range(size), ends[upper], weights[upper]

@@ -59,7 +59,7 @@ def start_clock(time_limit: Any) -> Clock:
 @contextmanager
 def stoppable() -> Iterator[Clock]:
     """Stopping this clock ends every solve begun inside as if its time were up."""
-    clock = Clock(math.inf)
+    clock = start_clock(None)
     token = _outer_clock.set(clock)
     try:
         yield clock
@@ -116,6 +116,16 @@ def checked_method(method: Any) -> Method:
         if isinstance(method, str) and method == known:
             return known
     raise CrosscutError(f"unknown method {method!r}; choose one of {', '.join(map(repr, METHODS))}")
+
+
+def checked_gap(gap: Any) -> float:
+    if gap is None:
+        return 0.0
+    if isinstance(gap, bool) or not isinstance(gap, numbers.Real):
+        raise TypeError(f"gap must be a number or None, not {gap!r}")
+    if not 0 <= float(gap) < math.inf:
+        raise CrosscutError(f"gap must be a finite share, such as 0.01 for 1%, not {gap!r}")
+    return float(gap)
 
 
 def available_cores() -> int:

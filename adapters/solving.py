@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -13,13 +12,14 @@ import numpy as np
 
 from crosscut.adapters.drawing.drawing import draw_straight, fit_drawing
 from crosscut.adapters.drawing.positions import points_of
+from crosscut.adapters.exact import exact_energy
 from crosscut.adapters.model import Model
-from crosscut.adapters.options import checked_method
+from crosscut.adapters.options import checked_gap, checked_method
+from crosscut.adapters.watching import ProgressOption, Shown, Watcher
 from crosscut.drawing.configuration import Configuration
 from crosscut.errors import CrosscutError, InfeasibleError
-from crosscut.fixed_point import FixedPoint, round_down, to_fixed_point
+from crosscut.fixed_point import FixedPoint, to_fixed_point
 from crosscut.graph import Graph, Indices, Signs, merge_parallel, pairs
-from crosscut.output.progress import StatusLine
 from crosscut.solver.ground_state import Task
 from crosscut.solver.run import Run
 from crosscut.solver.solve import solve
@@ -54,23 +54,29 @@ def solve_model(
     count: int = 1,
     ties: tuple[Indices, Signs] | None = None,
     hint: Signs | None = None,
-    progress: bool = False,
-    shown: Callable[[Fraction], Fraction] = lambda energy: energy,
+    progress: ProgressOption = False,
+    gap: Any = None,
+    shown: Shown = lambda energy: energy,
 ) -> Answer:
-    """``shown`` turns an energy into the figure that the progress line gives."""
-    method = checked_method(method)
+    """``shown`` turns an energy into the figure that ``progress`` and ``gap`` are about."""
+    method, gap = checked_method(method), checked_gap(gap)
     fixed = to_fixed_point(model.terms, count, ties)
     configuration = _configuration(model, fixed.graph, ties, pos, drawing, run)
     task = Task(
         fixed.graph, method, configuration, None if hint is None else np.append(hint, np.int8(1))
     )
-    with _reporting(run, fixed, shown, progress) as own:
+    with closing(Watcher(fixed, run.tally, shown, progress, gap)) as watcher:
+        own = replace(run, report=watcher.report) if progress or gap else run
         try:
             found = solve(task, own, count, ties)
         except InfeasibleError as error:
             raise InfeasibleError([model.label(node) for node in error.cycle]) from None
-        if own.report:
-            own.report(int(found.energies[0]), found.bound)
+        if watcher.has_stopped:
+            state = found.spins[0]
+            if watcher.gap_between(_energy(model, state), found.bound) > gap:
+                watcher.gap = 0  # the state breaks a hard bond, which the solver had lowered
+                found = solve(replace(task, hint=state), own, count, ties)
+        watcher.tell(int(found.energies[0]), found.bound)
     tally = run.tally
     statistics = {
         "methods": sorted(tally.methods),
@@ -80,6 +86,11 @@ def solve_model(
     }
     spins = found.spins[:, :-1] * found.spins[:, -1:]
     return Answer(spins, found.bound, found.proved, fixed, statistics)
+
+
+def _energy(model: Model, state: Signs) -> Fraction:
+    spins = state[:-1] * state[-1]
+    return exact_energy(model.terms, (spins > 0).astype(np.int8) if model.terms.binary else spins)
 
 
 def _configuration(
@@ -101,32 +112,3 @@ def _configuration(
     if drawn is None:
         logger.info("The drawing has too many crossings, or takes too long; solving without it.")
     return drawn
-
-
-@contextmanager
-def _reporting(
-    run: Run, fixed: FixedPoint, shown: Callable[[Fraction], Fraction], progress: bool
-) -> Iterator[Run]:
-    if not progress:
-        yield run
-        return
-    line, latest = StatusLine(), list[int]()
-
-    def show() -> None:
-        best, bound = (round_down(shown(fixed.value(energy))) for energy in latest)
-        gap = abs(best - bound)
-        text = f"incumbent {best:.10g}  bound {bound:.10g}  gap {gap:.4g}  nodes {run.tally.nodes}"
-        share = run.tally.share_done
-        line.show(text if share is None or not gap else f"{text}  elimination {share:.0%}")
-
-    def report(energy: int, bound: int) -> None:
-        latest[:] = energy, bound
-        if line.due():
-            show()
-
-    try:
-        yield replace(run, report=report)
-    finally:
-        if latest:
-            show()
-        line.close()

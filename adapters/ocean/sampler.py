@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import time
+import warnings
 from typing import Any
 
 import dimod
 import numpy as np
 
 from crosscut.adapters.exact import float_above, float_below
+from crosscut.adapters.interrupts import result_on_interrupt
 from crosscut.adapters.model import model_of_bqm
+from crosscut.adapters.ocean.initial_states import lowest_of
 from crosscut.adapters.ocean.samplesets import sampleset_of
 from crosscut.adapters.options import start_run, whole_number
 from crosscut.adapters.solving import solve_model
+from crosscut.adapters.watching import ProgressOption
 from crosscut.errors import CrosscutError
 from crosscut.solver.ground_state import METHODS
 
@@ -33,12 +37,16 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
     @property
     def parameters(self) -> dict[str, list[str]]:
         names = ("pos", "drawing", "num_reads", "time_limit", "num_threads", "seed", "progress")
-        return {name: [] for name in (*names, "executor", "memory_limit")} | {"method": ["methods"]}
+        later = ("initial_states", "gap")
+        return {name: [] for name in (*names, *later, "executor", "memory_limit")} | {
+            "method": ["methods"]
+        }
 
     @property
     def properties(self) -> dict[str, Any]:
         return {"methods": list(METHODS)}
 
+    @result_on_interrupt
     def sample(
         self,
         bqm: Any,
@@ -49,9 +57,11 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         method: str = "auto",
         num_threads: int | None = None,
         seed: Any = None,
-        progress: bool = False,
+        progress: ProgressOption = False,
         executor: Any = None,
         memory_limit: float | str | None = None,
+        initial_states: Any = None,
+        gap: float | None = None,
         **unknown: Any,
     ) -> Any:
         """The ``num_reads`` lowest distinct states, in order, as a SampleSet.
@@ -67,19 +77,27 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
             num_threads: The default is every core, up to 8.
             seed: With one thread, a finished run gives the same sample for the same seed.
             progress: Show incumbent, bound, gap, nodes and elimination's share done on standard
-                error.
+                error. A callable gets a `Progress` instead: now and then, and at the end.
             executor: A `concurrent.futures.Executor` or a Dask client that takes the search's
                 subtrees and elimination's slices, ``num_threads`` at a time; by default as many
                 as it has workers.
             memory_limit: For elimination's tables, in bytes or as a text such as "8GB"; with an
                 executor, for each task. The default is 1.5 GiB.
+            initial_states: Samples in any form that `validate` takes. The search starts from the
+                lowest, and its result is no higher.
+            gap: Stop once energy - bound is at most this share of the energy's magnitude.
 
         Returns:
             A SampleSet. ``info["optimal"]`` says whether its states are proved lowest, up to
             ``info["tolerance"]``. No state is below ``info["lower_bound"]``.
+
+        Raises:
+            KeyboardInterrupt: On Ctrl-C, with the SampleSet so far as its ``result``.
         """
         started = time.perf_counter_ns()
-        self.remove_unknown_kwargs(**unknown)
+        for name in unknown:  # as `remove_unknown_kwargs` does, but past the decorator
+            category = dimod.exceptions.SamplerUnknownArgWarning
+            warnings.warn(f"Ignoring unknown kwarg: {name!r}", category, stacklevel=3)
         run = start_run(time_limit, num_threads, seed, executor, memory_limit)
         count = 1 if num_reads is None else whole_number(num_reads, "num_reads", 1)
         model = model_of_bqm(bqm)
@@ -88,9 +106,18 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
             raise CrosscutError(
                 f"num_reads={num_reads} states of {model.n} variables are too many to hold"
             )
+        hint = lowest_of(initial_states, bqm, model)
         prepared = time.perf_counter_ns()
         answer = solve_model(
-            model, run, method=method, pos=pos, drawing=drawing, count=count, progress=progress
+            model,
+            run,
+            method=method,
+            pos=pos,
+            drawing=drawing,
+            count=count,
+            hint=hint,
+            progress=progress,
+            gap=gap,
         )
         solved = time.perf_counter_ns()
 

@@ -22,7 +22,7 @@ def as_samples(given: Any, layout: Layout) -> Samples:
     except CrosscutError:
         raise
     except DAMAGE as error:
-        raise CrosscutError(f"sampleset is not a set of samples: {describe(error)}") from None
+        raise CrosscutError(f"this is not a set of samples: {describe(error)}") from None
 
 
 def _converted(given: Any, layout: Layout) -> Samples:

@@ -14,6 +14,7 @@ _HOMES = {
     "InfeasibleError": ".errors",
     "MaxCut": ".adapters.maxcut",
     "MilpSampler": ".adapters.milp",
+    "Progress": ".adapters.watching",
     "Report": ".validation.report",
     "find_drawing": ".adapters.drawing.finding",
     "find_planar_subgraph": ".adapters.drawing.finding",
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     from crosscut.adapters.maxcut import max_cut as max_cut
     from crosscut.adapters.milp import MilpSampler as MilpSampler
     from crosscut.adapters.ocean.sampler import CrossingSampler as CrossingSampler
+    from crosscut.adapters.watching import Progress as Progress
     from crosscut.errors import CrosscutError as CrosscutError
     from crosscut.errors import DrawingError as DrawingError
     from crosscut.errors import FormatError as FormatError

@@ -55,7 +55,8 @@ class Run:
     rng: np.random.Generator = field(default_factory=np.random.default_rng)
     threads: int = 1
     tally: Tally = field(default_factory=Tally)
-    report: Callable[[int, int], None] | None = None  # gets the incumbent's energy and the bound
+    # It gets the incumbent's energy and the bound, and may end the search with OutOfTime.
+    report: Callable[[int, int], None] | None = None
     most_work: float = math.inf
     most_solves: float = math.inf
     executor: Executor | None = None  # it takes the long jobs, ``threads`` at a time

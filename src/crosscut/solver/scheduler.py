@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from crosscut.clock import OutOfTime
 from crosscut.solver.engine import Engine
@@ -21,8 +22,9 @@ _REPORT_SOLVES = 40  # the same in planar solves; a report carries a state throu
 def drive(engine: Engine, run: Run) -> Solution:
     """Until the proof, the end of the run's budget, or the deadline."""
     between = max(_REPORT_SECONDS, _REPORT_SOLVES * seconds_per_solve(engine.incumbent.graph))
+    quiet = replace(run, report=None)  # a solve inside an engine is of another graph
     try:
-        while (found := engine.advance(run.allowing(between * run.threads))).gap:
+        while (found := engine.advance(quiet.allowing(between * run.threads))).gap:
             if run.report:
                 run.report(found.energy, found.bound)
             if run.spent():

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crosscut.adapters.samples.layout import UNUSED, Layout, Samples, some
+from crosscut.adapters.samples.layout import Layout, Samples, some
 from crosscut.adapters.samples.objects import as_samples
+from crosscut.adapters.samples.spins import spins_of
 from crosscut.errors import CrosscutError
 from crosscut.graph import Floats, Signs, Weights
 
@@ -62,9 +63,9 @@ def collect_reads(
         chains = []
     breaks: ChainBreaks | None
     if chains:
-        spins, breaks = _vote(_spins_of(samples, qubits, "qubits", notes), variables, chains, share)
+        spins, breaks = _vote(spins_of(samples, qubits, "qubits", notes), variables, chains, share)
     else:
-        spins = _spins_of(samples, variables, "variables", notes)
+        spins = spins_of(samples, variables, "variables", notes)
         breaks = _reported_breaks(vectors.get("chain_break_fraction"), share, notes)
     has_energies = not chains and not np.isnan(reported).all()
     return Reads(
@@ -85,22 +86,6 @@ def _is_unembedded(samples: Samples, variables: Sequence[Hashable], qubits: list
     # If one embedding lies inside another, the samples of the inner one are qubits to the outer.
     is_inner = labels.issuperset(qubits) and not set(qubits).issubset(variables)
     return is_marked and labels.issuperset(variables) and not is_inner
-
-
-def _spins_of(samples: Samples, wanted: Sequence[Hashable], kind: str, notes: list[str]) -> Signs:
-    column = {label: i for i, label in enumerate(samples.labels)}
-    if len(column) < len(samples.labels):
-        repeated = next(v for i, v in enumerate(samples.labels) if column[v] != i)
-        raise CrosscutError(f"the column {repeated!r} is repeated")
-    used = set(wanted)
-    extra = [*(label for label in samples.labels if label not in used), *samples.ignored]
-    if missing := [label for label in wanted if label not in column]:
-        has = f"; they have {some(extra)}" if extra else ""
-        hint = ". If they are already unembedded, leave out the embedding" * (kind == "qubits")
-        raise CrosscutError(f"the samples lack the {kind} {some(missing)}{has}{hint}")
-    if extra:
-        notes.append(f"The samples' columns {some(extra)} are not in the model, and are ignored.")
-    return _as_spins(samples.values.take([column[label] for label in wanted], axis=1), wanted)
 
 
 def _vote(
@@ -129,23 +114,6 @@ def _reported_breaks(
             f"sample {bad[0]} has the chain_break_fraction {fractions[bad[0]]}, not one from 0 to 1"
         )
     return ChainBreaks(float(share @ fractions), float(share @ (fractions > 0)), {})
-
-
-def _as_spins(values: NDArray[Any], labels: Sequence[Hashable]) -> Signs:
-    up, down, zero = values == 1, values == -1, values == 0
-    if not (good := up | down | zero).all():
-        row, column = np.unravel_index(good.argmin(), good.shape)
-        value = values[row : row + 1, column].tolist()[0]
-        raise CrosscutError(
-            f"sample {row} gives {labels[column]!r} the value {value!r}, which is neither a spin "
-            "nor a bit" + "; it marks a qubit that was not used" * bool(value == UNUSED)
-        )
-    if down.any() and zero.any():
-        a, b = (labels[int(mask.argmax()) % len(labels)] for mask in (down, zero))
-        raise CrosscutError(
-            f"the samples are neither spins nor bits: {a!r} has the value -1, and {b!r} has 0"
-        )
-    return np.ascontiguousarray(2 * up.astype(np.int8) - 1, np.int8)
 
 
 def _counts(occurrences: NDArray[Any]) -> Weights:

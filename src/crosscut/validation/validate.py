@@ -11,10 +11,12 @@ import numpy as np
 from crosscut._kernels import Landscape
 from crosscut.adapters.drawing.positions import points_of
 from crosscut.adapters.exact import as_float, check_spread, float_above, float_below
+from crosscut.adapters.interrupts import result_on_interrupt
 from crosscut.adapters.model import model_of_bqm
 from crosscut.adapters.ocean.samplesets import energies_of
 from crosscut.adapters.options import seconds, start_run
 from crosscut.adapters.solving import solve_model
+from crosscut.adapters.watching import ProgressOption
 from crosscut.graph import Signs
 from crosscut.validation import rates
 from crosscut.validation.mismatch import find_mismatch
@@ -29,6 +31,7 @@ _SPIN_OF_A_BIT = (
 )
 
 
+@result_on_interrupt
 def validate(
     bqm: Any,
     sampleset: Any,
@@ -40,7 +43,7 @@ def validate(
     drawing: Any = None,
     num_threads: int | None = None,
     seed: Any = None,
-    progress: bool = False,
+    progress: ProgressOption = False,
     bit_order: str | None = None,
     memory_limit: float | str | None = None,
 ) -> Report:

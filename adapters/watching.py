@@ -1,0 +1,93 @@
+"""What looks on during a solve: the progress line, a user's callable, and the gap to stop at."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from crosscut.adapters.interrupts import holding_interrupt
+from crosscut.clock import OutOfTime
+from crosscut.fixed_point import FixedPoint, round_down
+from crosscut.output.progress import StatusLine
+from crosscut.solver.run import Tally
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a callable ``progress`` gets. The values are energies, or in `max_cut` cuts."""
+
+    incumbent: float  # the best so far
+    bound: float
+    gap: float  # their distance, as a share of the incumbent's magnitude
+    nodes: int
+    seconds: float
+
+
+ProgressOption = bool | Callable[[Progress], object]
+Shown = Callable[[Fraction], Fraction]  # turns an energy into the user's objective
+
+
+class Watcher:
+    def __init__(
+        self, fixed: FixedPoint, tally: Tally, shown: Shown, progress: ProgressOption, gap: float
+    ) -> None:
+        self.gap, self.has_stopped = gap, False
+        self._fixed, self._tally, self._shown = fixed, tally, shown
+        self._callback = progress if callable(progress) else None
+        self._line = StatusLine() if progress and not self._callback else None
+        self._latest: tuple[int, int] | None = None
+        self._started = time.monotonic()
+
+    def report(self, energy: int, bound: int) -> None:
+        """For `Run.report`. It ends the search once the gap is reached."""
+        self.tell(energy, bound)
+        if self.gap and self.gap_between(self._most(energy), bound) <= self.gap:
+            self.has_stopped = True
+            raise OutOfTime
+
+    def tell(self, energy: int, bound: int) -> None:
+        self._latest = energy, bound
+        if self._callback:
+            with holding_interrupt():
+                self._callback(self._progress(energy, bound))
+        elif self._line and self._line.due():
+            self._line.show(self._text(energy, bound))
+
+    def close(self) -> None:
+        if self._line and self._latest:
+            self._line.show(self._text(*self._latest))
+            self._line.close()
+
+    def gap_between(self, energy: Fraction, bound: int) -> float:
+        """Of an energy of the model, and a bound of the solver."""
+        best, limit = self._shown(energy), self._shown(self._least(bound))
+        if best == limit:
+            return 0.0
+        return -round_down(-abs((best - limit) / best)) if best else math.inf
+
+    def _least(self, energy: int) -> Fraction:
+        return self._fixed.value(energy) - self._fixed.error
+
+    def _most(self, energy: int) -> Fraction:
+        return self._fixed.value(energy) + self._fixed.error
+
+    def _progress(self, energy: int, bound: int) -> Progress:
+        limit = self._shown(self._least(bound))
+        is_maximised = self._shown(Fraction(1)) < self._shown(Fraction(0))
+        return Progress(
+            round_down(self._shown(self._fixed.value(energy))),
+            0.0 - round_down(-limit) if is_maximised else round_down(limit),
+            0.0 if energy == bound else self.gap_between(self._most(energy), bound),
+            self._tally.nodes,
+            time.monotonic() - self._started,
+        )
+
+    def _text(self, energy: int, bound: int) -> str:
+        now, share = self._progress(energy, bound), self._tally.share_done
+        gap = f"{abs(now.incumbent - now.bound):.4g} ({100 * now.gap:.3g}%)" if now.gap else "0"
+        text = f"incumbent {now.incumbent:.10g}  bound {now.bound:.10g}  gap {gap}"
+        text += f"  nodes {now.nodes}"
+        return text if share is None or not now.gap else f"{text}  elimination {share:.0%}"
