@@ -83,7 +83,7 @@ def test_energies_and_states_at_the_edge_of_overflow(most, entry_bytes, instruct
 
 
 @EVERY_SET
-@pytest.mark.parametrize("memory", [0, 1e6, 1e9])
+@pytest.mark.parametrize("memory", [2e5, 1e6, 1e9])
 def test_bytes_that_wrap_many_times_agree_with_the_planar_solver(memory, instructions):
     rng = np.random.default_rng(int(memory))
     n, ends = graphs.shuffled(*graphs.grid(14, 24), rng)

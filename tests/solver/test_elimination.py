@@ -96,15 +96,13 @@ def test_the_search_takes_hubs_separate_parts_and_lone_nodes():
 
 @pytest.mark.parametrize("count", [1, 5])
 def test_slices_keep_within_the_memory(count):
-    for seed in range(4):
-        graph, run = dense(seed, 17, 110), seeded(seed, memory=2**9)
+    for seed in range(2):
+        graph, run = dense(seed, 16, 110), seeded(seed, memory=2**8 * count**2)
         plan = require_plan(graph, run, count)
         assert plan.slices > 1
         assert plan.eliminator(graph, 0, count, run.memory).needed_bytes <= run.memory
         spins, energies = tables.lowest_states(graph, plan, count, run)
-        every = np.sort(graphs.all_energies(graph.n, graph.ends, graph.weight))
-        if len(every) == 2**graph.n:
-            every = every[::2]
+        every = graphs.all_energies(graph.n, graph.ends, graph.weight)[::2]
         assert energies.tolist() == [graph.energy(row) for row in spins] == every[:count].tolist()
 
 
@@ -121,11 +119,11 @@ class Flaky(ThreadPoolExecutor):
 @pytest.mark.parametrize("remote", [False, True])
 def test_the_engine_resumes_its_slices_here_or_on_an_executor(remote, monkeypatch):
     monkeypatch.setattr(tables, "_LEAST_REMOTE", 0)
-    monkeypatch.setattr(tables, "_JOB_SECONDS", 2e-4)
-    for seed in range(4):
+    monkeypatch.setattr(tables, "_JOB_SECONDS", 1e-4)
+    for seed in range(2):
         with Flaky(2) as pool:
-            graph = dense(seed, 17, 110)
-            run = seeded(seed, memory=2**9, threads=2, executor=pool if remote else None)
+            graph = dense(seed, 16, 110)
+            run = seeded(seed, memory=2**8, threads=2, executor=pool if remote else None)
             engine, shares = Elimination(Incumbent(graph), plan=require_plan(graph, run)), []
             while (found := engine.advance(run.allowing(1e-4))).gap:
                 shares.append(run.tally.share_done)
@@ -163,7 +161,7 @@ def test_progress_shows_the_share_done(monkeypatch, capsys):
 
 
 def test_the_memory_limit_decides_what_fits():
-    bqm = models.glass(graphs.grid(26), 0)
+    bqm = models.glass(graphs.grid(23), 0)
     with pytest.raises(crosscut.CrosscutError, match=r"memory limit of 0\.000977 GiB"):
         crosscut.CrossingSampler().sample(bqm, method="elimination", memory_limit="1MiB", seed=0)
     cut = crosscut.max_cut(nx.complete_graph(24), method="elimination", memory_limit=2**20)

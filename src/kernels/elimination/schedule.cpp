@@ -26,6 +26,22 @@ constexpr double kWorkPerSavedByte = 24 * kBeyondCache;
 
 double power(int exponent) { return std::ldexp(1.0, exponent); }
 
+Vector<std::uint8_t> count_joined(const EliminationTree& tree) {
+  Vector<std::uint64_t> reached(tree.size());  // of each scope, what is in a child's too
+  Vector<std::uint8_t> joined(tree.size());
+  for (int i = 0; i < tree.size(); ++i) {
+    joined[i] = static_cast<std::uint8_t>(std::popcount(reached[i]) + 1);
+    if (tree.width(i) == 0) continue;
+    const auto above = tree.scope(tree.parent(i));
+    int bit = 0;
+    for (int place : tree.scope(i).subspan(1)) {
+      while (above[bit] != place) ++bit;
+      reached[tree.parent(i)] |= std::uint64_t{1} << bit;
+    }
+  }
+  return joined;
+}
+
 }  // namespace
 
 Scheduler::Scheduler(const EliminationTree& tree, int entry_bytes)
@@ -33,7 +49,8 @@ Scheduler::Scheduler(const EliminationTree& tree, int entry_bytes)
       entry_shift_(std::countr_zero<unsigned>(entry_bytes)),
       parent_(tree.size()),
       first_child_(tree.size(), kNone),
-      is_spliced_(tree.size()) {
+      is_spliced_(tree.size()),
+      joined_(count_joined(tree)) {
   // An addend may become as large as its parent's table in its last step alone. That step is
   // spliced in before the parent's, so that the large addend is never written.
   Vector<int> widest_child(tree.size()), next_spliced(tree.size(), kNone);
@@ -152,12 +169,16 @@ int Scheduler::leaving(int place, int end) const {
   const auto scope = tree_.scope(host);
   const auto unknown =
       scope.empty() || scope.back() < end ? scope.end() : std::ranges::lower_bound(scope, end);
-  return static_cast<int>(unknown - scope.begin()) + (host != place && host < end);
+  const int count = static_cast<int>(unknown - scope.begin());
+  return host == place ? count : std::min<int>(count + (host < end), joined_[host]);
 }
 
 int Scheduler::entering(int place, int end) const {
   const int child = first_child_[place];
-  return child == kNone ? 0 : child + 1 == place ? leaving(child, end) : leaving(place, end) + 1;
+  if (child == kNone) return 0;
+  if (child + 1 == place) return leaving(child, end);
+  const int most = leaving(place, end) + 1;
+  return is_spliced_[place] ? most : std::min<int>(most, joined_[place]);
 }
 
 int Scheduler::log_bytes(int variables) const {

@@ -56,6 +56,7 @@ class Scheduler {
   const int entry_shift_;
   Vector<int> parent_, first_child_;
   Vector<char> is_spliced_;
+  Vector<std::uint8_t> joined_;  // the variables in the children's tables together
 };
 
 }  // namespace crosscut

@@ -98,7 +98,8 @@ class OrderSearch:
     def __init__(
         self, graph: Graph, hub: int = NO_HUB, widest: int = WIDEST, best: Order | None = None
     ) -> None:
-        self._graph, self._hub, self._widest = graph, hub, widest
+        self._graph, self._hub = graph, hub
+        self.widest = widest
         self.best = best
         self.rounds = self.idle_rounds = 0  # in all, and since the last gain worth the name
         self.spent = 0.0  # work
@@ -124,7 +125,7 @@ class OrderSearch:
             freed = with_scopes(graph, self._anneal(_kernels.anneal_fronts, nodes, run))
             self._polish(min(swept, layered, freed, key=self._cost), run)
         if self.rounds % _ROUNDS_PER_LEAST_FILL == 1:
-            widest = min(self.best.width + 1, WIDEST) if self.best else self._widest
+            widest = min(self.best.width + 1, WIDEST) if self.best else self.widest
             self._polish(greedy_order(graph, self._hub, Heuristic.LEAST_FILL, widest, run), run)
         self.rounds += 1
         self.idle_rounds = 0 if self._cost(self.best) < _GAIN * cost else self.idle_rounds + 1
@@ -137,12 +138,12 @@ class OrderSearch:
         if order is None:
             return math.inf
         entries = order.entries + _PASSES_PER_NEW_TABLE * 2.0**order.width
-        return entries * 2.0 ** max(order.width - self._widest, 0)
+        return entries * 2.0 ** max(order.width - self.widest, 0)
 
     def _anneal(self, kernel: Callable[..., Indices], nodes: Indices, run: Run) -> Indices:
         graph, moves = self._graph, self._moves()
         run.tally.count(moves * self._per_sweep)
-        return kernel(graph.n, graph.ends, nodes, moves, self._widest, run.seed(), run.clock)
+        return kernel(graph.n, graph.ends, nodes, moves, self.widest, run.seed(), run.clock)
 
     def _polish(self, order: Order | None, run: Run) -> None:
         if order is None or self._cost(order) > _WORTH_POLISHING * self._cost(self.best):
@@ -150,6 +151,6 @@ class OrderSearch:
         graph, rounds = self._graph, _ROTATIONS_PER_MOVE * self._moves()
         run.tally.count(rounds * graph.n * _PER_ROTATION)
         nodes = _kernels.anneal_tree(
-            graph.n, graph.ends, order.nodes, rounds, self._widest, run.seed(), run.clock
+            graph.n, graph.ends, order.nodes, rounds, self.widest, run.seed(), run.clock
         )
         self.best = min(self.best, with_scopes(graph, nodes), key=self._cost)

@@ -96,9 +96,10 @@ class Planner:
     def improve(self, run: Run) -> None:
         search = self._searching(run)
         search.improve(run)
-        if search.best is not self._order:
-            self._order = search.best
-            self._consider(search.best, run)
+        if (order := search.best) and order is not self._order:
+            self._order, plan = order, self._consider(order, run)
+            if plan and plan.slices > 1 and order.width == search.widest:
+                search.widest = max(order.width - 1, 0)  # several tables of that width meet
 
     def _searching(self, run: Run) -> OrderSearch:
         if not self._search:
@@ -106,11 +107,12 @@ class Planner:
             self._search = OrderSearch(self._graph, self._hub, widest, self._order)
         return self._search
 
-    def _consider(self, order: Order | None, run: Run) -> None:
+    def _consider(self, order: Order | None, run: Run) -> Plan | None:
         most = min(self._most_work, _LONGEST * run.threads)
         plan = plan_along(self._graph, order, self._count, most, run) if order else None
         if plan and (not self.plan or plan.seconds < self.plan.seconds):
             self.plan = plan
+        return plan
 
 
 def plan_within(graph: Graph, work: float, run: Run, count: int = 1) -> Plan | None:
