@@ -88,6 +88,11 @@ def solver_options(options: argparse.Namespace, model: ModelFile) -> dict[str, A
     }
 
 
+def short_name(path: str) -> str:
+    """For a page that is passed on, and need not tell the folders."""
+    return "standard input" if path == "-" else Path(path).name
+
+
 def picture_format(path: str, option: str) -> str:
     if (kind := Path(path).suffix.lower()[1:]) not in ("svg", "png", "pdf"):
         raise CrosscutError(f"{option} {path} is no picture: it must end in .svg, .png or .pdf")

@@ -30,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SAMPLES",
         help="JSON of dimod, OpenJij, Leap, bqpjson or Qiskit; CSV; .npy; or rows of spins or bits",
     )
+    parser.add_argument("--sampler", metavar="NAME", help="what the report calls the sampler")
     parser.add_argument("--embedding", metavar="FILE", help="a JSON object of variable: [qubits]")
     parser.add_argument(
         "--bit-order",
@@ -55,6 +56,8 @@ def run(options: argparse.Namespace) -> Exit:
             embedding=embedding,
             time_per_read=options.time_per_read,
             bit_order=options.bit_order,
+            name=inputs.short_name(options.file),
+            sampler=options.sampler,
             **arguments,
         )
 
@@ -63,6 +66,7 @@ def run(options: argparse.Namespace) -> Exit:
         meaning += f"; energy = -{'cut' if model.convention == 'maxcut' else 'objective'}"
     notes = [
         f"The convention is {model.convention}: {meaning}.",
+        f"The samples are from {inputs.short_name(options.samples)}.",
         *model.notes,
     ]
     report = replace(report, notes=notes + report.notes)

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from crosscut.graph import Floats, Weights
+from crosscut.graph import Floats, Indices, Weights
 from crosscut.validation import rates
 from crosscut.validation.clusters import Cluster
 from crosscut.validation.mismatch import Mismatch
+from crosscut.validation.origin import Origin
 from crosscut.validation.reads import ChainBreaks
 
 STATUSES = ("optimal", "suboptimal", "undecided")
@@ -37,6 +38,9 @@ class Findings:
     example_clusters: list[Cluster]
     positions: Floats | None  # in the order of ``ground_state``
     notes: list[str]
+    _: KW_ONLY
+    origin: Origin | None = None  # a stored report may lack these two
+    bonds: Indices | None = None  # for the map, as pairs of rows of ``positions``
 
     @property
     def num_reads(self) -> int:

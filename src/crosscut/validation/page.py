@@ -1,55 +1,51 @@
-"""The findings as HTML, with no script and no outside file."""
+"""The findings as HTML."""
 
 from __future__ import annotations
 
 from crosscut.adapters.samples.layout import some
-from crosscut.validation.charts import CLUSTER_COLOURS, cluster_map, histogram
 from crosscut.validation.findings import Findings
-from crosscut.validation.markup import element, escape
+from crosscut.validation.histogram import histogram
+from crosscut.validation.markup import document, element, escape, facts, swatch, table
+from crosscut.validation.site_map import cluster_colour, site_map
 from crosscut.validation.summary import example_title, summary_rows
 
 _MOST_CLUSTERS = 20
-_CELL = "text-align:left;vertical-align:top;padding:.25em 1em .25em 0;overflow-wrap:anywhere"
-_HEAD = (
-    '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
-    "<title>crosscut validation</title><style>:root{color-scheme:light dark}"
-    "body{font:15px/1.45 system-ui,sans-serif;max-width:680px;margin:2em auto;padding:0 1em}"
-    "</style>"
-)
 
 
 def fragment(found: Findings) -> str:
     """Styled inline, so that it changes nothing around it in a notebook."""
-    rows = [_row(escape(name), escape(value)) for name, value in summary_rows(found)]
-    parts = [element("table", "".join(rows)), element("h3", "Energies"), histogram(found)]
+    parts = [facts(summary_rows(found)), element("h3", "Energies"), histogram(found)]
+    has_breaks = found.chain_breaks and any(found.chain_breaks.by_variable.values())
     if found.example is not None:
         parts += [element("h3", "Wrong clusters"), element("p", escape(example_title(found) + "."))]
-        if found.positions is not None:
-            parts.append(cluster_map(found, found.positions))
+    elif found.positions is not None and has_breaks:
+        parts.append(element("h3", "Broken chains"))
+    if found.positions is not None and (found.example is not None or has_breaks):
+        parts.append(site_map(found, found.positions))
+    if found.example is not None:
         parts.append(_cluster_table(found))
     return element("div", "\n".join(parts))
 
 
 def page(found: Findings) -> str:
-    body = element("body", element("h1", "Validation of samples") + fragment(found))
-    return "<!DOCTYPE html>\n" + element("html", element("head", _HEAD) + body, lang="en") + "\n"
+    return document("Validation of samples", fragment(found))
 
 
 def _cluster_table(found: Findings) -> str:
-    rows = [_row("Cluster", *(element("b", name) for name in ("Gain", "Size", "Variables")))]
-    for i, cluster in enumerate(found.example_clusters[:_MOST_CLUSTERS]):
-        dot = element(
-            "span", "&#9679; ", style=f"color:{CLUSTER_COLOURS[i % len(CLUSTER_COLOURS)]}"
+    rows = [
+        (
+            swatch(cluster_colour(i), str(i + 1)),
+            f"{cluster.gain:.6g}",
+            str(len(cluster.variables)),
+            element(
+                "code",
+                escape(some(cluster.variables)),
+                style="font-size:.8em;overflow-wrap:anywhere",
+            ),
         )
-        size = str(len(cluster.variables))
-        rows.append(
-            _row(f"{dot}{i + 1}", f"{cluster.gain:.6g}", size, escape(some(cluster.variables)))
-        )
+        for i, cluster in enumerate(found.example_clusters[:_MOST_CLUSTERS])
+    ]
     more = len(found.example_clusters) - _MOST_CLUSTERS
-    return element("table", "".join(rows)) + (element("p", f"And {more} more.") if more > 0 else "")
-
-
-def _row(head: str, *cells: str) -> str:
-    first = element("th", head, style=_CELL + ";white-space:nowrap")
-    short = "".join(element("td", cell, style=_CELL + ";white-space:nowrap") for cell in cells[:-1])
-    return element("tr", first + short + element("td", cells[-1], style=_CELL))
+    return table(("Cluster", "Gain", "Size", "Labels"), rows) + (
+        element("p", f"And {more} more.") if more > 0 else ""
+    )

@@ -14,11 +14,12 @@ import numpy as np
 from crosscut.adapters.files.label_codec import decode_label, encode_label
 from crosscut.adapters.files.stored import StoredFormat
 from crosscut.errors import CrosscutError, FormatError
-from crosscut.graph import Signs
+from crosscut.graph import Indices, Signs, pairs
 from crosscut.output.text import spreadsheet_text
 from crosscut.validation.clusters import Cluster
 from crosscut.validation.findings import STATUSES, Findings
 from crosscut.validation.mismatch import Mismatch
+from crosscut.validation.origin import Origin
 from crosscut.validation.reads import ChainBreaks
 
 # Version 2 lets the chain breaks by variable be null. Only a report that needs it is written so.
@@ -64,6 +65,8 @@ def to_record(found: Findings) -> dict[str, Any]:
             for cluster in found.example_clusters
         ],
         "positions": None if found.positions is None else found.positions.tolist(),
+        **({} if found.origin is None else {"origin": asdict(found.origin)}),
+        **({} if found.bonds is None else {"bonds": found.bonds.tolist()}),
     }
 
 
@@ -98,6 +101,8 @@ def from_json(text: str | bytes) -> dict[str, Any]:
             "positions": None
             if record["positions"] is None
             else np.array(record["positions"], np.float64).reshape(len(labels), 2),
+            "origin": Origin(**record["origin"]) if "origin" in record else None,
+            "bonds": _bonds(record["bonds"], len(labels)) if "bonds" in record else None,
         }
     except (KeyError, IndexError, TypeError, ValueError, OverflowError) as error:
         raise FormatError(f"the report is damaged: {error!r}") from None
@@ -112,6 +117,13 @@ def to_csv(found: Findings, samples: Signs | None) -> str:
     for i, row in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
         writer.writerow([*row, *(() if samples is None else samples[i].tolist())])
     return text.getvalue()
+
+
+def _bonds(listed: Any, variables: int) -> Indices:
+    bonds = np.array(listed, np.int64).reshape(len(listed), 2)
+    if ((bonds < 0) | (bonds >= variables)).any():
+        raise ValueError("a bond ends at no variable")
+    return pairs(bonds)
 
 
 def _label(label: Hashable) -> Any:

@@ -20,6 +20,7 @@ def summary_rows(found: Findings) -> list[tuple[str, str]]:
     else:
         ground = f"between {found.lower_bound:.12g} and {found.ground_energy:.12g}, not proved"
     rows = [
+        *_origin_rows(found),
         ("Ground energy", ground),
         (
             "Reads",
@@ -40,7 +41,7 @@ def summary_rows(found: Findings) -> list[tuple[str, str]]:
         rows.append(("Time to solution, 99%", f"{shown} (at {found.time_per_read:.3g} s a read)"))
     if breaks := found.chain_breaks:
         worst, rate = max(breaks.by_variable.items(), key=lambda item: item[1], default=(None, 0))
-        most = f"; most often {worst!r}, {rate:.1%}" if rate else ""
+        most = f"; most often for the variable [{worst!r}], in {rate:.1%}" if rate else ""
         rows.append(
             ("Chain breaks", f"{breaks.rate:.2%} of chains, in {breaks.reads:.1%} of reads{most}")
         )
@@ -52,7 +53,25 @@ def summary_rows(found: Findings) -> list[tuple[str, str]]:
                 f"{wrong.explanation}",
             )
         )
-    return rows + [("Note", note) for note in found.notes]
+    rows += [("Note", note) for note in found.notes]
+    return rows + ([("Judged by", f"crosscut {found.origin.version}")] if found.origin else [])
+
+
+def _origin_rows(found: Findings) -> list[tuple[str, str]]:
+    count = len(found.ground_state)
+    if (origin := found.origin) is None:
+        return [("Model", counted(count, "variable"))]
+    sizes = (
+        counted(count, f"{origin.vartype} variable"),
+        counted(origin.interactions, "interaction"),
+        counted(origin.fields, "linear term"),
+    )
+    name = f"{origin.model}: " if origin.model else ""
+    return [("Model", name + ", ".join(sizes)), ("Sampler", origin.sampler or "not named")]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def example_title(found: Findings) -> str:
@@ -60,7 +79,7 @@ def example_title(found: Findings) -> str:
     residual, count = found.residual_energies[found.example], len(found.example_clusters)
     return (
         f"The best suboptimal sample, row {found.example}, is {residual:.6g} too high, in "
-        f"{count} cluster{'s' * (count != 1)}"
+        + counted(count, "cluster")
     )
 
 
@@ -69,7 +88,8 @@ def summary_text(found: Findings) -> str:
     if found.example is not None:
         lines += ["", example_title(found) + ":"]
         lines += [
-            f"  {cluster.gain:.6g} from flipping {some(cluster.variables)}"
+            f"  gain {cluster.gain:.6g} from flipping "
+            f"{counted(len(cluster.variables), 'variable')}: [{some(cluster.variables)}]"
             for cluster in found.example_clusters[:_MOST_CLUSTERS]
         ]
         if (more := len(found.example_clusters) - _MOST_CLUSTERS) > 0:

@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 import logging
-import math
 from typing import Any
 
 import numpy as np
 
-from crosscut._kernels import Landscape
 from crosscut.adapters.drawing.positions import points_of
-from crosscut.adapters.exact import as_float, check_spread, float_above, float_below
+from crosscut.adapters.exact import as_float, check_spread, float_above
 from crosscut.adapters.interrupts import result_on_interrupt
 from crosscut.adapters.model import model_of_bqm
-from crosscut.adapters.ocean.samplesets import energies_of
 from crosscut.adapters.options import seconds, start_run
-from crosscut.adapters.solving import solve_model
 from crosscut.adapters.watching import ProgressOption
-from crosscut.graph import Signs
 from crosscut.validation import rates
 from crosscut.validation.mismatch import find_mismatch
+from crosscut.validation.origin import origin_of
 from crosscut.validation.reads import collect_reads
 from crosscut.validation.report import Evidence, Report
+from crosscut.validation.site_map import MOST_BONDS
+from crosscut.validation.verdicts import judge, values_of, with_apex
 
 logger = logging.getLogger(__name__)
 
@@ -46,6 +44,8 @@ def validate(
     progress: ProgressOption = False,
     bit_order: str | None = None,
     memory_limit: float | str | None = None,
+    name: str | None = None,
+    sampler: str | None = None,
 ) -> Report:
     """Were these samples optimal, how far off, and where?
 
@@ -60,6 +60,8 @@ def validate(
         pos: An (x, y) for each variable, for the map of the wrong clusters.
         bit_order: For bit strings: "qiskit" if the first variable is the rightmost bit, "qiskit-z"
             if also the bit 0 is the spin +1, and "plain" if it is the leftmost.
+        name: What the report calls the model.
+        sampler: What it calls the sampler. The default comes from the samples' ``info``.
 
     The other arguments are those of `CrossingSampler.sample`.
 
@@ -82,52 +84,29 @@ def validate(
         logger.warning(_SPIN_OF_A_BIT)
     if time_per_read is None:
         count = int(reads.occurrences.sum())
-        per_read, origin = rates.time_per_read(reads.info, count, reads.is_sorted)
-        notes += origin
+        per_read, source = rates.time_per_read(reads.info, count, reads.is_sorted)
+        notes += source
     else:
         per_read = seconds(time_per_read, "time_per_read")
 
-    def values(spins: Signs) -> Signs:
-        return (spins > 0).astype(np.int8) if terms.binary else spins
+    origin = origin_of(model, name, sampler, reads.info)
+    layout = {"pos": pos if drawing is None else None, "drawing": drawing}
+    verdicts = judge(bqm, model, reads.spins, run, progress=progress, **layout)
 
-    energies = energies_of(bqm, model, values(reads.spins))
-    answer = solve_model(
-        model,
-        run,
-        pos=pos if drawing is None else None,
-        drawing=drawing,
-        hint=reads.spins[energies.argmin()],
-        progress=progress,
-    )
-
-    # The verdicts compare the solver's integers, where no rounding of a sum can blur them.
-    fixed, graph = answer.fixed, answer.fixed.graph
-    spins = np.pad(np.concatenate([reads.spins, answer.spins]), ((0, 0), (0, 1)), constant_values=1)
-    exact = Landscape(graph.n, graph.ends, graph.weight).energies(spins)
-    best = len(exact) - 1 - int(exact[::-1].argmin())
-    slack = math.floor(2 * fixed.error / fixed.unit)
-    optimal = bool(exact[best] == answer.bound)
-    is_optimal = optimal & (exact[:-1] <= answer.bound + slack)
-    is_worse = exact[:-1] > exact[best] + slack
-    best_energy = float(energies_of(bqm, model, values(spins[[best], :-1]))[0])
-    if not optimal:  # states that break lowered hard bonds are not in the model's order
-        is_worse &= energies >= best_energy
-
-    ground_energy = min(best_energy, float(energies.min()))
-    evidence = Evidence(fixed, spins[:-1], spins[best], terms)
-    example = (
-        int(np.flatnonzero(is_worse)[exact[:-1][is_worse].argmin()]) if is_worse.any() else None
-    )
+    energies, example = verdicts.energies, verdicts.example
+    evidence = Evidence(verdicts.fixed, with_apex(reads.spins), verdicts.best, terms)
+    is_optimal = verdicts.status == "optimal"
     seen = np.packbits(reads.spins[is_optimal & (reads.occurrences > 0)] > 0, axis=1)
+    bonds = terms.ends[terms.quadratic != 0]
     return Report(
-        ground_energy=ground_energy,
-        lower_bound=min(float_below(answer.lower_bound, "the lower bound"), ground_energy),
-        optimal=optimal,
-        tolerance=float_above(fixed.tolerance, "the tolerance"),
-        ground_state=dict(zip(labels, values(spins[best, :-1]).tolist(), strict=True)),
+        ground_energy=verdicts.ground_energy,
+        lower_bound=verdicts.lower_bound,
+        optimal=verdicts.optimal,
+        tolerance=float_above(verdicts.fixed.tolerance, "the tolerance"),
+        ground_state=dict(zip(labels, values_of(model, verdicts.best[:-1]).tolist(), strict=True)),
         energies=energies,
         num_occurrences=reads.occurrences,
-        status=np.select([is_optimal, is_worse], ["optimal", "suboptimal"], "undecided"),
+        status=verdicts.status,
         distinct_ground_states=len({row.tobytes() for row in seen}),
         mismatch=None
         if reads.reported is None
@@ -140,5 +119,7 @@ def validate(
         else evidence.clusters(example, labels, run.clock.remaining()),
         positions=positions,
         notes=notes,
+        origin=origin,
+        bonds=bonds if positions is not None and len(bonds) <= MOST_BONDS else None,
         _evidence=evidence,
     )
