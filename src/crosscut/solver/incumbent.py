@@ -35,6 +35,11 @@ class Incumbent:
     def gap(self) -> int:
         return self.solution.gap
 
+    def lag(self, bound: int) -> float:
+        """How many times the best gap this bound leaves."""
+        best = self.solution
+        return (best.energy - bound) / max(best.gap, 1)
+
     @cached_property
     def landscape(self) -> Landscape:
         return Landscape(self.graph.n, self.graph.ends, self.graph.weight)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 from crosscut.drawing.subgraph import filled, heaviest_first, loss, planar_subgraph
 from crosscut.graph import Mask, where
 from crosscut.solver.bounds.cycles import CycleBound, planar_first
+from crosscut.solver.bounds.tables.engine import TableSweep
+from crosscut.solver.bounds.tables.layout import Layout
 from crosscut.solver.crossings.planar import solve_planar
 from crosscut.solver.crossings.skeleton import Leaves
 from crosscut.solver.crossings.theorem import quick_drawing
@@ -16,7 +19,8 @@ from crosscut.solver.engine import Deferred, Engine
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
 from crosscut.solver.reductions.blocks import Blocks
-from crosscut.solver.reductions.local import reduce_locally
+from crosscut.solver.reductions.local import Rule, reduce_locally
+from crosscut.solver.reductions.penalties import reduce_penalties
 from crosscut.solver.reductions.persistence import fix_persistent
 from crosscut.solver.reductions.reduction import EngineFor, Reduced
 from crosscut.solver.reductions.sides import Sides, find_sides
@@ -30,6 +34,7 @@ _FAR_FROM_PLANAR = 0.36  # the share of edges left out; a field on every site of
 _EARLY, _LATE = 5, 500
 _FEW_POLES = 6  # the hubs, which are the likeliest
 _POLE_SEARCH_EDGES = 10**7  # visited by the late search for poles, in about a tenth of a second
+_SPARSE = 8  # edges for each node; the bags of a denser graph would be too many
 _FEW_EDGES = 200  # a second planar subgraph costs next to nothing
 
 
@@ -41,8 +46,13 @@ def presolved(piece: Piece, incumbent: Incumbent | None = None) -> Engine:
 
     def reduce(run: Run) -> Engine:
         run.tally.methods.add("presolve")
+        if smaller := reduce_penalties(piece):
+            return Reduced(own, smaller, presolved)
         blocks = partial(Blocks, engine_for=_every_method)
-        return Reduced(own, reduce_locally(piece, run.clock), blocks)
+        # The other rules would merge nodes of different groups, and cost the tables their bags.
+        has_groups = not piece.kept.any() and Layout.of(piece.graph).group is not None
+        rules = Rule.SERIES if has_groups else Rule.ALL
+        return Reduced(own, reduce_locally(piece, run.clock, rules), blocks)
 
     return Rivals(own, [Deferred(own, 0, reduce)])
 
@@ -61,6 +71,7 @@ def _every_method(piece: Piece) -> Engine:
         Elimination(incumbent, near_planar=bool(piece.kept.any())),
         Deferred(incumbent, _EARLY * solve, block.persistence),
         Deferred(incumbent, _EARLY * solve, partial(block.sides, _FEW_POLES)),
+        Deferred(incumbent, _EARLY * solve, block.tables),
         Deferred(incumbent, ROOT_STEPS * solve, block.cycle_search),
         Annealing(incumbent),
         Deferred(incumbent, _LATE * solve, partial(block.sides, many_poles)),
@@ -76,6 +87,7 @@ class _Block:
         self._piece, self._graph = piece, piece.graph
         self.incumbent = Incumbent(piece.graph, piece.hint)
         self._kept: Mask | None = None
+        self._suits_tables = False
 
     def planar(self, run: Run) -> None:
         with run.preparing(self._graph):
@@ -92,7 +104,27 @@ class _Block:
         piece = replace(self._piece, hint=self.incumbent.spins)
         return Sides(self.incumbent, piece, separation, presolved) if separation else None
 
+    def tables(self, run: Run) -> Engine | None:
+        """At once where they see a structure that cycles do not, else when those have failed."""
+        graph, incumbent = self._graph, self.incumbent
+        if graph.m > _SPARSE * graph.n:
+            return None
+
+        def sweep(run: Run) -> Engine:
+            return TableSweep(incumbent, self._piece, layout or Layout.of(graph), presolved, run)
+
+        is_lattice = self._piece.kept.any() and 2 * graph.degrees().max() < graph.n
+        layout = None if is_lattice else Layout.of(graph)
+        self._suits_tables = layout is not None and layout.has_structure
+        return Deferred(incumbent, 0, sweep) if self._suits_tables else self._late(sweep)
+
     def cycle_search(self, run: Run) -> Engine:
+        return self._late(self._cycle_search) if self._suits_tables else self._cycle_search(run)
+
+    def _late(self, build: Callable[[Run], Engine]) -> Engine:
+        return Deferred(self.incumbent, _LATE * seconds_per_solve(self._graph), build)
+
+    def _cycle_search(self, run: Run) -> Engine:
         piece = replace(self._piece, kept=self._planar_part(run))
         return _cycle_search(piece, self.incumbent, presolved, run)
 

@@ -1,6 +1,10 @@
 // crosscut._kernels. The functions are described in src/crosscut/_kernels.pyi.
 #include "python/arrays.h"
 
+namespace crosscut::python {
+void bind_tables(nb::module_& module);
+}
+
 NB_MODULE(_kernels, module) {
   using namespace crosscut::python;
   bind_graph(module);
@@ -8,5 +12,6 @@ NB_MODULE(_kernels, module) {
   bind_drawing(module);
   bind_search(module);
   bind_presolve(module);
+  bind_tables(module);
   bind_elimination(module);
 }

@@ -1,0 +1,1 @@
+"""A bound from small overlapping tables, and the sweep that it prunes."""
