@@ -116,7 +116,7 @@ def _lowered(piece: Piece, model: Penalties) -> Reduction | None:
     others = np.concatenate([model.linear, 2 * model.coupling[~is_conflict]])
     unit = math.lcm(int(np.gcd.reduce(others)) or 2, 2)
     enough = (model.needed // unit + 1) * unit // 2
-    drop = np.where(is_conflict, np.maximum(model.coupling - enough, 0), 0)
+    drop = np.maximum(model.coupling - enough, 0).astype(np.int64) * is_conflict
     at_node = np.zeros(graph.n, np.int64)
     np.add.at(at_node, graph.ends.ravel(), drop.repeat(2))
     weight, sites = graph.weight - drop * graph.states(model.on), where(model.spokes >= 0)

@@ -69,8 +69,7 @@ class Search(Engine):
     def _lag(self) -> float:
         """Its own gap, in multiples of the gap that the best of all engines leaves."""
         own = max(self._root.bound, self._tree.bound()) if self._tree else self._root.bound
-        best = self.incumbent.solution
-        return min(max((best.energy - own) / max(best.gap, 1), 1), _MOST_LAG)
+        return min(max(self.incumbent.lag(own), 1), _MOST_LAG)
 
     def _work(self, run: Run) -> None:
         run.tally.methods.add(self._workers.bound().method)
@@ -123,7 +122,9 @@ class Search(Engine):
             self._workers.release(tree)
             self._subtrees.grow(tree, self._tree_turn, run)
         else:
-            self._workers.grow(tree, run.allowing(self._subtrees.local_turn(self._tree_turn, run)))
+            turn = self._subtrees.local_turn(self._tree_turn, run)
+            least = self._workers.bound().seconds_per_step  # a smaller rest could round to nothing
+            self._workers.grow(tree, run.allowing(max(turn, least)))
 
     def _warn_of_long_proof(self, run: Run) -> None:
         """It has the turn, so no engine expects to be quicker."""

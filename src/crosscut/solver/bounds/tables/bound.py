@@ -142,7 +142,7 @@ class TableBound:
         slack = self.tables.slacks_at(layout.inward(self._incumbent.spins))
         bag, place = np.nonzero(bags > 0)
         shares = np.minimum(slack, self.coarse.typical)[bag]
-        return np.bincount(bags[bag, place], shares, layout.graph.n)
+        return np.bincount(bags[bag, place], shares, layout.graph.n).astype(float)
 
     def _step(self, value: int) -> Step:
         """An incumbent with a conflict may be below a bound that leaves it out."""

@@ -46,7 +46,7 @@ class Layout:
     def has_structure(self) -> bool:
         """Whether it has groups, or mostly conflicts. Cycles see neither."""
         plain = np.count_nonzero(self.graph.ends.min(axis=1))
-        return self.group is not None or 2 * np.count_nonzero(self.conflicts[:, 0]) > plain
+        return self.group is not None or bool(2 * np.count_nonzero(self.conflicts[:, 0]) > plain)
 
     @property
     def front(self) -> int:
@@ -68,7 +68,7 @@ class Layout:
             order = _kernels.anneal_fronts(
                 count, links, order, _FRONT_ROUNDS, WIDEST, run.seed(), run.clock
             )
-            order = 1 + np.argsort(-np.argsort(order)[group[1:]], kind="stable")
+            order = indices(1 + np.argsort(-np.argsort(order)[group[1:]], kind="stable"))
         swept = self._renumbered(order)
         size = max(swept.front, 1) * (_BAND_OF_NODES if group is None else _BAND_OF_GROUPS)
         edges = np.linspace(1, graph.n, math.ceil(graph.n / size) + 1).astype(int)
@@ -81,7 +81,7 @@ class Layout:
             across[nodes], start = np.linspace(0, 1, len(nodes)), int(nodes[0])
         if group is None:
             # Row by row, a sweep would hold every pattern of its first row before it merged any.
-            order = np.lexsort((across, np.searchsorted(bands, np.arange(graph.n), "right")))
+            order = indices(np.lexsort((across, np.searchsorted(bands, range(graph.n), "right"))))
             swept, across = swept._renumbered(order[1:]), across[order]
         return replace(swept, bands=tuple(bands[:-1]), across=across)
 
