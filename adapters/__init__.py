@@ -9,12 +9,14 @@ _HOMES = {
     "APEX": ".model",
     "Copy": ".drawing",
     "bqm_to_maxcut": ".ocean.conversion",
+    "bqm_to_pulp": ".milp",
     "cut_to_sample": ".ocean.conversion",
     "maxcut_to_bqm": ".ocean.conversion",
 }
 
 if TYPE_CHECKING:
     from crosscut.adapters.drawing import Copy as Copy
+    from crosscut.adapters.milp import bqm_to_pulp as bqm_to_pulp
     from crosscut.adapters.model import APEX as APEX
     from crosscut.adapters.ocean.conversion import bqm_to_maxcut as bqm_to_maxcut
     from crosscut.adapters.ocean.conversion import cut_to_sample as cut_to_sample

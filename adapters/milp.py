@@ -6,6 +6,7 @@ It shares no solving code with `CrossingSampler`, so that the two check each oth
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from typing import Any
@@ -13,7 +14,7 @@ from typing import Any
 import dimod
 import numpy as np
 
-from crosscut.adapters.exact import exact_energy, float_above, float_below
+from crosscut.adapters.exact import as_float, exact_energy, float_above, float_below
 from crosscut.adapters.model import Model, model_of_bqm
 from crosscut.adapters.ocean.samplesets import sampleset_of
 from crosscut.adapters.options import start_clock
@@ -73,6 +74,24 @@ class MilpSampler(dimod.Sampler):  # type: ignore[misc]
         return sampleset
 
 
+def bqm_to_pulp(bqm: Any) -> Any:
+    """The oracle's program for a model, as an LpProblem whose objective is the energy.
+
+    ``x0``, ``x1``, ... are the variables in the order of ``bqm.variables``, with 0 for the spin -1.
+    ``z0_1`` is 1 if ``x0`` and ``x1`` differ. One more x is fixed at 1, and carries the fields.
+
+    >>> problem = bqm_to_pulp(dimod.BQM({"a": 1}, {("a", "b"): -2}, 0, "SPIN"))
+    >>> sorted(problem.variablesDict())
+    ['x0', 'x1', 'x2', 'z0_1', 'z0_2']
+    """
+    model = model_of_bqm(bqm)
+    weights, unit = _cut_weights(model)
+    costs = {edge: as_float(-2 * unit * Fraction(w), "a bias") for edge, w in weights.items()}
+    uncut = as_float(exact_energy(model.terms, np.ones(model.n, np.int8)), "an energy")
+    problem, _ = _program(range(model.n + 1), costs, uncut, Clock(math.inf))
+    return problem
+
+
 def _step(model: Model) -> Fraction:
     """Any two energies differ by a multiple of it."""
     biases = [Fraction(b) for b in {*model.terms.linear.tolist(), *model.terms.quadratic.tolist()}]
@@ -110,23 +129,11 @@ def _max_cut(n: int, weights: Weights, clock: Clock) -> tuple[Signs, float, bool
     if most == 0 or clock.expired():
         return spins, most, most == 0
     top = max(map(abs, weights.values()))
-    problem = pulp.LpProblem("max_cut", pulp.LpMinimize)
     used = sorted({v for edge in weights for v in edge})
-    side = {v: problem.add_variable(f"x{v}", 0, int(v != used[-1]), "Integer") for v in used}
-    is_cut = {(u, v): problem.add_variable(f"z{u}_{v}", 0, 1) for u, v in weights}
-    problem += pulp.lpSum(-w / top * _LARGEST * is_cut[edge] for edge, w in weights.items())
-    triples = [(side[u], side[v], z) for (u, v), z in is_cut.items()]
-    triples += [tuple(is_cut[edge] for edge in edges) for edges in _triangles(weights)]
-    for a, b, c in triples:  # an even number of the three is 1
-        if clock.expired():
-            return spins, most, False
-        problem += a + b + c <= 2
-        problem += a <= b + c
-        problem += b <= a + c
-        problem += c <= a + b
-
+    costs = {edge: -w / top * _LARGEST for edge, w in weights.items()}
+    problem, side = _program(used, costs, 0, clock)
     left = clock.remaining()
-    if left <= 0:
+    if clock.expired() or left <= 0:
         return spins, most, False
 
     def poll(kind: int, message: str, state: Any, reply: Any, data: None) -> None:
@@ -147,11 +154,36 @@ def _max_cut(n: int, weights: Weights, clock: Clock) -> tuple[Signs, float, bool
     # PuLP 3 reports "Optimal" after a time-out, and PuLP 4 has another interface, so ask HiGHS.
     highs = problem.solverModel
     for v in used:
-        if v < n and round(side[v].value() or 0):
+        if v < n and not round(side[v].value() or 0):
             spins[v] = -1
     if math.isfinite(dual := highs.getInfo().mip_dual_bound) and highs.getInfo().valid:
         most = min(most, -dual / _LARGEST * top)
     return spins, most, highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+
+def _program(
+    nodes: Sequence[int], costs: Weights, constant: float, clock: Clock
+) -> tuple[Any, dict[int, Any]]:
+    """The LpProblem, unfinished if time runs out, and each node's side. The last is on side 1."""
+    import pulp
+
+    problem = pulp.LpProblem("max_cut", pulp.LpMinimize)
+    side = {v: problem.add_variable(f"x{v}", int(v == nodes[-1]), 1, "Integer") for v in nodes}
+    is_cut = {(u, v): problem.add_variable(f"z{u}_{v}", 0, 1) for u, v in costs}
+    objective = pulp.lpSum(cost * is_cut[edge] for edge, cost in costs.items()) + constant
+    for v in sorted(side.keys() - {v for edge in costs for v in edge}):
+        objective.addterm(side[v], 0)  # or PuLP would forget it
+    problem += objective
+    triples = [(side[u], side[v], z) for (u, v), z in is_cut.items()]
+    triples += [tuple(is_cut[edge] for edge in edges) for edges in _triangles(costs)]
+    for a, b, c in triples:  # an even number of the three is 1
+        if clock.expired():
+            break
+        problem += a + b + c <= 2
+        problem += a <= b + c
+        problem += b <= a + c
+        problem += c <= a + b
+    return problem, side
 
 
 def _triangles(weights: Weights) -> list[tuple[tuple[int, int], ...]]:

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.model import edge_name, model_of_bqm
+from crosscut.adapters.programs.program import Program
 from crosscut.errors import CrosscutError
 from crosscut.graph import Indices, merge_parallel, pair_keys, pairs
 
@@ -57,6 +58,7 @@ class Lines:
     may_repeat: bool = False  # a sum of terms, where a pair that comes again is no surprise
     may_be_matrix: bool = False  # two rows of two ids, which as a QUBO are more likely entries
     bqm: Any = None  # that the lines were made of, for the formats that dimod writes
+    program: Program | None = None  # instead of lines, if the file has constraints
 
 
 NO_LINES = Lines([], pairs([]), np.zeros(0))

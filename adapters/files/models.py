@@ -5,9 +5,11 @@ from __future__ import annotations
 import io
 import os
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+
+import dimod
 
 from crosscut.adapters.files import compression
 from crosscut.adapters.files.conventions import (
@@ -24,7 +26,9 @@ from crosscut.adapters.files.formats import registry
 from crosscut.adapters.files.formats.matrix_shape import ambiguity
 from crosscut.adapters.files.limits import free_memory, size_text
 from crosscut.adapters.files.source import Input, Source
+from crosscut.adapters.ocean.constrained import cqm_of_program
 from crosscut.adapters.options import whole_number
+from crosscut.adapters.programs.program import Program, add
 from crosscut.errors import CrosscutError, FormatError
 from crosscut.output.atomic import write_atomically
 
@@ -48,6 +52,16 @@ class ModelFile:
         return text.replace("minimise", "maximise") if "minimise" in text else f"{text}; maximised"
 
 
+@dataclass(frozen=True)
+class ProgramFile:
+    """A file with constraints."""
+
+    program: Program
+    name: str
+    format: str
+    notes: list[str]
+
+
 def read(
     path: Input,
     convention: str | None = None,
@@ -58,7 +72,8 @@ def read(
 ) -> Any:
     """The model in a file, as a BinaryQuadraticModel, whose lowest energy is the file's optimum.
 
-    Where the file's objective is maximised, as a cut is, the energy is its negative.
+    Where the file's objective is maximised, as a cut is, the energy is its negative. A file with
+    constraints is refused, as no such model is equal to it; `read_cqm` takes it.
 
     Args:
         path: A path, "-" for standard input, or an open file. It may be compressed.
@@ -74,6 +89,30 @@ def read(
     return load(path, convention, format, maximise=maximise, instance=instance).bqm
 
 
+def read_cqm(
+    path: Input,
+    convention: str | None = None,
+    *,
+    format: str | None = None,
+    maximise: bool = False,
+    instance: int | None = None,
+) -> Any:
+    """The model in a file, with its constraints, as a ConstrainedQuadraticModel.
+
+    The arguments are those of `read`. Here too a maximised objective is negated.
+
+    >>> len(read_cqm(io.StringIO("min: +1 x1 +2 x2; +1 x1 +1 x2 >= 1;")).constraints)
+    1
+    """
+    found = load_any(path, convention, format, maximise=maximise, instance=instance)
+    if isinstance(found, ModelFile):
+        return dimod.ConstrainedQuadraticModel.from_bqm(found.bqm)
+    try:
+        return cqm_of_program(found.program)
+    except ValueError as error:
+        raise FormatError(f"{found.name}: {error}") from None
+
+
 def load(
     path: Input,
     convention: str | None = None,
@@ -83,6 +122,24 @@ def load(
     maximise: bool = False,
     instance: int | None = None,
 ) -> ModelFile:
+    found = load_any(path, convention, format, assumed, maximise=maximise, instance=instance)
+    if isinstance(found, ProgramFile):
+        raise FormatError(
+            f"{found.name}: the model has the constraint {found.program.constraints[0].name!r}, so "
+            "it is no binary quadratic model; `crosscut solve` and crosscut.read_cqm take it"
+        )
+    return found
+
+
+def load_any(
+    path: Input,
+    convention: str | None = None,
+    format: str | None = None,
+    assumed: str | None = None,
+    *,
+    maximise: bool = False,
+    instance: int | None = None,
+) -> ModelFile | ProgramFile:
     """``assumed`` is the convention if neither the caller nor the file names one."""
     check_convention(convention)
     kind = None if format is None else registry.named(format)
@@ -97,6 +154,9 @@ def load(
         if lines.may_be_matrix and format is None and CONVENTIONS[convention].vartype == "BINARY":
             raise ambiguity(source, "so few rows of two numbers")
         maximise = settle_sense(source, lines, convention, bool(maximise))
+        if lines.program:
+            program = _as_stated(lines.program, lines, maximise)
+            return ProgramFile(program, source.name, kind.name, source.notes)
         bqm = to_bqm(source, lines, convention, maximise)
         return ModelFile(bqm, convention, kind.name, source.notes, maximise)
     except MemoryError:
@@ -141,6 +201,15 @@ def write(
         sys.stdout.buffer.write(data)
     else:
         write_atomically(path, packing.compress(data) if packing else data)
+
+
+def _as_stated(program: Program, lines: Lines, maximise: bool) -> Program:
+    """With the offset and the scale of the file's settings."""
+    objective = dict(program.objective)
+    add(objective, (), lines.offset)
+    if lines.scale != 1:
+        objective = {key: weight * lines.scale for key, weight in objective.items()}
+    return replace(program, objective=objective, maximise=maximise)
 
 
 def _chosen(source: Source, found: Lines | list[Lines], instance: int | None) -> Lines:

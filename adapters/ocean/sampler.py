@@ -12,9 +12,11 @@ import numpy as np
 from crosscut.adapters.exact import float_above, float_below
 from crosscut.adapters.interrupts import result_on_interrupt
 from crosscut.adapters.model import model_of_bqm
+from crosscut.adapters.ocean.constrained import program_of_cqm, sampleset_of_outcome
 from crosscut.adapters.ocean.initial_states import lowest_of
 from crosscut.adapters.ocean.samplesets import sampleset_of
 from crosscut.adapters.options import start_run, whole_number
+from crosscut.adapters.programs.solving import solve_program
 from crosscut.adapters.solving import solve_model
 from crosscut.adapters.watching import ProgressOption
 from crosscut.errors import CrosscutError
@@ -95,9 +97,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
             KeyboardInterrupt: On Ctrl-C, with the SampleSet so far as its ``result``.
         """
         started = time.perf_counter_ns()
-        for name in unknown:  # as `remove_unknown_kwargs` does, but past the decorator
-            category = dimod.exceptions.SamplerUnknownArgWarning
-            warnings.warn(f"Ignoring unknown kwarg: {name!r}", category, stacklevel=3)
+        _warn_of(unknown)
         run = start_run(time_limit, num_threads, seed, executor, memory_limit)
         count = 1 if num_reads is None else whole_number(num_reads, "num_reads", 1)
         model = model_of_bqm(bqm)
@@ -135,3 +135,42 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
             },
         )
         return sampleset
+
+    @result_on_interrupt
+    def sample_cqm(
+        self,
+        cqm: Any,
+        time_limit: Any = None,
+        *,
+        method: str = "auto",
+        num_threads: int | None = None,
+        seed: Any = None,
+        progress: ProgressOption = False,
+        executor: Any = None,
+        memory_limit: float | str | None = None,
+        **unknown: Any,
+    ) -> Any:
+        """The best feasible state of a ConstrainedQuadraticModel in bits or spins.
+
+        The arguments are those of `sample`. ``info["status"]`` is "optimal" or "infeasible", or
+        after a time-out "feasible" or "unknown". Without a feasible state the SampleSet is empty.
+
+        >>> x, y = dimod.Binaries("xy")
+        >>> cqm = dimod.ConstrainedQuadraticModel()
+        >>> cqm.set_objective(-2 * x - 3 * y)
+        >>> _ = cqm.add_constraint(x + y <= 1)
+        >>> float(CrossingSampler().sample_cqm(cqm).first.energy)
+        -3.0
+        """
+        if ignored := [name for name in unknown if name in self.parameters]:
+            raise CrosscutError(f"sample_cqm does not take {ignored[0]}")
+        _warn_of(unknown)
+        run = start_run(time_limit, num_threads, seed, executor, memory_limit)
+        return sampleset_of_outcome(cqm, solve_program(program_of_cqm(cqm), run, method, progress))
+
+
+def _warn_of(unknown: dict[str, Any]) -> None:
+    """As `remove_unknown_kwargs` does, but past the decorator."""
+    for name in unknown:
+        category = dimod.exceptions.SamplerUnknownArgWarning
+        warnings.warn(f"Ignoring unknown kwarg: {name!r}", category, stacklevel=4)

@@ -15,11 +15,13 @@ _HOMES = {
     "MaxCut": ".adapters.maxcut",
     "MilpSampler": ".adapters.milp",
     "Progress": ".adapters.watching",
+    "PulpSolver": ".adapters.programs.pulp_solver",
     "Report": ".validation.report",
     "find_drawing": ".adapters.drawing.finding",
     "find_planar_subgraph": ".adapters.drawing.finding",
     "max_cut": ".adapters.maxcut",
     "read": ".adapters.files.models",
+    "read_cqm": ".adapters.files.models",
     "validate": ".validation.validate",
     "write": ".adapters.files.models",
 }
@@ -31,11 +33,13 @@ if TYPE_CHECKING:
     from crosscut.adapters.drawing.finding import find_drawing as find_drawing
     from crosscut.adapters.drawing.finding import find_planar_subgraph as find_planar_subgraph
     from crosscut.adapters.files.models import read as read
+    from crosscut.adapters.files.models import read_cqm as read_cqm
     from crosscut.adapters.files.models import write as write
     from crosscut.adapters.maxcut import MaxCut as MaxCut
     from crosscut.adapters.maxcut import max_cut as max_cut
     from crosscut.adapters.milp import MilpSampler as MilpSampler
     from crosscut.adapters.ocean.sampler import CrossingSampler as CrossingSampler
+    from crosscut.adapters.programs.pulp_solver import PulpSolver as PulpSolver
     from crosscut.adapters.watching import Progress as Progress
     from crosscut.errors import CrosscutError as CrosscutError
     from crosscut.errors import DrawingError as DrawingError

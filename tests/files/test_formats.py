@@ -147,7 +147,7 @@ def test_lp_files_of_dimod_highs_and_pulp(tmp_path):
     assert crosscut.read(tmp_path / "pulp.lp") == dimod.BQM({"x": -2, "y": 1}, {}, 0, "BINARY")
     problem += x + y <= 1, "choice"
     problem.writeLP(tmp_path / "pulp.lp")
-    with pytest.raises(FormatError, match=r"line 5: .*constraint 'choice: x \+ y <= 1'"):
+    with pytest.raises(FormatError, match=r"constraint 'choice'.*read_cqm"):
         crosscut.read(tmp_path / "pulp.lp")
 
 
@@ -251,7 +251,7 @@ def test_written_files_suit_their_owners(tmp_path):
         ("m.lp", "these labels"),
         ("m.mc", "count from 0 or 1"),
         ("m.opb", "only reads opb"),
-        ("m.mps.gz", "does not write .mps"),
+        ("m.nl.gz", "does not write .nl"),
     ],
 )
 def test_no_suffix_gets_a_file_that_its_owner_cannot_read(name, words, tmp_path):

@@ -132,11 +132,11 @@ GRAPHML = """<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
 <graph edgedefault="undirected"><node id="c"/></graph></graphml>"""
 
 REFUSED = [
-    ("min: 1 x1;\n+1 x1 +1 x2 >= 1;", r"line 2: .*constraint '\+1 x1 \+1 x2 >= 1'"),
+    ("min: 1 x1;\n+1 x1 +1 x2 >= 1;", "constraint 'number 1'"),
     ("min: 1 x1 x2 x3;", "degree 3"),
     ("* #variable= 2 #constraint= 0\nmin: 1 x1 -2", "cut off"),
     ("max: 3 x1 + 2 x2;\nbin x1, x2;", "lp_solve"),
-    (qplib("QBL", constraints="2\n"), "2 linear constraints"),
+    (qplib("QBL", constraints="2\n"), "constraints' linear terms"),
     (qplib("QCB", bounds="0\n0\n1\n0\n"), "continuous"),
     (qplib()[:70], "QPLIB|cut off|expected"),
     (f"Minimize\n{_LP}Binaries\na b\nEnd", "'c' is continuous"),
@@ -144,7 +144,7 @@ REFUSED = [
     (f"Minimize\n{_LP}Binaries\na b c\n", "cut off"),
     (f"Minimize\n{_LP}Binaries\na b c\nSOS\ns1: S1:: a:1 b:2\nEnd", "constraint 's1"),
     ("Minimize\nobj: [ a * b ]\nBinaries\na b\nEnd", "expected '/'"),
-    ("NAME x\nROWS\n N obj\nCOLUMNS\n", "MPS"),
+    ("NAME x\nROWS\n N obj\nCOLUMNS\n", "ENDATA is missing"),
     ("p cnf 2 1\n1 -2 0\n", "CNF"),
     ("*Vertices 2\n*Edges\n1 2 1\n", "Pajek"),
     ("graph G {\n1 -- 2\n}", "DOT"),

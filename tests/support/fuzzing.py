@@ -18,7 +18,7 @@ from crosscut.adapters.files.models import FORMATS
 from crosscut.adapters.samples.files import read_samples
 from crosscut.adapters.samples.layout import Layout
 from crosscut.physics import Results
-from support import formats, models
+from support import formats, models, programs
 
 MODEL = dimod.generators.randint(5, "BINARY", -4, 4, seed=1)
 TOKENS = [b"", b"\n", b" ", b"\t", b"\xff", b"9" * 30]
@@ -37,6 +37,7 @@ def seeds():
     kinds = formats.OBJECTIVE, formats.WEIGHTED, formats.UNWEIGHTED, formats.MATRICES
     texts = [text.strip().encode() for kind in kinds for text in kind.values()]
     found += [(read_and_solve, texts)] * 8  # together, so that they do not crowd out the others
+    found.append((solve_program_file, [text.encode() for text in programs.FILES.values()]))
     scipy.sparse.save_npz(archive := io.BytesIO(), scipy.sparse.csr_array(np.eye(3)), False)
     found.append((read_and_solve, archive.getvalue()))
     sampleset = dimod.RandomSampler().sample(MODEL, num_reads=3, seed=0)
@@ -66,6 +67,13 @@ def read_and_solve(data):
     bqm = crosscut.read(io.BytesIO(data), "qubo")
     if bqm.num_variables < 9:
         models.assert_lowest(bqm, crosscut.CrossingSampler().sample(bqm))
+
+
+def solve_program_file(data):
+    cqm = crosscut.read_cqm(io.BytesIO(data), "qubo")
+    if len(cqm.variables) < 9:
+        for sample in crosscut.CrossingSampler().sample_cqm(cqm).samples():
+            assert cqm.check_feasible(sample)
 
 
 def validate_samples(data):

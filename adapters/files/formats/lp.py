@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 from collections.abc import Hashable, Iterator
@@ -11,24 +12,23 @@ import dimod
 
 from crosscut.adapters.files.conventions import Lines
 from crosscut.adapters.files.formats.polynomial import (
-    Domain,
     Number,
+    Restriction,
     Term,
-    constraint_error,
-    fixed_values,
     half,
-    objective_lines,
+    program_lines,
 )
 from crosscut.adapters.files.settings import stated_lines
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.files.table import parse_number, shorten
+from crosscut.adapters.programs.program import Domain
 from crosscut.errors import CrosscutError, FormatError
 
 _SECTIONS = {
     "minimise": r"minimi[sz]e|minimum|min",
     "maximise": r"maximi[sz]e|maximum|max",
-    "constraints": r"subject\s+to|such\s+that|s\.t\.|st\.?|lazy\s+constraints|user\s+cuts|sos|"
-    r"general\s+constraints|pwl(?:obj)?",
+    "constraints": r"subject\s+to|such\s+that|s\.t\.|st\.?|lazy\s+constraints|user\s+cuts",
+    "special": r"sos|general\s+constraints|pwl(?:obj)?",
     "bounds": r"bounds?",
     "binary": r"binary|binaries|bin",
     "integer": r"generals?|gen|integers?",
@@ -41,6 +41,7 @@ _HEADING = re.compile(
     + r")(?=\s|$)(?!\s*(?:[:<>=*^]|free\b))",
     re.I,
 )
+_INFINITY = ("inf", "infinity")
 _COMMENT = re.compile(r"\\\*(?:[^\\]*?\*\\)|\\.*")
 _TOKEN = re.compile(
     r"(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|(?P<relation>[<>]=?|=[<>]?)"
@@ -70,8 +71,10 @@ def read_lp(source: Source) -> Lines:
     sections = _sections(source)
     if ("minimise" in sections) == ("maximise" in sections):
         raise source.error("expected one objective, under Minimize or Maximize")
-    if tokens := sections.get("constraints"):
-        raise constraint_error(source, f"the constraint {_first_row(tokens)}", tokens[0].line)
+    if tokens := sections.get("special"):
+        raise source.error(
+            f"the constraint {_first_row(tokens)} is neither linear nor quadratic", tokens[0].line
+        )
     if tokens := sections.get("semicontinuous"):
         raise source.error(f"the variable {tokens[0].text!r} is semi-continuous", tokens[0].line)
     if "end" not in sections:
@@ -80,9 +83,10 @@ def read_lp(source: Source) -> Lines:
         raise source.error(f"{_first_row(tokens)} follows 'End'", tokens[0].line)
 
     maximise = "maximise" in sections
-    terms = list(_objective(_Cursor(source, sections["maximise" if maximise else "minimise"])))
-    domains = _domains(source, sections, terms)
-    lines = objective_lines(source, domains, terms, maximise, fixed_values(source, domains))
+    terms = _objective(_Cursor(source, sections["maximise" if maximise else "minimise"]))
+    rows = list(_constraints(_Cursor(source, sections.get("constraints", []))))
+    domains = _domains(source, sections, [*terms, *(term for row in rows for term in row.terms)])
+    lines = program_lines(source, domains, terms, rows, maximise)
     return stated_lines(source, _comments(source), lines)
 
 
@@ -164,6 +168,30 @@ class _Cursor:
         text = self.expect("number")
         return parse_number(self._source, text, self._tokens[self._at - 1].line, "the number")
 
+    def limit(self) -> Number:
+        sign = self.sign()
+        return sign * (math.inf if self.accept_word(*_INFINITY) else self.number())
+
+    def sees_range(self) -> bool:
+        """Whether ``1 <= x ...`` comes next, and not the whole of a constraint ``0 <= 1``."""
+        at = int(self.sees("+") or self.sees("-"))
+        if not self.sees("relation", at + 1):
+            return False
+        first, _, *rest = self._tokens[self._at + at : self._at + at + 5]
+        is_limit = first.kind == "number" or first.text.lower() in _INFINITY
+        return is_limit and any(t.kind == "name" and t.line == first.line for t in rest)
+
+    def row_name(self) -> str | None:
+        name = self.accept("number") or self.expect("name") if self.sees(":", 1) else None
+        self.accept(":")
+        return name
+
+    def end_row(self) -> None:
+        """More on its line would be a variable on the right, or an indicator's ``->``."""
+        on_line = self and self._tokens[self._at].line == self._tokens[self._at - 1].line
+        if on_line and not self.sees(":", 1):
+            raise self.error("the end of a linear or quadratic constraint")
+
     def two(self) -> None:
         if not self.sees("number") or float(self._tokens[self._at].text) != 2:
             raise self.error("2")
@@ -176,15 +204,46 @@ class _Cursor:
         return self._source.error(f"expected {wanted}, but found {found}", line)
 
 
-def _objective(cursor: _Cursor) -> Iterator[Term]:
-    if cursor.sees(":", 1):
-        cursor.expect("name")
-    cursor.accept(":")
+def _objective(cursor: _Cursor) -> list[Term]:
+    cursor.row_name()
+    terms = list(_sum(cursor, is_objective=True))
+    if cursor:
+        raise cursor.error("+ or -")
+    return terms
+
+
+def _constraints(cursor: _Cursor) -> Iterator[Restriction]:
+    for number in itertools.count(1):
+        if not cursor:
+            return
+        name = cursor.row_name() or f"number {number}"
+        lower: Number = -math.inf
+        upper: Number = math.inf
+        left = (cursor.limit(), cursor.expect("relation")) if cursor.sees_range() else None
+        terms = list(_sum(cursor, is_objective=False))
+        right = cursor.expect("relation"), cursor.limit()
+        if left:
+            lower, upper = (
+                lower if ">" in left[1] else left[0],
+                upper if "<" in left[1] else left[0],
+            )
+        lower = lower if "<" in right[0] else max(lower, right[1])
+        upper = upper if ">" in right[0] else min(upper, right[1])
+        cursor.end_row()
+        yield Restriction(name, terms, lower, upper)
+
+
+def _sum(cursor: _Cursor, is_objective: bool) -> Iterator[Term]:
+    """Only an objective halves its products."""
     first = True
-    while cursor:
+    while cursor and not cursor.sees("relation"):
         sign, first = cursor.sign(required=not first), False
         if cursor.accept("["):
-            yield from ((sign * half(weight), factors) for weight, factors in _products(cursor))
+            for weight, factors in _products(cursor):
+                yield sign * (half(weight) if is_objective else weight), factors
+            if is_objective:
+                cursor.expect("/")
+                cursor.two()
         elif cursor.sees("number"):
             weight = sign * cursor.number()
             yield weight, [name] if (name := cursor.accept("name")) else []
@@ -193,7 +252,7 @@ def _objective(cursor: _Cursor) -> Iterator[Term]:
 
 
 def _products(cursor: _Cursor) -> Iterator[Term]:
-    """The rest of ``[ 2 x * y - z ^ 2 ] / 2``."""
+    """The rest of ``[ 2 x * y - z ^ 2 ]``."""
     first = True
     while not cursor.accept("]"):
         sign, first = cursor.sign(required=not first), False
@@ -205,8 +264,6 @@ def _products(cursor: _Cursor) -> Iterator[Term]:
             cursor.expect("*")
             other = cursor.expect("name")
         yield weight, [name, other]
-    cursor.expect("/")
-    cursor.two()
 
 
 def _domains(
@@ -230,21 +287,15 @@ def _domains(
 
 
 def _read_bound(cursor: _Cursor, domains: dict[Hashable, Domain]) -> None:
-    def value() -> float:
-        sign = cursor.sign()
-        return sign * (
-            math.inf if cursor.accept_word("inf", "infinity") else float(cursor.number())
-        )
-
     def restrict(relation: str, bound: float, below: str, above: str) -> None:
         domain.lower = domain.lower if below in relation else bound
         domain.upper = domain.upper if above in relation else bound
 
-    left = None if cursor.sees("name") else (value(), cursor.expect("relation"))
+    left = None if cursor.sees("name") else (float(cursor.limit()), cursor.expect("relation"))
     domain = domains.setdefault(cursor.expect("name"), Domain())
     if left:
         restrict(left[1], left[0], ">", "<")
     if not left and cursor.accept_word("free"):
         domain.lower, domain.upper = -math.inf, math.inf
     elif not left or cursor.sees("relation"):
-        restrict(cursor.expect("relation"), value(), "<", ">")
+        restrict(cursor.expect("relation"), float(cursor.limit()), "<", ">")

@@ -1,27 +1,27 @@
-"""OPB, of the pseudo-Boolean competitions: ``min: +2 x1 -3 x1 ~x2 ;``."""
+"""OPB, of the pseudo-Boolean competitions: ``min: +2 x1 -3 x1 ~x2 ; +1 x1 +1 x2 >= 1 ;``."""
 
 from __future__ import annotations
 
-import itertools
+import math
 import re
 from collections.abc import Hashable, Iterator
 
 from crosscut.adapters.files.conventions import Lines
-from crosscut.adapters.files.formats.polynomial import (
-    Number,
-    Term,
-    constraint_error,
-    objective_lines,
-)
+from crosscut.adapters.files.formats.polynomial import Number, Restriction, Term, program_lines
 from crosscut.adapters.files.settings import comments, stated_lines
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.files.table import parse_number, shorten
+from crosscut.adapters.programs.program import Domain
 
 _SIGNATURE = re.compile(
-    r"\s*+(\*\s*#variable=|(\*.*+\s*+)*+(min|max)\s*:[^;]*+(;|\Z))", re.I | re.ASCII
+    r"\s*+(\*\s*#variable=|(\*.*+\s*+)*+((min|max)\s*:[^;]*+(;|\Z)|[+-]?\d+ +~?x\d[^;=]*+=.*;))",
+    re.I | re.ASCII,
 )
 _COMMENT = re.compile(r"^[ \t]*\*.*", re.M)
 _OBJECTIVE = re.compile(r"(min|max)\s*:", re.I)
+_CONSTRAINT = re.compile(r"([^<>=:]*)([<>]?=)\s*([+-]?)\s*(\S+)")
+# lp_solve's LP looks much the same, and its variables are continuous.
+_STRICT_SUM = re.compile(r"(\s*+[+-]?\d[\d.]*+(\s++~?[A-Za-z_][\w\[\]]*+)++)*+\s*")
 _TOKEN = re.compile(r"([+-]?\s*[\d.]+(?:[eE][+-]?\d+)?)|(~?)([A-Za-z_][\w\[\]]*)|([+-])|\S")
 
 
@@ -31,22 +31,40 @@ def is_opb(source: Source) -> bool:
 
 
 def read_opb(source: Source) -> Lines:
-    statements = _statements(source)
-    line, text = next(statements, (1, ""))
-    sense = _OBJECTIVE.match(text)
-    for at, statement in itertools.chain([] if sense or not text else [(line, text)], statements):
-        if not re.search("[<>=]|^soft", statement):
-            raise source.error(f"{shorten(statement)} is not OPB, nor is lp_solve's LP read", at)
-        raise constraint_error(source, f"the constraint {shorten(statement)}", at)
-    if not sense:
-        raise source.error("the file has no objective 'min: ... ;'")
-    if (promised := _count(source, "constraint")) not in (None, 0):
-        raise source.error(f"the header promises {promised} constraints; is the file cut off?")
+    names: dict[str, None] = {}
 
-    products = list(_products(source, text[sense.end() :], line))
-    names = dict.fromkeys(name for _, literals in products for name, _ in literals)
-    terms = (term for product in products for term in _expanded(source, *product, line))
-    lines = objective_lines(source, _labels(source, list(names)), terms, sense[1].lower() == "max")
+    def terms(text: str, line: int) -> list[Term]:
+        products = list(_products(source, text, line))
+        names.update((name, None) for _, literals in products for name, _ in literals)
+        return [term for product in products for term in _expanded(source, *product, line)]
+
+    statements = list(_statements(source))
+    if not statements:
+        raise source.error("the file has no objective 'min: ... ;'")
+    objective, rows = [], list[Restriction]()
+    if sense := _OBJECTIVE.match(statements[0][1]):
+        line, text = statements.pop(0)
+        objective = terms(text[sense.end() :], line)
+    has_header = _count(source, "variable") is not None
+    for line, text in statements:
+        if text.startswith(("soft", "[")):
+            raise source.error(
+                f"{shorten(text)} is of WBO, whose soft constraints are not read", line
+            )
+        parts = _CONSTRAINT.fullmatch(text)
+        if not parts or not (has_header or _STRICT_SUM.fullmatch(parts[1])):
+            raise source.error(f"{shorten(text)} is not OPB, nor is lp_solve's LP read", line)
+        side = parse_number(source, parts[3] + parts[4], line, "the right-hand side")
+        limits = -math.inf if parts[2] == "<=" else side, math.inf if parts[2] == ">=" else side
+        rows.append(Restriction(f"number {len(rows) + 1}", terms(parts[1], line), *limits))
+    if (promised := _count(source, "constraint")) not in (None, len(rows)):
+        raise source.error(
+            f"the header promises {promised} constraints, but there are {len(rows)}; is the file "
+            "cut off?"
+        )
+    domains = dict.fromkeys(_labels(source, list(names)), Domain(0, 1, True))
+    maximise = sense is not None and sense[1].lower() == "max"
+    lines = program_lines(source, domains, objective, rows, maximise)
     return stated_lines(source, comments(source, r"\*"), lines)
 
 
@@ -105,7 +123,7 @@ def _products(
         weight = parse_number(source, spelled, line, "the coefficient")
         literals, needs_literal = [], bool(sign)
     if needs_literal:
-        raise source.error("the objective ends in a sign", line)
+        raise source.error("the sum ends in a sign", line)
     if weight is not None:
         yield weight, literals
 

@@ -1,38 +1,54 @@
-"""An objective in binary variables, as the formats of mathematical programming state it."""
+"""An objective and its constraints, as the formats of mathematical programming state them."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
-from crosscut.adapters.files.conventions import Lines
+from crosscut.adapters.files.conventions import NO_LINES, Lines
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.model import real_numbers
-from crosscut.errors import FormatError
+from crosscut.adapters.programs.program import Domain, Program
+from crosscut.errors import CrosscutError
 from crosscut.graph import pairs
 
 Number = float | int | Fraction
 Term = tuple[Number, Sequence[Hashable]]  # a coefficient, and at most two variables
 
 
-@dataclass
-class Domain:
-    lower: float = 0
-    upper: float = math.inf
-    is_integer: bool = False
+class Restriction(NamedTuple):
+    name: Hashable
+    terms: Sequence[Term]
+    lower: Number
+    upper: Number
 
 
-def constraint_error(source: Source, what: str, line: int | None) -> FormatError:
-    return source.error(
-        f"the model has {what}, and crosscut solves unconstrained models only; move each "
-        "constraint into the objective as a penalty",
-        line,
-    )
+def program_lines(
+    source: Source,
+    domains: Mapping[Hashable, Domain],
+    objective: Iterable[Term],
+    rows: Sequence[Restriction],
+    maximise: bool | None,
+) -> Lines:
+    """Without constraints these are the objective's lines. With them they carry a program."""
+    if not rows:
+        return _objective_lines(source, domains, objective, maximise)
+    program = Program()
+    try:
+        for label, domain in domains.items():
+            program.add_variable(label, domain)
+        program.set_objective(objective)
+        for row in rows:
+            program.add_constraint(*row)
+    except CrosscutError as error:
+        raise source.as_error(error, str(error)) from None
+    return replace(NO_LINES, convention="qubo", maximise=maximise, program=program)
 
 
-def fixed_values(source: Source, domains: Mapping[Hashable, Domain]) -> dict[Hashable, float]:
+def _fixed_values(source: Source, domains: Mapping[Hashable, Domain]) -> dict[Hashable, float]:
     """The variables that their bounds leave one value. All others must be binary."""
     fixed = {}
     for label, domain in domains.items():
@@ -42,11 +58,7 @@ def fixed_values(source: Source, domains: Mapping[Hashable, Domain]) -> dict[Has
         if lower == upper and math.isfinite(lower):
             fixed[label] = lower
         elif not domain.is_integer or (lower, upper) != (0, 1):
-            kind = "an integer" if domain.is_integer else "continuous"
-            raise source.error(
-                f"the variable {label!r} is {kind} from {domain.lower:g} to {domain.upper:g}, "
-                "and crosscut takes binary variables only"
-            )
+            raise source.error(domain.refusal(label))
     if fixed:
         label, value = next(iter(fixed.items()))
         source.note(
@@ -56,15 +68,11 @@ def fixed_values(source: Source, domains: Mapping[Hashable, Domain]) -> dict[Has
     return fixed
 
 
-def objective_lines(
-    source: Source,
-    labels: Iterable[Hashable],
-    terms: Iterable[Term],
-    maximise: bool,
-    fixed: Mapping[Hashable, float] | None = None,
+def _objective_lines(
+    source: Source, domains: Mapping[Hashable, Domain], terms: Iterable[Term], maximise: bool | None
 ) -> Lines:
-    fixed = fixed or {}
-    number = {label: i for i, label in enumerate(v for v in labels if v not in fixed)}
+    fixed = _fixed_values(source, domains)
+    number = {label: i for i, label in enumerate(v for v in domains if v not in fixed)}
     ends, weights, offset = [], [], Fraction(0)
     for weight, factors in terms:
         free = [number[label] for label in factors if label not in fixed]

@@ -9,16 +9,15 @@ from collections.abc import Hashable, Iterator
 
 from crosscut.adapters.files.conventions import Lines
 from crosscut.adapters.files.formats.polynomial import (
-    Domain,
     Number,
+    Restriction,
     Term,
-    constraint_error,
-    fixed_values,
     half,
-    objective_lines,
+    program_lines,
 )
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.files.table import Row, is_count, parse_number, shorten
+from crosscut.adapters.programs.program import Domain
 
 _TYPE = re.compile(r"[LDCQ][CBMIG][NBLDCQ]", re.I)  # objective, variables, constraints
 _SENSE = re.compile(r"(min|max)imi[sz]e", re.I)
@@ -36,22 +35,26 @@ def read_qplib(source: Source) -> Lines:
     _, kind, sense = (reader.take(1, "the header")[0].upper() for _ in range(3))
     n = reader.count("the number of variables")
     source.check_count(n, reader.line)
-    if kind[2] not in "NB" and (constraints := reader.count("the number of constraints")):
-        shape = "linear" if kind[2] == "L" else "quadratic"
-        raise constraint_error(source, f"{constraints} {shape} constraints", reader.line)
+    m = 0 if kind[2] in "NB" else reader.count("the number of constraints")
+    source.check_count(m, reader.line)
 
     # The library lists each product once, and halves it as it does the squares.
-    quadratic = [] if kind[0] == "L" else reader.entries(2, n, "quadratic terms")
+    quadratic = [] if kind[0] == "L" else reader.entries((n, n), "quadratic terms")
     terms: list[Term] = [(half(weight), ids) for ids, weight in quadratic]
     terms += [(w, [i]) for i, w in enumerate(reader.vector(n, "linear terms"), 1) if w]
     terms.append((reader.number("the objective's constant"), []))
-    fixed = {}
-    if kind[2] not in "NB":
+    if kind[2] not in "NB" and not m:
         raise source.error(f"the type {kind} promises constraints, but there are none")
-    reader.take(1, "the value for infinity")
-    if kind[1] != "B":
-        fixed = fixed_values(source, _domains(reader, n, kind[1]))
-    return objective_lines(source, range(1, n + 1), terms, sense.startswith("MAX"), fixed)
+    sums: list[list[Term]] = [[] for _ in range(m)]
+    if kind[2] in "DCQ":
+        for (k, *ids), weight in reader.entries((m, n, n), "constraints' quadratic terms"):
+            sums[k - 1].append((half(weight), ids))
+    for (k, i), weight in reader.entries((m, n), "constraints' linear terms") if m else ():
+        sums[k - 1].append((weight, [i]))
+    reader.read_infinity()
+    sides = [reader.vector(m, f"{side}-hand bounds") for side in ("left", "right") if m]
+    rows = [Restriction(k + 1, sums[k], sides[0][k], sides[1][k]) for k in range(m)]
+    return program_lines(source, _domains(reader, n, kind[1]), terms, rows, sense.startswith("MAX"))
 
 
 def _rows(text: str) -> Iterator[Row]:
@@ -65,6 +68,7 @@ class _Reader:
 
     def __init__(self, source: Source) -> None:
         self._source, self._rows, self.line = source, _rows(source.text), 0
+        self._infinity: Number = math.inf
 
     def take(self, width: int, what: str) -> list[str]:
         self.line, cells = next(self._rows, (self.line, []))
@@ -85,18 +89,24 @@ class _Reader:
     def number(self, what: str) -> Number:
         return self._value(self.take(1, what)[0], what)
 
-    def entries(self, indices: int, n: int, what: str) -> list[tuple[list[int], Number]]:
+    def read_infinity(self) -> None:
+        self._infinity = self._value(self.take(1, "the value for infinity")[0], "bounds")
+        if self._infinity <= 1:
+            raise self._source.error(f"the value for infinity is {self._infinity:g}", self.line)
+
+    def entries(self, sizes: tuple[int, ...], what: str) -> list[tuple[list[int], Number]]:
         found = []
         for _ in range(self.count(f"the number of {what}")):
-            *ids, value = self.take(indices + 1, f"one of the {what}")
-            if not all(is_count(i) and 1 <= int(i) <= n for i in ids):
-                raise self._source.error(f"an index is not from 1 to {n}", self.line)
+            *ids, value = self.take(len(sizes) + 1, f"one of the {what}")
+            for i, n in zip(ids, sizes, strict=True):
+                if not (is_count(i) and 1 <= int(i) <= n):
+                    raise self._source.error(f"an index is not from 1 to {n}", self.line)
             found.append((list(map(int, ids)), self._value(value, what)))
         return found
 
     def vector(self, n: int, what: str) -> list[Number]:
         values = [self.number(f"the default of the {what}")] * n
-        entries = self.entries(1, n, what)
+        entries = self.entries((n,), what)
         if len({i for (i,), _ in entries}) < len(entries):
             raise self._source.error(f"an index of the {what} is repeated", self.line)
         for (i,), value in entries:
@@ -105,12 +115,17 @@ class _Reader:
 
     def _value(self, cell: str, what: str) -> Number:
         cell = cell.upper().replace("D", "E")  # Fortran's exponent
-        if what.endswith("bounds") and cell.endswith("E+308"):
-            return -math.inf if cell.startswith("-") else math.inf
-        return parse_number(self._source, cell, self.line, "the value")
+        is_bound = what.endswith("bounds")
+        if not (is_bound and cell.endswith(("E+308", "INF", "INFINITY"))):
+            value = parse_number(self._source, cell, self.line, "the value")
+            if not is_bound or abs(value) < self._infinity:
+                return value
+        return -math.inf if cell.startswith("-") else math.inf
 
 
 def _domains(reader: _Reader, n: int, letter: str) -> dict[Hashable, Domain]:
+    if letter == "B":
+        return dict.fromkeys(range(1, n + 1), Domain(0, 1, True))
     lower, upper = reader.vector(n, "lower bounds"), reader.vector(n, "upper bounds")
     types = reader.vector(n, "variable types") if letter in "MG" else [int(letter == "I")] * n
     return {

@@ -16,6 +16,7 @@ from crosscut.adapters.files.formats import (
     lp,
     matrix,
     matrix_shape,
+    mps,
     opb,
     or_library,
     problem_line,
@@ -69,6 +70,7 @@ _WITH_SIGNATURE = (
     ),
     Format("dimacs", problem_line.is_dimacs, problem_line.read_dimacs, None, ".col .clq .dimacs"),
     Format("qplib", qplib.is_qplib, qplib.read_qplib, None, ".qplib"),
+    Format("mps", mps.is_mps, mps.read_mps, None, ".mps .qps"),
     Format("opb", opb.is_opb, opb.read_opb, None, ".opb"),
     Format("lp", lp.is_lp, lp.read_lp, lp.write_lp, ".lp", ("qubo",)),
     Format("dict", literal.is_literal, literal.read_literal),
@@ -91,7 +93,7 @@ _TABLES = (
 BY_NAME = {format.name: format for format in _WITH_SIGNATURE + _TABLES}
 # An edge list under one of these would mislead the program that the suffix belongs to.
 _FOREIGN_SUFFIXES = (
-    ".mps .qps .nl .gms .mzn .cnf .wcnf .pip .rlp .cqm .dqm .qm .gexf .dot .gv .net .g6 .s6 .metis "
+    ".nl .gms .mzn .cnf .wcnf .pip .rlp .cqm .dqm .qm .gexf .dot .gv .net .g6 .s6 .metis "
     ".adjlist .xml .yaml .yml .jsonl .xlsx .xls .ods .parquet .feather .h5 .hdf5 .mat .pkl .pickle "
     ".zip .tar .zst .7z .html .png .svg .pdf"
 )

@@ -14,6 +14,7 @@ class Exit(enum.IntEnum):
     BAD_INPUT = 2
     STOPPED = 3
     MISMATCH = 4
+    INFEASIBLE = 5
     INTERRUPTED = 130
 
 

@@ -30,7 +30,7 @@ examples:
 
 exit codes:
   0 proved, or done    2 bad input    3 stopped at the time limit
-  4 mismatch           130 stopped by Ctrl-C
+  4 mismatch           5 infeasible   130 stopped by Ctrl-C
 """
 
 

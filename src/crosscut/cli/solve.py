@@ -3,6 +3,7 @@
 examples:
   crosscut solve G11.txt --as maxcut
   crosscut solve model.json --time-limit 60 --json
+  crosscut solve knapsack.lp
   gunzip -c bonds.txt.gz | crosscut solve - --as spinglass -o state.txt
 """
 
@@ -11,8 +12,9 @@ from __future__ import annotations
 import argparse
 
 from crosscut.adapters.files.label_codec import encode_label
+from crosscut.adapters.files.models import ProgramFile, load_any
 from crosscut.adapters.ocean.sampler import CrossingSampler
-from crosscut.cli import inputs, output
+from crosscut.cli import constrained, inputs, output
 from crosscut.cli.exits import Exit, stop_on_ctrl_c
 from crosscut.solver.ground_state import METHODS
 
@@ -25,7 +27,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> Exit:
-    model = inputs.load_model(options)
+    model = load_any(
+        options.file,
+        options.convention,
+        options.format,
+        maximise=options.maximise,
+        instance=options.instance,
+    )
+    if isinstance(model, ProgramFile):
+        return constrained.solve(options, model)
     arguments = inputs.solver_options(options, model)
     with stop_on_ctrl_c() as interruption:
         sampleset = CrossingSampler().sample(model.bqm, method=options.method, **arguments)

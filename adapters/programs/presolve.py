@@ -1,0 +1,276 @@
+"""From a program to one in bits alone: fixed variables, products and cut variables go.
+
+A variable is *dependent* if, for each value of two bits, its parents, the constraints among the
+three leave it a best value of 0 or 1. That covers every way to linearise a product or a cut.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from crosscut.adapters.programs.program import (
+    Constraint,
+    Domain,
+    Exact,
+    Limit,
+    Polynomial,
+    Program,
+    evaluate,
+    exact,
+    of_table,
+    substituted,
+    support,
+)
+from crosscut.errors import CrosscutError
+
+_MOST_ENUMERATED = 8  # bits of a constraint that is tried in every state, to see if it can fail
+
+
+class Infeasible(Exception):
+    """Some constraint can never hold."""
+
+
+@dataclass(frozen=True)
+class BitProgram:
+    """Minimise ``unit * objective``, whose coefficients are integers."""
+
+    objective: Polynomial
+    unit: Fraction
+    constraints: list[Constraint]
+    replacements: dict[int, Polynomial]  # the variables that went, in terms of the bits
+
+
+class _Rule(NamedTuple):
+    """Each table has an entry for each state of the parents."""
+
+    best: tuple[int, ...]
+    forbidden: tuple[int, ...]
+    is_forced: bool  # it has no other value, whatever the objective wants
+
+
+class _Dependent(NamedTuple):
+    parents: tuple[int, ...]
+    rows: list[int]  # those among it and its parents
+    rule: _Rule
+
+
+def presolve(program: Program) -> BitProgram:
+    domains = _tightened(program)
+    fixed: dict[int, Polynomial] = {
+        v: {(): exact(domain.lower, "a bound")}
+        for v, domain in enumerate(domains)
+        if domain.lower == domain.upper
+    }
+    # A bit that is fixed may still be a parent, so it stays until the dependents are known.
+    is_bit = [
+        (d.is_integer or v in fixed) and d.lower in (0, 1) and d.upper in (0, 1)
+        for v, d in enumerate(domains)
+    ]
+    constants = {v: value for v, value in fixed.items() if not is_bit[v]}
+    polynomials = [program.objective, *(row.terms for row in program.constraints)]
+    in_products = {v for terms in polynomials for key in terms if len(key) == 2 for v in key}
+    rows = program.constraints
+    if constants:
+        rows = [row.with_terms(substituted(row.terms, constants)) for row in rows]
+
+    sign = -1 if program.maximise else 1
+    common = math.lcm(*{weight.denominator for weight in program.objective.values()})
+    objective: Polynomial = {
+        key: sign * weight.numerator * (common // weight.denominator)
+        for key, weight in program.objective.items()
+    }
+    search = _Search(rows, domains, is_bit, objective)
+    dependents = search.dependents(in_products | set(fixed))
+    while True:
+        replacements = fixed | {
+            v: substituted(of_table(parents, rule.best), fixed)
+            for v, (parents, _, rule) in dependents.items()
+        }
+        own = {r for dependent in dependents.values() for r in dependent.rows}
+        rest = {
+            r: row.with_terms(substituted(row.terms, replacements))
+            for r, row in enumerate(rows)
+            if r not in own
+        }
+        rest = {r: row for r, row in rest.items() if not _always_holds(row)}
+        # A value that is merely the best one may not be so under a further constraint.
+        held = {v for r in rest for v in search.supports[r] if v in dependents}
+        if not (doubtful := {v for v in held if not dependents[v].rule.is_forced}):
+            break
+        dependents = {v: found for v, found in dependents.items() if v not in doubtful}
+
+    for v, domain in enumerate(program.domains):
+        if not is_bit[v] and v not in replacements:
+            raise CrosscutError(
+                f"{domain.refusal(program.labels[v])}, besides those that stand for the product "
+                "or the cut of two"
+            )
+    constraints = list(rest.values())
+    for parents, own_rows, rule in dependents.values():
+        if any(rule.forbidden):
+            terms = substituted(of_table(parents, rule.forbidden), fixed)
+            constraints.append(Constraint(rows[own_rows[0]].name, terms, -math.inf, 0))
+    objective = substituted(objective, replacements)
+    more = math.lcm(*{weight.denominator for weight in objective.values()})
+    objective = {key: int(weight * more) for key, weight in objective.items()}
+    return BitProgram(objective, Fraction(1, common * more), constraints, replacements)
+
+
+def _tightened(program: Program) -> list[Domain]:
+    """Integers get whole bounds, and those that constraints on them alone imply.
+
+    A variable that occurs nowhere is fixed.
+    """
+    bounds: list[tuple[Limit, Limit]] = [(d.lower, d.upper) for d in program.domains]
+    for row in program.constraints:
+        if len(row.terms) == 1:
+            ((key, weight),) = row.terms.items()
+            if len(key) == 1 and program.domains[v := key[0]].is_integer:
+                lower, upper = _solved(weight, row.lower - row.leeway, row.upper + row.leeway)
+                bounds[v] = max(bounds[v][0], lower), min(bounds[v][1], upper)
+    used = support(program.objective).union(*(support(row.terms) for row in program.constraints))
+    domains = []
+    for v, (domain, (lower, upper)) in enumerate(zip(program.domains, bounds, strict=True)):
+        if domain.is_integer:
+            lower, upper = _whole(lower, upper)
+        if lower > upper:
+            raise Infeasible
+        if v not in used:
+            lower = upper = max(lower, min(upper, 0))
+        domains.append(Domain(float(lower), float(upper), domain.is_integer))
+    return domains
+
+
+def _solved(weight: Exact, lower: Limit, upper: Limit) -> tuple[Limit, Limit]:
+    """The z with ``lower <= weight * z <= upper``."""
+    ends = lower / Fraction(weight), upper / Fraction(weight)
+    return ends if weight > 0 else ends[::-1]
+
+
+def _whole(lower: Limit, upper: Limit) -> tuple[Limit, Limit]:
+    return (
+        lower if lower == -math.inf else math.ceil(lower),
+        upper if upper == math.inf else math.floor(upper),
+    )
+
+
+class _Search:
+    """Any choice of parents is sound. The order of choice makes the graph the user's own."""
+
+    def __init__(
+        self, rows: list[Constraint], domains: list[Domain], is_bit: list[bool], cost: Polynomial
+    ) -> None:
+        self._rows, self._domains, self._is_bit = rows, domains, is_bit
+        self._wish = [(c > 0) - (c < 0) for c in (cost.get((v,), 0) for v in range(len(domains)))]
+        self.supports = [support(row.terms) for row in rows]
+        self._short_rows: list[list[int]] = [[] for _ in domains]
+        for r, variables in enumerate(self.supports):
+            for v in variables if len(variables) <= 3 else ():
+                self._short_rows[v].append(r)
+        self._found: dict[int, _Dependent] = {}
+        self._parents: set[int] = set()
+
+    def dependents(self, excluded: set[int]) -> dict[int, _Dependent]:
+        def urgency(v: int) -> tuple[bool, bool, int]:
+            return self._is_bit[v], not self._wish[v], len(self._short_rows[v])
+
+        for v in sorted(range(len(self._domains)), key=urgency):
+            if v not in excluded and v not in self._parents and (found := self._dependent(v)):
+                self._found[v] = found
+                self._parents.update(found.parents)
+        return self._found
+
+    def _dependent(self, v: int) -> _Dependent | None:
+        groups = {tuple(sorted(self.supports[r] - {v})) for r in self._short_rows[v]}
+        groups = {g for g in groups if all(self._is_bit[u] and u not in self._found for u in g)}
+        if len(singles := sorted(u for g in groups if len(g) == 1 for u in g)) == 2:
+            groups.add(tuple(singles))
+        ranked = sorted(groups - {()}, key=self._merit, reverse=True)
+        # A bit can stay if its likeliest parents fail. Any other variable must go.
+        options = [self._under(v, group) for group in (ranked[:1] if self._is_bit[v] else ranked)]
+        return max(filter(None, options), key=lambda found: found.rule.is_forced, default=None)
+
+    def _under(self, v: int, parents: tuple[int, ...]) -> _Dependent | None:
+        domain, family = self._domains[v], {v, *parents}
+        # A constraint with leeway would give a continuous variable values beside 0 and 1.
+        rows = [
+            r
+            for r in self._short_rows[v]
+            if self.supports[r] <= family and (domain.is_integer or not self._rows[r].leeway)
+        ]
+        if not rows or (len(parents) == len(rows) == 1 and not self._is_bit[v]):
+            return None
+        place = {u: i for i, u in enumerate((*parents, v))}.__getitem__
+        shapes = tuple(
+            (
+                tuple([(tuple(map(place, key)), weight) for key, weight in row.terms.items()]),
+                row.lower,
+                row.upper,
+                row.leeway,
+            )
+            for row in map(self._rows.__getitem__, rows)
+        )
+        rule = _rule(
+            len(parents), shapes, domain.lower, domain.upper, domain.is_integer, self._wish[v]
+        )
+        return rule and _Dependent(parents, rows, rule)
+
+    def _merit(self, group: tuple[int, ...]) -> tuple[int, ...]:
+        return (
+            len(group),
+            sum(u in self._parents for u in group),
+            sum(not self._wish[u] for u in group),
+            sum(len(self._short_rows[u]) for u in group),
+            *group,
+        )
+
+
+_Shape = tuple[tuple[tuple[tuple[int, ...], Exact], ...], Limit, Limit, Exact]
+
+
+@lru_cache(maxsize=256)
+def _rule(
+    parents: int, shapes: Sequence[_Shape], least: float, most: float, is_integer: bool, wish: int
+) -> _Rule | None:
+    """In a shape the parents are numbered from 0, and the variable comes last."""
+    best, forbidden, is_forced = [], [], True
+    for state in itertools.product((0, 1), repeat=parents):
+        lower: Limit = least
+        upper: Limit = most
+        for terms, low, high, leeway in shapes:
+            weight, rest = dict(terms)[parents,], evaluate(dict(terms), (*state, 0))
+            ends = _solved(weight, low - leeway - rest, high + leeway - rest)
+            lower, upper = max(lower, ends[0]), min(upper, ends[1])
+        if is_integer:
+            lower, upper = _whole(lower, upper)
+        forbidden.append(int(lower > upper))
+        value = lower if wish > 0 else upper if wish < 0 else max(lower, min(upper, 0))
+        if lower <= upper and value not in (0, 1):
+            return None
+        best.append(int(value) if lower <= upper else 0)
+        is_forced &= lower >= upper
+    if parents == 2 and any(forbidden):  # a free entry can save the product
+        free, signs = forbidden.index(1), (1, -1, -1, 1)
+        best[free] = -signs[free] * sum(s * b for s, b in zip(signs, best, strict=True))
+    return _Rule(tuple(best), tuple(forbidden), is_forced)
+
+
+def _always_holds(row: Constraint) -> bool:
+    constant, weights = row.terms.get((), 0), [w for key, w in row.terms.items() if key]
+    if all(row.allows(constant + sum(w for w in weights if w * s > 0)) for s in (-1, 1)):
+        return True
+    variables = support(row.terms)
+    return (
+        len(variables) <= _MOST_ENUMERATED
+        and any(len(key) == 2 for key in row.terms)
+        and all(
+            row.allows(evaluate(row.terms, dict(zip(variables, state, strict=True))))
+            for state in itertools.product((0, 1), repeat=len(variables))
+        )
+    )

@@ -1,0 +1,137 @@
+import random
+
+import dimod
+import networkx as nx
+import pulp
+import pytest
+
+import crosscut
+from support import programs
+from support.programs import verdict
+
+OPTIMAL, INFEASIBLE = (True, False, True), (False, True, False)
+
+
+def bits(count, sense=pulp.LpMaximize):
+    problem = pulp.LpProblem("test", sense)
+    return problem, [problem.add_variable(f"x{i}", cat="Binary") for i in range(count)]
+
+
+def agrees_with_highs(seed):
+    problem = programs.random_program(seed)
+    expected, solver = programs.highs_value(problem), crosscut.PulpSolver(threads=1)
+    assert verdict(problem, solver) == (INFEASIBLE if expected is None else OPTIMAL), seed
+    if expected is None:
+        assert all(v.value() is None for v in problem.variables() if v.name[0] == "z")
+    else:
+        assert problem.objective.value() == pytest.approx(expected, abs=1e-7), seed
+        assert solver.info["bound"] == pytest.approx(expected, abs=1e-5), seed
+        assert all(row.valid(1e-9) for row in problem.constraints()), seed
+        assert all(row.slack == pytest.approx(-row.value()) for row in problem.constraints())
+    return expected is None
+
+
+def test_random_programs_agree_with_highs():
+    assert 10 < sum(map(agrees_with_highs, range(100))) < 60
+
+
+@pytest.mark.parametrize("cat", ["Binary", "Continuous"])
+@pytest.mark.parametrize("inequalities", [2, 4])
+def test_a_planar_max_cut_is_one_planar_solve(inequalities, cat):
+    graph, rng = nx.grid_2d_graph(8, 8), random.Random(1)
+    nx.set_edge_attributes(graph, {edge: rng.gauss(0, 1) for edge in graph.edges}, "weight")
+    problem = programs.max_cut_program(graph, inequalities, cat)
+    solver = crosscut.PulpSolver(method="crossings")
+    assert verdict(problem, solver) == OPTIMAL
+    assert problem.objective.value() == pytest.approx(crosscut.max_cut(graph).value)
+    assert solver.info["planar_solves"] == 1
+
+
+@pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
+def test_the_oracles_program_has_the_models_energies(vartype):
+    bqm = dimod.generators.uniform(6, vartype, -1, 1, seed=3)
+    bqm.add_variable("alone")
+    lowest = dimod.ExactSolver().sample(bqm).first.energy
+    problem = crosscut.adapters.bqm_to_pulp(bqm)
+    assert programs.highs_value(problem) == pytest.approx(lowest)
+    assert verdict(problem, crosscut.PulpSolver()) == OPTIMAL
+    x, values = problem.variablesDict(), sorted(bqm.vartype.value)
+    state = {v: values[int(x[f"x{i}"].value())] for i, v in enumerate(bqm.variables)}
+    assert [bqm.energy(state), problem.objective.value()] == pytest.approx([lowest] * 2)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_rounded_row_lets_nothing_pass(seed):
+    rng = random.Random(seed)
+    weights = [10**9 + rng.randint(0, 50) for _ in range(6)]
+    values, capacity = [w - 10**9 for w in weights], 3 * 10**9 + 70
+    problem, x = bits(6)
+    problem += pulp.lpDot(values, x)
+    problem += pulp.lpDot(weights, x) <= capacity
+    assert verdict(problem, crosscut.PulpSolver()) == OPTIMAL
+    assert problem.objective.value() == programs.knapsack_value(values, weights, capacity)
+
+
+def test_small_terms_count_beside_large_ones():
+    problem, (a, b, c) = bits(3)
+    problem += 10**12 * a + (10**12 + 1) * b + 10**12 * c
+    problem += a + b + c == 1
+    solver = crosscut.PulpSolver()
+    assert verdict(problem, solver) == OPTIMAL
+    assert (b.value(), solver.info["tolerance"]) == (1, 0)
+
+
+def test_a_penalty_beyond_the_integers_is_refused():
+    problem, x = bits(30)
+    problem += pulp.lpSum((10**14 + i) * v for i, v in enumerate(x))
+    problem += pulp.lpSum(x) == 3, "three"
+    with pytest.raises(crosscut.CrosscutError, match=r"'three'.*too few digits"):
+        problem.solve(crosscut.PulpSolver())
+
+
+def test_a_chain_of_implications_outweighs_any_flip():
+    problem, x = bits(12)
+    problem += pulp.lpSum(x)
+    for i in range(11):
+        problem += x[i] == x[i + 1]
+    problem += x[0] + x[1] + x[2] <= 2
+    assert verdict(problem, crosscut.PulpSolver()) == OPTIMAL
+    assert problem.objective.value() == 0
+
+
+def test_a_time_out_is_not_optimal():
+    graph, rng = nx.complete_graph(40), random.Random(1)
+    nx.set_edge_attributes(graph, {edge: rng.choice([-1, 1]) for edge in graph.edges}, "weight")
+    problem, solver = programs.max_cut_program(graph, 2, "Binary"), crosscut.PulpSolver(timeLimit=0)
+    assert verdict(problem, solver) == (False, False, True)
+    assert solver.info["bound"] > problem.objective.value()
+
+    problem, x = bits(40)
+    problem += pulp.lpSum(x)
+    for _ in range(8):
+        weights = [rng.randint(1, 99) for _ in x]
+        problem += pulp.lpDot(weights, x) == sum(weights[::2])
+    assert verdict(problem, solver.copy()) == (False, False, False)
+    assert x[0].value() is None
+
+
+@pytest.mark.parametrize(
+    ("upper", "cat", "kind"),
+    [(5, "Integer", "an integer"), (1, "Continuous", "continuous"), (None, "Continuous", "inf")],
+)
+def test_other_variables_are_refused_by_name(upper, cat, kind):
+    problem, (a, b) = bits(2)
+    stock = problem.add_variable("stock", 0, upper, cat)
+    problem += a + b + stock
+    problem += a + b + 2 * stock <= (3 if upper == 1 else 9)
+    with pytest.raises(pulp.PulpSolverError, match=f"'stock' is .*{kind}"):
+        problem.solve(crosscut.PulpSolver())
+
+
+def test_no_objective_and_no_relaxation():
+    problem, x = bits(3)
+    problem += pulp.lpSum(x) == 2
+    assert verdict(problem, crosscut.PulpSolver()) == OPTIMAL
+    assert sum(v.value() for v in x) == 2
+    with pytest.raises(crosscut.CrosscutError, match="relaxation"):
+        problem.solve(crosscut.PulpSolver(mip=False))
