@@ -8,6 +8,7 @@ LAYERS = [
     {"graph", "headroom", "fixed_point", "clock", "output"},
     {"drawing"},
     {"solver"},
+    {"counting"},
     {"adapters"},
     {"validation", "physics", "plotting"},
     {"__init__"},

@@ -14,15 +14,12 @@ from crosscut.adapters.interrupts import result_on_interrupt
 from crosscut.adapters.model import model_of_bqm
 from crosscut.adapters.ocean.constrained import program_of_cqm, sampleset_of_outcome
 from crosscut.adapters.ocean.initial_states import lowest_of
-from crosscut.adapters.ocean.samplesets import sampleset_of
+from crosscut.adapters.ocean.samplesets import check_size, sampleset_of
 from crosscut.adapters.options import start_run, whole_number
 from crosscut.adapters.programs.solving import solve_program
 from crosscut.adapters.solving import solve_model
 from crosscut.adapters.watching import ProgressOption
-from crosscut.errors import CrosscutError
 from crosscut.solver.ground_state import METHODS
-
-_MOST_VALUES = 2**30  # reads times variables
 
 
 class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
@@ -102,10 +99,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         count = 1 if num_reads is None else whole_number(num_reads, "num_reads", 1)
         model = model_of_bqm(bqm)
         count = min(count, 2 ** min(model.n, 62))
-        if count * model.n > _MOST_VALUES:
-            raise CrosscutError(
-                f"num_reads={num_reads} states of {model.n} variables are too many to hold"
-            )
+        check_size(count, model, num_reads)
         hint = lowest_of(initial_states, bqm, model)
         prepared = time.perf_counter_ns()
         answer = solve_model(

@@ -6,6 +6,7 @@ from crosscut import lazy
 
 # A public name stands here, and below for type checkers.
 _HOMES = {
+    "BoltzmannSampler": ".adapters.ocean.boltzmann",
     "CrosscutError": ".errors",
     "CrossingSampler": ".adapters.ocean.sampler",
     "Drawing": ".adapters.drawing.drawing",
@@ -14,11 +15,15 @@ _HOMES = {
     "InfeasibleError": ".errors",
     "MaxCut": ".adapters.maxcut",
     "MilpSampler": ".adapters.milp",
+    "OutOfReachError": ".errors",
     "Progress": ".adapters.watching",
     "PulpSolver": ".adapters.programs.pulp_solver",
     "Report": ".validation.report",
+    "correlations": ".adapters.counting",
+    "count_ground_states": ".adapters.counting",
     "find_drawing": ".adapters.drawing.finding",
     "find_planar_subgraph": ".adapters.drawing.finding",
+    "log_partition_function": ".adapters.counting",
     "max_cut": ".adapters.maxcut",
     "read": ".adapters.files.models",
     "read_cqm": ".adapters.files.models",
@@ -29,6 +34,9 @@ _HOMES = {
 if TYPE_CHECKING:
     from crosscut import adapters as adapters
     from crosscut import physics as physics
+    from crosscut.adapters.counting import correlations as correlations
+    from crosscut.adapters.counting import count_ground_states as count_ground_states
+    from crosscut.adapters.counting import log_partition_function as log_partition_function
     from crosscut.adapters.drawing.drawing import Drawing as Drawing
     from crosscut.adapters.drawing.finding import find_drawing as find_drawing
     from crosscut.adapters.drawing.finding import find_planar_subgraph as find_planar_subgraph
@@ -38,6 +46,7 @@ if TYPE_CHECKING:
     from crosscut.adapters.maxcut import MaxCut as MaxCut
     from crosscut.adapters.maxcut import max_cut as max_cut
     from crosscut.adapters.milp import MilpSampler as MilpSampler
+    from crosscut.adapters.ocean.boltzmann import BoltzmannSampler as BoltzmannSampler
     from crosscut.adapters.ocean.sampler import CrossingSampler as CrossingSampler
     from crosscut.adapters.programs.pulp_solver import PulpSolver as PulpSolver
     from crosscut.adapters.watching import Progress as Progress
@@ -45,6 +54,7 @@ if TYPE_CHECKING:
     from crosscut.errors import DrawingError as DrawingError
     from crosscut.errors import FormatError as FormatError
     from crosscut.errors import InfeasibleError as InfeasibleError
+    from crosscut.errors import OutOfReachError as OutOfReachError
     from crosscut.validation.report import Report as Report
     from crosscut.validation.validate import validate as validate
 

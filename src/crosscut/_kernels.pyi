@@ -367,6 +367,65 @@ def count_rows(n: int, ends: _Indices, conflicts: _Signs, bags: _Indices, most: 
     """Each bag's patterns without a conflict. A count above ``most`` is not exact."""
 
 class Tables:
+
+_Floats = NDArray[np.float64]
+
+class _Sum:
+    """A sum over all spins along an order of all nodes but one, which is +1."""
+
+    def advance(self, entries: float, clock: Clock, /) -> float:
+        """The share of the nodes that is done."""
+
+class _Tables(_Sum):
+    """These need a sum that is done, and has kept its tables."""
+
+    def sample(self, reads: int, seed: int, clock: Clock, /) -> _Signs: ...
+    def correlations(self, clock: Clock, /) -> _Floats:
+        """Each edge's mean state."""
+
+class WideSum(_Tables):
+    """Of ``exp(coupling @ states - sum(abs(coupling)))``, in numbers of any range."""
+
+    def __init__(
+        self, n: int, ends: _Indices, coupling: _Floats, order: _Indices, keep: bool, /
+    ) -> None: ...
+    def log(self) -> float: ...
+
+class PlainSum(_Tables):
+    """The same in doubles. The caller must see to it that each table stays within their range."""
+
+    def __init__(
+        self, n: int, ends: _Indices, coupling: _Floats, order: _Indices, keep: bool, /
+    ) -> None: ...
+    def log(self) -> float: ...
+
+class GroundSum(_Tables):
+    """Of the lowest states. An edge weighs ``halves[e, 0] * 2**62 + halves[e, 1]``."""
+
+    def __init__(
+        self, n: int, ends: _Indices, halves: _Weights, order: _Indices, keep: bool, /
+    ) -> None: ...
+    def logs(self) -> _Floats:
+        """Of the count in each tree of the order."""
+
+    def gap(self) -> float:
+        """From the least energy to the next."""
+
+class ModularSum(_Sum):
+    def __init__(
+        self, n: int, ends: _Indices, halves: _Weights, order: _Indices, modulus: int, /
+    ) -> None: ...
+    def residues(self) -> NDArray[np.uint64]:
+        """Of the counts of `GroundSum.logs`."""
+
+def tiled_surface(n: int, ends: _Indices, /) -> tuple[_Indices, _Indices]:
+    """The edges that short cycles glue into an orientable surface, and their rotation."""
+
+def dissection(n: int, ends: _Indices, clock: Clock, /) -> _Indices: ...
+
+class PfaffianSum:
+    """See counting/pfaffians.h. ``darts`` has those of each node in their turn."""
+
     def __init__(
         self,
         n: int,
@@ -419,3 +478,17 @@ class Sweep:
     def peak(self) -> int: ...
     def state_bytes(self) -> int: ...
     def spins(self) -> _Signs: ...
+
+        darts: _Indices,
+        order: _Indices,
+        weight: _Floats,
+        signs: _Signs,
+        coefficients: _Floats,
+        quadruple: bool,
+        seed: int,
+        /,
+    ) -> None: ...
+    def total(self, clock: Clock, /) -> list[float]: ...
+    def states(
+        self, asked: NDArray[np.bool_], reads: int, clock: Clock, /
+    ) -> tuple[_Floats, float]: ...

@@ -16,6 +16,10 @@ class FormatError(CrosscutError):
     """A file cannot be read."""
 
 
+class OutOfReachError(CrosscutError):
+    """No exact count, sum or sample can be had for this model. The message says why."""
+
+
 class InfeasibleError(CrosscutError):
     """The fixed edges contradict each other: an odd number of those on ``cycle`` must be cut."""
 

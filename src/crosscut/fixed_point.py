@@ -129,7 +129,7 @@ def _from_floats(values: Floats, bits: int) -> tuple[NDArray[Any], Fraction, Fra
         return integers // gcd, unit * gcd, Fraction(0)
     if _has_hard_weights(values):
         return _exactly(values)
-    if common := _common_unit(values, top):
+    if common := common_unit(values, top):
         multiples = np.rint(values / common)
         # The product errs by half an ulp itself.
         slip = float((abs(values - multiples * common) + abs(values) * _EPSILON / 2).sum())
@@ -139,7 +139,7 @@ def _from_floats(values: Floats, bits: int) -> tuple[NDArray[Any], Fraction, Fra
     return rounded.astype(np.int64), unit, unit * lost
 
 
-def _common_unit(values: Floats, top: float) -> float | None:
+def common_unit(values: Floats, top: float) -> float | None:
     """A number such as 0.1 or 1/3 that all values are multiples of, but for a few ulps.
 
     Plain rounding would hide the step between such a model's energies, and with it all its ties.

@@ -3,6 +3,7 @@
 
 namespace crosscut::python {
 void bind_tables(nb::module_& module);
+void bind_counting(nb::module_& module);
 }
 
 NB_MODULE(_kernels, module) {
@@ -14,4 +15,5 @@ NB_MODULE(_kernels, module) {
   bind_presolve(module);
   bind_tables(module);
   bind_elimination(module);
+  bind_counting(module);
 }

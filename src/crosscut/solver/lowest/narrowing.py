@@ -40,7 +40,7 @@ def states_within(
         waiting = graph.ends[run.rng.permutation(graph.m)]
         for batch in np.array_split(np.arange(len(waiting)), batches):
             candidates = np.isin(pair_keys(graph.ends), pair_keys(waiting[batch]))
-            firm = _firm_edges(graph, method, ground, candidates, half_reward, run)
+            firm = firm_edges(graph, method, ground, candidates, half_reward, run)
             tied = contract(graph, graph.ends[firm], graph.states(ground)[firm])
             chain.append(tied)
             graph, ground, waiting = tied.graph, tied.project(ground), tied.node[waiting]
@@ -59,7 +59,7 @@ def states_within(
     return spins, above
 
 
-def _firm_edges(
+def firm_edges(
     graph: Graph, method: Method, ground: Signs, candidates: Mask, half_reward: int, run: Run
 ) -> Mask:
     """Candidates that cost the reward or more to flip.

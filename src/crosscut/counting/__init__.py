@@ -1,0 +1,1 @@
+"""Sums over the states of a model in arrays: counts, partition functions and exact samples."""
