@@ -17,18 +17,21 @@ class BoltzmannSampler(dimod.Sampler):  # type: ignore[misc]
     """Independent states, each with exactly the probability ``exp(-beta * energy) / Z``.
 
     >>> triangle = {("a", "b"): 1, ("b", "c"): 1, ("a", "c"): 1}
-    >>> reads = BoltzmannSampler().sample_ising({}, triangle, beta=float("inf"), num_reads=99, seed=1)
+    >>> sampler = BoltzmannSampler()
+    >>> reads = sampler.sample_ising({}, triangle, beta=float("inf"), num_reads=99, seed=1)
     >>> len(reads.aggregate())
     6
     """
 
     @property
     def parameters(self) -> dict[str, list[str]]:
+        """The keywords that `sample` takes."""
         names = ("beta", "num_reads", "seed", "time_limit", "memory_limit", "progress")
         return {name: [] for name in names}
 
     @property
     def properties(self) -> dict[str, Any]:
+        """There are none."""
         return {}
 
     def sample(

@@ -81,9 +81,7 @@ def test_what_a_tie_is():
     assert count(triangle(1e30, 1, 1)) == 4
     with pytest.raises(crosscut.OutOfReachError, match="cannot be told"):
         count(triangle(math.pi, math.e, math.nextafter(math.e, 3)))
-    with pytest.raises(
-        crosscut.OutOfReachError, match="cannot be told"
-    ):  # the twins differ by dust
+    with pytest.raises(crosscut.OutOfReachError, match="cannot be told"):  # dust parts the twins
         count(glass(graphs.grid(4), 1).change_vartype("BINARY", inplace=False))
 
 

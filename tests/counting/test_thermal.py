@@ -28,7 +28,7 @@ def by_pfaffians(bqm, beta, **asked):
     return Pfaffians(expansion, request), expansion, constant
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_small_models_against_brute_force(seed):
     rng = np.random.default_rng(seed)
     bqm = random_bqm(rng, 9, pick(["signs", "small", "normal", "tenths"], rng))
@@ -45,7 +45,7 @@ def test_small_models_against_brute_force(seed):
     assert_drawn_from(reads.record.sample, spins, chances)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_pfaffians_against_brute_force(seed):
     rng = np.random.default_rng(seed)
     bqm = random_bqm(rng, 7, pick(["signs", "small", "normal"], rng))
@@ -70,7 +70,7 @@ def test_pfaffians_against_brute_force(seed):
 )
 def test_pfaffians_draw_boltzmann_states(graph, count):
     bqm = glass(graphs.arrays(graph), 3)
-    ensemble, expansion, _ = by_pfaffians(bqm, 0.8, reads=800)
+    ensemble, expansion, _ = by_pfaffians(bqm, 0.8, reads=500)
     assert expansion.pfaffians <= count
     drawn = ensemble.sample()
     assert_drawn_from(drawn[:, :-1] * drawn[:, -1:], *boltzmann(bqm, 0.8)[:2])

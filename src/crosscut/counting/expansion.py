@@ -43,7 +43,7 @@ class Expansion:
 
 
 def expand(couplings: Couplings, run: Run) -> Expansion | None:
-    """With the fewest Pfaffians found. Edges without strength may show a diluted lattice's faces."""
+    """With the fewest Pfaffians found. Edges of strength 0 may show a diluted lattice's faces."""
     choices = [couplings.nonzero(), *([] if couplings.strength.all() else [couplings])]
     found: list[Expansion] = []
     for choice in choices:

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy.sparse as sp
-from scipy.sparse.csgraph import breadth_first_order
 
 from crosscut.graph import Indices, Mask, Weights, components, find_pairs, pairs
 
@@ -13,6 +11,9 @@ class Forest:
     """Of a multigraph, on the ``allowed`` edges."""
 
     def __init__(self, n: int, ends: Indices, allowed: Mask | None = None) -> None:
+        import scipy.sparse as sp
+        from scipy.sparse.csgraph import breadth_first_order
+
         usable = np.arange(len(ends)) if allowed is None else np.flatnonzero(allowed)
         self.root = components(n, ends[usable])
         roots = np.unique(self.root)
@@ -26,7 +27,7 @@ class Forest:
         self.mask[self._edges] = True
 
     def joining(self, nodes: Indices, bits: Weights | int = 1) -> Weights:
-        """For each edge and bit, whether it is on the paths that pair up the nodes with that bit."""
+        """For each edge and bit, whether the paths that pair up the nodes with that bit use it."""
         marks = np.zeros(len(self.root), np.int64)
         np.bitwise_xor.at(marks, nodes, bits)
         below = marks.tolist()

@@ -70,10 +70,7 @@ class Pfaffians:
         return self._precisely(lambda: self._shares()[1]) + (self._graph.n - 1) * math.log(2)
 
     def sample(self) -> Signs:
-        """States are accepted one by one, so a new start in more precision keeps its numbers.
-
-        New random numbers would favour the states that are easy to compute.
-        """
+        """A new start keeps its random numbers: new ones would favour the states that are easy."""
         seed = self._run.seed()
         return self._precisely(lambda: self._draw(np.random.default_rng(seed)))
 
@@ -160,7 +157,8 @@ class Pfaffians:
                 for read, row in zip(reads, drawn.astype(np.int8), strict=True):
                     spins[read] = _kernels.spin_classes(couplings.n, ends, row)[1]
         roots, part = np.unique(self._forest.root, return_inverse=True)
-        return spins * rng.choice(np.array([-1, 1], np.int8), (len(spins), len(roots)))[:, part]
+        spins *= rng.choice(np.array([-1, 1], np.int8), (len(spins), len(roots)))[:, part]
+        return spins
 
     def _correlations(self) -> Floats:
         wanted, couplings = self._request.pairs, self._expansion.couplings

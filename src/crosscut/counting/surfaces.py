@@ -51,7 +51,7 @@ def _completed(
             return None
         face = faces_of(rotation)
         corners = [where(tail[: 2 * edge] == end) for end in grown.ends[edge]]
-        if len(shared := np.intersect1d(*(face[darts] for darts in corners))):
+        if len(shared := np.intersect1d(face[corners[0]], face[corners[1]])):
             corners = [darts[face[darts] == shared[0]] for darts in corners]
         else:
             part = components(graph.n, grown.ends[:edge])[grown.ends[edge]]

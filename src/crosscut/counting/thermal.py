@@ -52,7 +52,7 @@ def _times(values: np.ndarray, factor: float) -> Floats:
     if values.dtype == object:
         return np.array([float(value * Fraction(factor)) for value in values.tolist()])
     with np.errstate(over="ignore"):
-        return values * factor
+        return np.asarray(values * factor, np.float64)
 
 
 def ask_thermal(couplings: Couplings, request: Request, question: Callable[[Ensemble], T]) -> T:
