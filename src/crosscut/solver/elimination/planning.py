@@ -37,6 +37,7 @@ _ROUNDS_WITHOUT_ORDER = 2  # after which none is likely to come
 _IDLE_ROUNDS, _IDLE = 12, 0.1  # after so many rounds without gain, this much of the share remains
 _GREEDY_WIDEST = 30  # beyond it, greedy orders are slow to find and far from the best
 _LEAST_SEARCH = 2e-5  # work for each node; no round takes less
+_WORTH_LEAST_FILL = 5e-5  # a plan's work for each node; about twice what that order takes
 _MOST_SEARCHED = 50_000  # nodes; a larger graph is narrow only as a strip or a tree
 
 
@@ -58,6 +59,8 @@ class Planner:
 
     def try_greedy(self, heuristics: Sequence[Heuristic], widest: int, run: Run) -> None:
         graph, few = self._graph, _FEW_ENTRIES if self._count == 1 else _FEW_KEPT_ENTRIES
+        if self._order:
+            widest = min(widest, self._order.width + 1)
         for heuristic in heuristics if graph.n > TINY else ():
             order = greedy_order(graph, self._hub, heuristic, widest, run)
             if order and (not self._order or order.entries < self._order.entries):
@@ -119,6 +122,8 @@ def plan_within(graph: Graph, work: float, run: Run, count: int = 1) -> Plan | N
     """A plan that takes no more than ``work``, if a share of that is enough to find one."""
     planner = Planner(graph, count, work)
     planner.try_greedy(GREEDY, widest_within(work), run)
+    if planner.plan and planner.plan.seconds > _WORTH_LEAST_FILL * graph.n:
+        planner.try_greedy([Heuristic.LEAST_FILL], widest_within(work), run)
     while planner.pays(run):
         planner.improve(run)
     return planner.plan if planner.plan and planner.plan.seconds <= work else None
