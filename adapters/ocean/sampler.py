@@ -19,6 +19,7 @@ from crosscut.adapters.options import start_run, whole_number
 from crosscut.adapters.programs.solving import solve_program
 from crosscut.adapters.solving import solve_model
 from crosscut.adapters.watching import ProgressOption
+from crosscut.errors import CrosscutError
 from crosscut.solver.ground_state import METHODS
 
 

@@ -367,6 +367,58 @@ def count_rows(n: int, ends: _Indices, conflicts: _Signs, bags: _Indices, most: 
     """Each bag's patterns without a conflict. A count above ``most`` is not exact."""
 
 class Tables:
+    def __init__(
+        self,
+        n: int,
+        ends: _Indices,
+        weight: _Weights,
+        conflicts: _Signs,
+        bags: _Indices,
+        /,
+    ) -> None:
+        """``conflicts[e]`` rules out one state of edge e's ends against the hub, unless it is 0."""
+
+    def restart(self, fixed: _Signs, messages: _Weights | None, /) -> None:
+        """With these edge states, where they are not 0, and these messages or the present ones."""
+
+    def diffuse(self, temperature: float, rounds: int, clock: Clock, /) -> int:
+        """Shifts cost between the bags, and returns how many entries a round read."""
+
+    def bound(self) -> int: ...
+    def entries(self) -> int: ...
+    def messages(self) -> _Weights:
+        """Link by link, one for each pattern of its separator."""
+
+    def describe_messages(self) -> tuple[_Indices, _Indices, _Indices, _Indices]:
+        """The separators, ``start`` and their ``patterns``, and each link's bag and separator."""
+
+    def edge_slacks(self, most: int, /) -> _Weights:
+        """What each edge adds to the bound at least, uncut and cut; up to ``most``."""
+
+    def slacks_at(self, spins: _Signs, /) -> _Weights:
+        """How far each bag's table is above its minimum, or FORBIDDEN."""
+
+class Sweep:
+    """See tables/sweep.h."""
+
+    def __init__(
+        self,
+        tables: Tables,
+        chosen: NDArray[np.bool_],
+        weight: _Weights | None,
+        ahead: _Weights,
+        budget: int,
+        most_states: int,
+        /,
+    ) -> None: ...
+    def advance(self, states: int, clock: Clock, /) -> int: ...
+    def done(self) -> bool: ...
+    def least(self) -> int | None: ...
+    def unexplored(self) -> int: ...
+    def keeps_state(self) -> bool: ...
+    def peak(self) -> int: ...
+    def state_bytes(self) -> int: ...
+    def spins(self) -> _Signs: ...
 
 _Floats = NDArray[np.float64]
 
@@ -430,55 +482,6 @@ class PfaffianSum:
         self,
         n: int,
         ends: _Indices,
-        weight: _Weights,
-        conflicts: _Signs,
-        bags: _Indices,
-        /,
-    ) -> None:
-        """``conflicts[e]`` rules out one state of edge e's ends against the hub, unless it is 0."""
-
-    def restart(self, fixed: _Signs, messages: _Weights | None, /) -> None:
-        """With these edge states, where they are not 0, and these messages or the present ones."""
-
-    def diffuse(self, temperature: float, rounds: int, clock: Clock, /) -> int:
-        """Shifts cost between the bags, and returns how many entries a round read."""
-
-    def bound(self) -> int: ...
-    def entries(self) -> int: ...
-    def messages(self) -> _Weights:
-        """Link by link, one for each pattern of its separator."""
-
-    def describe_messages(self) -> tuple[_Indices, _Indices, _Indices, _Indices]:
-        """The separators, ``start`` and their ``patterns``, and each link's bag and separator."""
-
-    def edge_slacks(self, most: int, /) -> _Weights:
-        """What each edge adds to the bound at least, uncut and cut; up to ``most``."""
-
-    def slacks_at(self, spins: _Signs, /) -> _Weights:
-        """How far each bag's table is above its minimum, or FORBIDDEN."""
-
-class Sweep:
-    """See tables/sweep.h."""
-
-    def __init__(
-        self,
-        tables: Tables,
-        chosen: NDArray[np.bool_],
-        weight: _Weights | None,
-        ahead: _Weights,
-        budget: int,
-        most_states: int,
-        /,
-    ) -> None: ...
-    def advance(self, states: int, clock: Clock, /) -> int: ...
-    def done(self) -> bool: ...
-    def least(self) -> int | None: ...
-    def unexplored(self) -> int: ...
-    def keeps_state(self) -> bool: ...
-    def peak(self) -> int: ...
-    def state_bytes(self) -> int: ...
-    def spins(self) -> _Signs: ...
-
         darts: _Indices,
         order: _Indices,
         weight: _Floats,
