@@ -7,6 +7,7 @@ from crosscut import lazy
 # A public name stands here, and below for type checkers.
 _HOMES = {
     "BoltzmannSampler": ".adapters.ocean.boltzmann",
+    "Comparison": ".validation.comparison.result",
     "CrosscutError": ".errors",
     "CrossingSampler": ".adapters.ocean.sampler",
     "Drawing": ".adapters.drawing.drawing",
@@ -21,6 +22,7 @@ _HOMES = {
     "Report": ".validation.report",
     "correlations": ".adapters.counting",
     "count_ground_states": ".adapters.counting",
+    "compare": ".validation.comparison.compare",
     "find_drawing": ".adapters.drawing.finding",
     "find_planar_subgraph": ".adapters.drawing.finding",
     "log_partition_function": ".adapters.counting",
@@ -55,6 +57,8 @@ if TYPE_CHECKING:
     from crosscut.errors import FormatError as FormatError
     from crosscut.errors import InfeasibleError as InfeasibleError
     from crosscut.errors import OutOfReachError as OutOfReachError
+    from crosscut.validation.comparison.compare import compare as compare
+    from crosscut.validation.comparison.result import Comparison as Comparison
     from crosscut.validation.report import Report as Report
     from crosscut.validation.validate import validate as validate
 

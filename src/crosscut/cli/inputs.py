@@ -18,12 +18,22 @@ from crosscut.adapters.files.limits import (
     lack_of_memory,
 )
 from crosscut.adapters.files.models import ModelFile, load
+from crosscut.adapters.samples.layout import BIT_ORDERS
 from crosscut.errors import CrosscutError
 
 
 def add_model_arguments(parser: argparse.ArgumentParser, output: str) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="the model; it may be compressed, and - is standard input")
+    add_reading_arguments(parser)
+    layout = parser.add_mutually_exclusive_group()
+    layout.add_argument("--pos", metavar="FILE", help="rows 'label x y', or a JSON object")
+    layout.add_argument("--drawing", metavar="FILE", help="a drawing saved as JSON")
+    add_run_arguments(parser, output)
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add(
         "--as",
         dest="convention",
@@ -39,15 +49,25 @@ def add_model_arguments(parser: argparse.ArgumentParser, output: str) -> None:
     )
     add("--maximise", "--maximize", action="store_true", help="maximise the file's objective")
     add("--instance", type=int, metavar="N", help="which model of a file with several, from 1")
-    layout = parser.add_mutually_exclusive_group()
-    layout.add_argument("--pos", metavar="FILE", help="rows 'label x y', or a JSON object")
-    layout.add_argument("--drawing", metavar="FILE", help="a drawing saved as JSON")
+
+
+def add_run_arguments(parser: argparse.ArgumentParser, output: str) -> None:
+    add = parser.add_argument
     add("--time-limit", type=float, metavar="SECONDS", help="then stop, with what has been found")
     add("--seed", type=int, help="with --threads 1, a seed repeats its result")
     add("--threads", type=int, metavar="N", help="default: every core, up to 8")
     add("--memory-limit", metavar="SIZE", help="for elimination, such as 8GB; default: 1.5GiB")
     add("--json", action="store_true", help="give the result as JSON")
     add("-o", "--output", metavar="FILE", help=output)
+
+
+def add_bit_order(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--bit-order",
+        choices=BIT_ORDERS,
+        help="in a bit string the first variable is on the right (qiskit) or left (plain); "
+        "qiskit-z also reads 0 as the spin +1",
+    )
 
 
 def load_model(options: argparse.Namespace, assumed: str | None = None) -> ModelFile:
@@ -86,6 +106,13 @@ def solver_options(options: argparse.Namespace, model: ModelFile) -> dict[str, A
         "seed": options.seed,
         "progress": sys.stderr.isatty(),
     }
+
+
+def convention_note(model: ModelFile) -> str:
+    meaning = model.meaning
+    if model.maximise:
+        meaning += f"; energy = -{'cut' if model.convention == 'maxcut' else 'objective'}"
+    return f"The convention is {model.convention}: {meaning}."
 
 
 def short_name(path: str) -> str:

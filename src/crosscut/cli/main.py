@@ -20,6 +20,7 @@ COMMANDS = {
     "check": "solve a small model with the MILP too, and compare",
     "draw": "find a drawing with few crossings",
     "validate": "judge an annealer's samples",
+    "compare": "compare samplers on the same instances",
     "study": "average measurements over disorder samples",
 }
 

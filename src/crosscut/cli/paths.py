@@ -23,9 +23,9 @@ _INPUTS = {
 _OUTPUTS = {"output": "--output", "csv": "--csv", "plot": "--plot"}
 
 
-def check_paths(options: argparse.Namespace) -> None:
+def check_paths(options: argparse.Namespace, more_inputs: dict[str, str] | None = None) -> None:
     """No output may replace an input or another output, under any of a file's names."""
-    inputs = _given(options, _INPUTS)
+    inputs = _given(options, _INPUTS) | (more_inputs or {})
     if len(piped := [name for name, path in inputs.items() if path == "-"]) > 1:
         raise CrosscutError(f"only one of {' and '.join(piped)} can be standard input")
     taken = {_identity(path): name for name, path in inputs.items()}

@@ -15,7 +15,6 @@ from dataclasses import replace
 
 from crosscut.adapters.files.layouts import read_embedding
 from crosscut.adapters.samples.files import read_samples
-from crosscut.adapters.samples.layout import BIT_ORDERS
 from crosscut.cli import inputs, output
 from crosscut.cli.exits import Exit, stop_on_ctrl_c
 from crosscut.output.text import printable
@@ -32,12 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--sampler", metavar="NAME", help="what the report calls the sampler")
     parser.add_argument("--embedding", metavar="FILE", help="a JSON object of variable: [qubits]")
-    parser.add_argument(
-        "--bit-order",
-        choices=BIT_ORDERS,
-        help="in a bit string the first variable is on the right (qiskit) or left (plain); "
-        "qiskit-z also reads 0 as the spin +1",
-    )
+    inputs.add_bit_order(parser)
     parser.add_argument(
         "--time-per-read", type=float, metavar="SECONDS", help="default: as the samples' info says"
     )
@@ -61,11 +55,8 @@ def run(options: argparse.Namespace) -> Exit:
             **arguments,
         )
 
-    meaning = model.meaning
-    if model.maximise:
-        meaning += f"; energy = -{'cut' if model.convention == 'maxcut' else 'objective'}"
     notes = [
-        f"The convention is {model.convention}: {meaning}.",
+        inputs.convention_note(model),
         f"The samples are from {inputs.short_name(options.samples)}.",
         *model.notes,
     ]

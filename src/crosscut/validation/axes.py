@@ -44,10 +44,10 @@ def chart(marks: Iterable[str], x: Ticks, y: Ticks, x_title: str, y_title: str) 
     )
     return element(
         "div",
-        element("div", escape(y_title))
+        element("div", escape(y_title), style="font-weight:600")
         + element("div", picture, style="padding:14px 16px 26px 52px")
         + element("div", escape(x_title), style="text-align:center"),
-        style="font-size:13px;max-width:680px;margin:1em 0",
+        style="font-size:13px;max-width:680px;margin:2em 0 .5em",
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from crosscut.output.text import visible
 
+_COLOURS = ("#d73027", "#4575b4", "#e08214", "#9970ab", "#1b9e77", "#e7298a", "#a6761d")
 _PAGE_STYLE = (
     ":root{color-scheme:light dark}h1{font-size:1.6em}"
     "body{font:15px/1.45 system-ui,sans-serif;max-width:680px;margin:1.5em auto;padding:0 .8em}"
@@ -44,8 +45,8 @@ def facts(rows: Iterable[tuple[str, str]]) -> str:
         element(
             "div",
             element("dt", escape(name), style="flex:0 0 13em;font-weight:600")
-            + element("dd", escape(value), style="flex:1 1 20em;margin:0;overflow-wrap:anywhere"),
-            style="display:flex;flex-wrap:wrap;padding:.2em 0",
+            + element("dd", escape(value), style="flex:1 1 20em;margin:0"),
+            style="display:flex;flex-wrap:wrap;padding:.2em 0;overflow-wrap:anywhere",
         )
         for name, value in rows
     ]
@@ -64,6 +65,10 @@ def table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     markup = "".join(element("tr", line) for line in lines)
     grid = element("table", markup, style="border-collapse:collapse;width:100%")
     return element("div", grid, style="overflow-x:auto")
+
+
+def colour_of(number: int) -> str:
+    return _COLOURS[number % len(_COLOURS)]
 
 
 def swatch(colour: str, text: str, symbol: str = "\N{BLACK CIRCLE}") -> str:

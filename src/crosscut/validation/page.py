@@ -5,8 +5,8 @@ from __future__ import annotations
 from crosscut.adapters.samples.layout import some
 from crosscut.validation.findings import Findings
 from crosscut.validation.histogram import histogram
-from crosscut.validation.markup import document, element, escape, facts, swatch, table
-from crosscut.validation.site_map import cluster_colour, site_map
+from crosscut.validation.markup import colour_of, document, element, escape, facts, swatch, table
+from crosscut.validation.site_map import site_map
 from crosscut.validation.summary import example_title, summary_rows
 
 _MOST_CLUSTERS = 20
@@ -34,7 +34,7 @@ def page(found: Findings) -> str:
 def _cluster_table(found: Findings) -> str:
     rows = [
         (
-            swatch(cluster_colour(i), str(i + 1)),
+            swatch(colour_of(i), str(i + 1)),
             f"{cluster.gain:.6g}",
             str(len(cluster.variables)),
             element(

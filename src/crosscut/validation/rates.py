@@ -7,6 +7,10 @@ from collections.abc import Mapping, Sized
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
+from crosscut.graph import Floats
+
 CONFIDENCE = 0.95
 
 
@@ -22,11 +26,13 @@ def success_interval(optimal: int, undecided: int, reads: int) -> tuple[float, f
 
 def time_to_solution(probability: float, seconds_per_read: float) -> float:
     """The time after which one read or more is optimal with 99% probability."""
-    if probability == 0:
-        return math.inf
-    return seconds_per_read * (
-        1 if probability >= 0.99 else math.log(0.01) / math.log1p(-probability)
-    )
+    return float(times_to_solution(np.array(probability), np.array(seconds_per_read)))
+
+
+@np.errstate(all="ignore")
+def times_to_solution(probability: Floats, seconds_per_read: Floats) -> Floats:
+    repeats = np.maximum(math.log(0.01) / np.log1p(-probability), 1)
+    return np.where(probability > 0, seconds_per_read * repeats, math.inf)
 
 
 def time_per_read(

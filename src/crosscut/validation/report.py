@@ -6,17 +6,16 @@ import json
 import os
 from collections.abc import Hashable
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from crosscut.errors import CrosscutError
 from crosscut.fixed_point import FixedPoint, Terms
 from crosscut.graph import Signs
-from crosscut.output.atomic import write_atomically
 from crosscut.validation import page, report_format
 from crosscut.validation.clusters import Cluster, flip_gains, wrong_clusters
 from crosscut.validation.findings import Findings
+from crosscut.validation.saving import save_by_suffix
 from crosscut.validation.summary import summary_text
 
 
@@ -80,15 +79,7 @@ class Report(Findings):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """As HTML, JSON or CSV if the suffix says so, and else as the summary."""
-        forms = {
-            ".html": self.to_html,
-            ".htm": self.to_html,
-            ".json": self.to_json,
-            ".csv": self.to_csv,
-        }
-        write_atomically(
-            path, forms.get(Path(path).suffix.lower(), lambda: self.summary() + "\n")()
-        )
+        save_by_suffix(self, path)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Report:

@@ -9,19 +9,14 @@ from numpy.typing import NDArray
 
 from crosscut.graph import Floats, Indices
 from crosscut.validation.findings import Findings
-from crosscut.validation.markup import element, escape, legend, swatch
+from crosscut.validation.markup import colour_of, element, escape, legend, swatch
 
-_CLUSTER_COLOURS = ("#d73027", "#4575b4", "#e08214", "#9970ab", "#1b9e77", "#e7298a", "#a6761d")
 _BOND, _SITE = "#8886", "#a9aeb6"
 _SIDE, _MARGIN = 640, 32  # in the picture's own units
 _MOST_SITES = 40_000  # in the background; more would merge into one grey
 MOST_BONDS = 80_000  # likewise
 _STUB = 0.45  # of a usual bond's length
 _LINE = "\N{BOX DRAWINGS HEAVY HORIZONTAL}"
-
-
-def cluster_colour(number: int) -> str:
-    return _CLUSTER_COLOURS[number % len(_CLUSTER_COLOURS)]
 
 
 def site_map(found: Findings, positions: Floats) -> str:
@@ -63,9 +58,9 @@ def site_map(found: Findings, positions: Floats) -> str:
     for i, cluster in enumerate(found.example_clusters):
         tip = f"cluster {i + 1}, gain {cluster.gain:.6g}"
         circles = [circle(number[v], radius, f"variable {v!r}: {tip}") for v in cluster.variables]
-        parts.append(element("g", "".join(circles), fill=cluster_colour(i)))
+        parts.append(element("g", "".join(circles), fill=colour_of(i)))
     if members:
-        keys.append(swatch(cluster_colour(0), "wrong cluster, in its colour"))
+        keys.append(swatch(colour_of(0), "wrong cluster, in its colour"))
     if broken := found.chain_breaks and {
         v: rate for v, rate in found.chain_breaks.by_variable.items() if rate
     }:

@@ -1,0 +1,1 @@
+"""Several samplers over several instances."""

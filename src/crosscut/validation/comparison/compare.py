@@ -1,0 +1,217 @@
+"""Judges several samplers on the same instances."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import dimod
+import numpy as np
+
+from crosscut.adapters.exact import as_float, check_spread
+from crosscut.adapters.interrupts import result_on_interrupt
+from crosscut.adapters.model import Model, model_of_bqm
+from crosscut.adapters.options import seconds, start_run
+from crosscut.adapters.samples.layout import some
+from crosscut.adapters.watching import ProgressOption
+from crosscut.errors import CrosscutError
+from crosscut.validation import rates
+from crosscut.validation.comparison.result import Comparison
+from crosscut.validation.comparison.trials import Trial
+from crosscut.validation.mismatch import find_mismatch
+from crosscut.validation.origin import release
+from crosscut.validation.reads import Reads, collect_reads
+from crosscut.validation.verdicts import Verdicts, judge
+
+
+@dataclass(frozen=True)
+class _Entry:
+    sampler: str
+    reads: Reads
+    time_per_read: float | None
+
+
+@dataclass(frozen=True)
+class _Instance:
+    name: str
+    size: float
+    bqm: Any
+    model: Model
+    magnitude: float
+    entries: list[_Entry]
+
+
+@result_on_interrupt
+def compare(
+    models: Any,
+    samples: Mapping[str, Any],
+    *,
+    sizes: Any = None,
+    time_per_read: Any = None,
+    time_limit: Any = None,
+    bit_order: str | None = None,
+    num_threads: int | None = None,
+    seed: Any = None,
+    progress: ProgressOption = False,
+    memory_limit: float | str | None = None,
+) -> Comparison:
+    """Success, residual energy and time to solution of several samplers, by the instances' size.
+
+    Each instance is solved once, from the best sample of any sampler.
+
+    Args:
+        models: The instances: a dict of BQMs by name, a list of them, or one.
+        samples: For each sampler's name, its samples of each instance, laid out like ``models``.
+            They have any form that `validate` takes.
+        sizes: Each instance's, laid out like ``models``; by default its number of variables.
+        time_per_read: Seconds or a timedelta: one for all, or by the samplers' names, and there
+            one for all or laid out like ``models``. The default comes from the samples' ``info``.
+        time_limit: For each instance.
+
+    The other arguments are those of `validate`.
+
+    >>> bqm = dimod.BQM({"a": 1}, {"ab": -2}, 0, "SPIN")
+    >>> up, down = {"a": 1, "b": 1}, {"a": -1, "b": -1}
+    >>> [row.success.value for row in compare(bqm, {"A": [up, down], "B": [down]}).rows]
+    [0.5, 1.0]
+    """
+    start_run(time_limit, num_threads, seed, memory_limit=memory_limit)  # refuses bad options
+    # All input is checked before the first solve, which may be long.
+    notes: dict[tuple[str, str], list[str]] = {}
+    instances = list(_instances(models, samples, sizes, time_per_read, bit_order, notes))
+    trials: list[Trial] = []
+    for instance in instances:
+        run = start_run(time_limit, num_threads, seed, memory_limit=memory_limit)
+        spins = np.concatenate([entry.reads.spins for entry in instance.entries])
+        with _naming(f"instance {instance.name}"):
+            verdicts = judge(instance.bqm, instance.model, spins, run, progress=progress)
+            trials += _trials(instance, verdicts)
+    merged = [
+        sampler + ("" if len(where) == len(instances) else f" on {some(where)}") + f": {note}"
+        for (sampler, note), where in notes.items()
+    ]
+    return Comparison(trials, merged, release())
+
+
+def _instances(
+    models: Any,
+    samples: Any,
+    sizes: Any,
+    time_per_read: Any,
+    bit_order: str | None,
+    notes: dict[tuple[str, str], list[str]],
+) -> Iterator[_Instance]:
+    """``notes`` gets the instances that each sampler's note is about."""
+    if not isinstance(samples, Mapping):
+        raise TypeError(f"samples must be a dict by sampler, not {type(samples).__name__}")
+    if isinstance(models, dimod.BinaryQuadraticModel):
+        models, samples = [models], {sampler: [own] for sampler, own in samples.items()}
+    elif not isinstance(models, Mapping | Sequence) or isinstance(models, str):
+        raise TypeError(f"models must be a BQM, or a dict or list of them, not {models!r}")
+    keys = list(models if isinstance(models, Mapping) else range(len(models)))
+    for what, names in (("instances", keys), ("samplers", list(samples))):
+        if not names or len(set(map(str, names))) < len(names):
+            raise CrosscutError(f"there must be {what}, each with a name of its own")
+    if not isinstance(time_per_read, Mapping):
+        if _is_collection(time_per_read):
+            raise TypeError("time_per_read must be one time, or a dict by sampler")
+        time_per_read = dict.fromkeys(samples, time_per_read)
+    if unknown := [sampler for sampler in time_per_read if sampler not in samples]:
+        raise CrosscutError(f"time_per_read names {some(unknown)}, which is no sampler")
+    given = {s: _each(own, keys, f"the samples of {s!r}") for s, own in samples.items()}
+    times = {s: _spread(time_per_read.get(s), keys, f"the times of {s!r}") for s in samples}
+
+    for i, (key, size) in enumerate(zip(keys, _spread(sizes, keys, "the sizes"), strict=True)):
+        with _naming(f"instance {key}"):
+            model = model_of_bqm(models[key])
+            magnitude = check_spread(model.terms.linear, model.terms.quadratic)
+            size = _checked_size(max(model.n, 1) if size is None else size)
+        entries = []
+        for sampler in samples:
+            with _naming(f"{sampler} on instance {key}"):
+                reads = collect_reads(list(model.labels), given[sampler][i], None, bit_order)
+                time, source = _time(times[sampler][i], reads)
+            entries.append(_Entry(str(sampler), reads, time))
+            for note in reads.notes + source:
+                notes.setdefault((str(sampler), note), []).append(str(key))
+        yield _Instance(str(key), size, models[key], model, magnitude, entries)
+
+
+def _trials(instance: _Instance, verdicts: Verdicts) -> Iterator[Trial]:
+    offset, start = as_float(instance.model.terms.offset, "the offset"), 0
+    for entry in instance.entries:
+        counts, reported = entry.reads.occurrences, entry.reads.reported
+        rows, start = slice(start, start + len(counts)), start + len(counts)
+        status, energies, reads = verdicts.status[rows], verdicts.energies[rows], int(counts.sum())
+        residuals = np.where(status == "optimal", 0.0, energies - verdicts.ground_energy)
+        mean = float(residuals @ (counts / reads))
+        deviation = float(np.hypot.reduce(abs(residuals - mean) * np.sqrt(counts / reads)))
+        wrong = reported is not None and find_mismatch(
+            reported, energies, offset, instance.magnitude
+        )
+        yield Trial(
+            sampler=entry.sampler,
+            instance=instance.name,
+            size=instance.size,
+            ground_energy=verdicts.ground_energy,
+            lower_bound=verdicts.lower_bound,
+            proved=verdicts.optimal,
+            reads=reads,
+            optimal=int(counts[status == "optimal"].sum()),
+            undecided=int(counts[status == "undecided"].sum()),
+            residual=mean,
+            residual_error=deviation / math.sqrt(reads - 1) if reads > 1 else None,
+            time_per_read=entry.time_per_read,
+            mismatch=wrong.explanation if wrong else None,
+        )
+
+
+def _time(given: Any, reads: Reads) -> tuple[float | None, list[str]]:
+    if given is None:
+        count = int(reads.occurrences.sum())
+        time, notes = rates.time_per_read(reads.info, count, reads.is_sorted)
+        return time, notes or ["The time per read is unknown; give it to get times to solution."]
+    if not 0 < (time := seconds(given, "time_per_read")) < math.inf:
+        raise CrosscutError(f"time_per_read must be positive and finite, not {given!r}")
+    return time, []
+
+
+def _checked_size(size: Any) -> float:
+    if isinstance(size, bool) or not isinstance(size, Real) or not 0 < float(size) < math.inf:
+        raise CrosscutError(f"its size must be a positive number, not {size!r}")
+    return int(float(size)) if float(size).is_integer() else float(size)
+
+
+def _is_collection(given: Any) -> bool:
+    return isinstance(given, Mapping | list | tuple | range | np.ndarray)
+
+
+def _spread(given: Any, keys: list[Hashable], what: str) -> list[Any]:
+    return _each(given, keys, what) if _is_collection(given) else [given] * len(keys)
+
+
+def _each(given: Any, keys: list[Hashable], what: str) -> list[Any]:
+    """One item for each instance. A sampler that skipped the hard ones would look better."""
+    if not _is_collection(given):
+        raise TypeError(f"{what} must be a dict or list by instance, not {type(given).__name__}")
+    if not isinstance(given, Mapping):
+        if len(given) != len(keys):
+            raise CrosscutError(f"{what} are for {len(given)} instances, but there are {len(keys)}")
+        return list(given)
+    if missing := [key for key in keys if key not in given]:
+        raise CrosscutError(f"{what} lack the instances {some(missing)}")
+    if extra := list(given.keys() - set(keys)):
+        raise CrosscutError(f"{what} name {some(extra)}, which is no instance")
+    return [given[key] for key in keys]
+
+
+@contextmanager
+def _naming(what: str) -> Iterator[None]:
+    try:
+        yield
+    except CrosscutError as error:
+        raise CrosscutError(f"{what}: {error}") from None
