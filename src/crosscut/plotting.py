@@ -42,23 +42,41 @@ def plot_spins(sample: Sample, state: State | None = None, *, ax: Any = None) ->
 def plot_domain_wall(
     sample: Sample, excitation: Excitation | None = None, *, ax: Any = None
 ) -> Any:
-    """The wall of a twist, or of another excitation, and the spins that it flips."""
+    """The wall of a twist, or of another excitation, with its smaller side shaded.
+
+    A lattice that wraps around is shifted so that the wall is in the middle.
+    """
     excitation, ax, lattice = excitation or domain_wall(sample), ax or new_axes(), sample.lattice
-    flipped, scale = np.isin(np.arange(lattice.num_sites), excitation.flipped), _scale(lattice)
-    for chosen, colour, name in ((~flipped, "#d5d8dc", "unchanged"), (flipped, ORANGE, "flipped")):
-        ax.scatter(*lattice.positions[chosen].T, 36 * scale**2, colour, label=name, lw=0)
-    # The wall crosses its bonds at a right angle.
-    start, step = _steps(lattice, np.isin(np.arange(len(lattice.bonds)), excitation.wall))
-    reach = {"triangular": 12**-0.5, "honeycomb": 0.75**0.5}.get(lattice.kind, 0.5)
-    middle, across = start + step / 2, step[:, ::-1] * [reach, -reach]
-    add_lines(
-        ax,
-        np.stack([middle - across, middle + across], axis=1),
-        "wall",
-        color=RED,
-        lw=max(2 * scale, 1),
-        capstyle="round",
-    )
+    flipped = np.isin(np.arange(lattice.num_sites), excitation.flipped)
+    wall = np.isin(np.arange(len(lattice.bonds)), excitation.wall)
+    parted = flipped[lattice.bonds[:, 0]] != flipped[lattice.bonds[:, 1]]
+    moved = _moved_to_centre(lattice, wall)
+    positions = lattice.positions + moved @ lattice.periods
+
+    seam = np.zeros(len(wall), bool)
+    if (twisted := (wall != parted) & (sample.couplings != 0)).any():
+        axis = int(lattice.seams[twisted].sum(axis=0).argmax())
+        seam = lattice.seams[:, axis]
+        parted ^= seam
+        if not sample.fields.any():  # then a twist is the same anywhere, so it goes to the edge
+            flipped, seam = flipped ^ moved[:, axis], np.zeros_like(seam)
+
+    names = ["unchanged", "flipped"]
+    if 2 * flipped.sum() > len(flipped):
+        flipped = ~flipped
+        if sample.fields.any():  # without them, flipping all spins changes nothing
+            names.reverse()
+    scale = _scale(lattice)
+    for chosen, colour, name in zip((~flipped, flipped), ("#d5d8dc", ORANGE), names, strict=True):
+        ax.scatter(*positions[chosen].T, 36 * scale**2, colour, label=name, lw=0)
+    # A line between the sites passes the diagonals of j1j2 too, so they need no mark.
+    near, thick = ~lattice.is_next_nearest, max(2 * scale, 1)
+    for chosen, name, style in (
+        (wall, "wall", {"color": RED, "lw": thick, "capstyle": "round"}),
+        (parted & ~wall, "no bond", {"color": RED, "lw": thick / 2, "linestyle": ":"}),
+        (seam, "twist", {"color": GREY, "lw": thick / 2}),
+    ):
+        add_lines(ax, _across(lattice, chosen & near, positions), name, **style)
     ax.set_title(f"Wall of energy {excitation.energy:.4g} and length {excitation.length}")
     finish_map(ax)
     return ax
@@ -99,6 +117,30 @@ def plot_scaling(
 
 def _scale(lattice: Lattice) -> float:
     return min(24 / max(lattice.shape), 2)
+
+
+def _moved_to_centre(lattice: Lattice, wall: Mask) -> Mask:
+    """For each site and axis, whether to show it one period further on."""
+    moved = np.zeros((lattice.num_sites, 2), bool)
+    for axis, length in enumerate(lattice.shape):
+        if lattice.boundary[axis] == "open" or not wall.any():
+            continue
+        places = lattice.coordinates[:, axis]
+        counts = np.bincount(places[lattice.bonds[wall]].ravel(), minlength=length)
+        used = np.flatnonzero(counts)
+        # A row for each line that could come first: keep the wall whole, and then central.
+        distance = abs((used - np.arange(length)[:, None]) % length - (length - 1) / 2)
+        first = np.lexsort((distance**2 @ counts[used], distance.max(axis=1)))[0]
+        moved[:, axis] = places < first
+    return moved
+
+
+def _across(lattice: Lattice, chosen: Mask, positions: Floats) -> Floats:
+    """The edges of the dual lattice, which cross these bonds at a right angle."""
+    step = _steps(lattice, chosen)[1]
+    reach = {"triangular": 12**-0.5, "honeycomb": 0.75**0.5}.get(lattice.kind, 0.5)
+    middle, half = positions[lattice.bonds[chosen, 0]] + step / 2, step[:, ::-1] * [reach, -reach]
+    return np.stack([middle - half, middle + half], axis=1)
 
 
 def _steps(lattice: Lattice, chosen: Mask) -> tuple[Floats, Floats]:
