@@ -62,7 +62,6 @@ def test_docstrings():
             pytest.approx(-1.315, abs=0.02),
             ".",
         ),
-        ("compare_samplers.py", "2", r"(\d+) proved ground", 8, "comparison.html"),
         ("validate_annealing.py", ".", r"Reads +(\d+)", 40, "pegasus.html"),
     ],
 )

@@ -32,8 +32,9 @@ def test_the_command_starts_without_numpy(option):
 
 def test_other_libraries_wait_until_they_are_used():
     loaded = loaded_by(
-        "from crosscut import *; import crosscut.cli.solve; "
-        "CrossingSampler().sample_ising({0: 1}, {(0, 1): 1, (1, 2): 1, (0, 2): 1})"
+        "import crosscut.cli.solve; "
+        "[getattr(crosscut, name) for name in crosscut.__all__ if name != 'PulpSolver']; "
+        "crosscut.CrossingSampler().sample_ising({0: 1}, {(0, 1): 1, (1, 2): 1, (0, 2): 1})"
     )
     assert "dimod" in loaded
     assert not loaded & {"scipy", "pulp", "highspy", "matplotlib", "pandas", "distributed"}

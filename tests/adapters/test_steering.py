@@ -8,6 +8,9 @@ import numpy as np
 import pytest
 
 import crosscut
+from crosscut.adapters import solving
+from crosscut.clock import OutOfTime
+from crosscut.solver.lowest.low_states import LowStates
 from support import models
 
 SAMPLER = crosscut.CrossingSampler()
@@ -73,6 +76,24 @@ def test_a_gap_stops_at_its_first_report_and_is_not_optimal():
     assert (seen[-1].incumbent, seen[-1].bound) == (energy, bound)
     assert seen[-1].gap == pytest.approx((bound - energy) / energy)
     assert all(earlier.gap > 0.04 for earlier in seen[:-2])
+
+
+def test_a_state_that_breaks_a_hard_bond_is_not_within_the_gap(monkeypatch):
+    """The solver lowers such a bond, so that its own gap is small whatever the state."""
+    bqm = dimod.BQM({}, {(0, 1): -1e30, (1, 2): 1, (0, 2): 1}, 0, "SPIN")
+    solve = solving.solve
+
+    def stopping_early(task, run, *rest):
+        spins = np.array([1, -1, 1, 1], np.int8)
+        energy, bound = task.graph.energy(spins), -task.graph.magnitude()
+        try:
+            run.report(energy, bound)
+        except OutOfTime:
+            return LowStates(spins[None], np.array([energy]), bound, False)
+        return solve(task, run, *rest)
+
+    monkeypatch.setattr(solving, "solve", stopping_early)
+    assert SAMPLER.sample(bqm, gap=0.01).first.energy == -1e30
 
 
 def test_the_gap_of_a_cut_is_about_the_cut():

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import math
+import runpy
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -135,6 +136,14 @@ def test_without_a_proof_nothing_succeeds_and_all_meet_one_best_state():
 def test_bad_input_is_named(samples, options, words):
     with pytest.raises(crosscut.CrosscutError, match=words):
         crosscut.compare({"x": FIELD, "y": FIELD}, samples, **options)
+
+
+def test_the_example(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(models.ROOT / "examples" / "compare_samplers.py"))["main"](1)
+    out = capsys.readouterr().out
+    assert (out.count("\nannealing "), out.count("\ntabu search ")) == (5, 5)  # with the fit
+    assert "4 proved ground states" in Path("comparison.html").read_text()
 
 
 def test_the_command(tmp_path, monkeypatch, capsys):
