@@ -11,7 +11,6 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy.sparse as sp
 
 from crosscut.graph import Graph, Indices, Mask, Signs, Weights, pairs, where
 from crosscut.headroom import fits
@@ -82,6 +81,8 @@ def _without_dominated(piece: Piece, model: Penalties, hub: int) -> Reduction | 
     conflicts: u can take its place. Nodes go in order of gain, degree and number, so of two that
     dominate each other one stays.
     """
+    import scipy.sparse as sp
+
     graph, is_conflict = piece.graph, model.is_conflict
     others = graph.ends[~is_conflict & (graph.ends != hub).all(axis=1)]
     is_pure = np.bincount(others.ravel(), minlength=graph.n) == 0

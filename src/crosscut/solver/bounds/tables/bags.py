@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-import scipy.sparse as sp
 
 from crosscut import _kernels
 from crosscut._kernels import LARGEST_BAG
@@ -53,6 +52,8 @@ def with_windows(layout: Layout, bags: Indices, seeds: Sequence[Indices]) -> Ind
 
 def _windows(graph: Graph, seeds: Indices) -> Indices:
     """Each set of nodes with all its neighbours, where that fits a bag."""
+    import scipy.sparse as sp
+
     row, place = np.nonzero(seeds > 0)
     chosen = sp.csr_array((np.ones(len(row)), (row, seeds[row, place])), (len(seeds), graph.n))
     reached = chosen + chosen @ adjacency(graph)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
-import scipy.sparse as sp
 
 from crosscut.graph import Graph, Indices, indices, merge_parallel
 
@@ -12,8 +13,10 @@ _MOST_DEGREE = 12  # at an edge's end, on average; a denser graph has too many c
 _LEAST_SHARED = 3  # neighbours of like nodes; two are shared on any square lattice
 
 
-def adjacency(graph: Graph) -> sp.csr_array:
+def adjacency(graph: Graph) -> Any:
     """Without the hub, which is node 0."""
+    import scipy.sparse as sp
+
     plain = graph.ends[graph.ends.min(axis=1) > 0]
     both_ways = np.concatenate([plain, plain[:, ::-1]]).T
     return sp.csr_array((np.ones(2 * len(plain), np.int32), both_ways), (graph.n, graph.n))
@@ -30,6 +33,8 @@ def like_groups(graph: Graph) -> Indices | None:
 
     Like nodes are not adjacent, and share most of their neighbours.
     """
+    import scipy.sparse as sp
+
     adjacent = adjacency(graph)
     degree = np.diff(adjacent.indptr)
     if np.square(degree, dtype=float).sum() > _MOST_DEGREE * adjacent.nnz:
