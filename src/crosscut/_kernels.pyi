@@ -495,3 +495,47 @@ class PfaffianSum:
     def states(
         self, asked: NDArray[np.bool_], reads: int, clock: Clock, /
     ) -> tuple[_Floats, float]: ...
+
+# A clique is a row of 12: an odd count, then so many literals. A literal is twice its node, plus 1
+# if it is negated. The square of the literals' sum is at least 1.
+_Cliques = NDArray[np.int16]
+_Singles = NDArray[np.float32]
+
+def rename_cliques(
+    cliques: _Cliques, prices: _Singles, image: _Indices, /
+) -> tuple[_Cliques, _Singles]:
+    """Each node becomes the literal ``image[node]``. Opposites cancel, and equal cliques merge."""
+
+def clique_matrix(n: int, cliques: _Cliques, prices: NDArray[np.float64], /) -> NDArray[np.float64]:
+    """The sum of ``price * outer(b, b)``, where b holds a clique's coefficients."""
+
+def renew_cliques(
+    gram: _Singles,
+    cliques: _Cliques,
+    prices: _Singles,
+    most: int,
+    trials: int,
+    largest: int,
+    least_violation: float,
+    seed: int,
+    /,
+) -> tuple[_Cliques, _Singles]:
+    """Those that have a price, and the ``most`` violated among triangles and local searches."""
+
+def descend(
+    start: _Indices,
+    columns: _Indices,
+    values: _Singles,
+    cliques: _Cliques,
+    prices: _Singles,
+    vectors: _Singles,
+    rounds: int,
+    steps: int,
+    penalty: float,
+    clock: Clock,
+    /,
+) -> tuple[_Singles, _Singles, _Singles]:
+    """The method of multipliers on half of ``sum(C * (V @ V.T))``, with C given in CSR form.
+
+    V has unit rows of 32 or 48 entries. Returns V, the prices, and the rows' own multipliers.
+    """

@@ -20,7 +20,7 @@ import crosscut
 from support import graphs, models
 
 SAMPLER = crosscut.CrossingSampler()
-HARD = dimod.generators.ran_r(1, 90, seed=0)
+HARD = dimod.generators.ran_r(1, 180, seed=0)
 
 
 @dimod.testing.load_sampler_bqm_tests(crosscut.CrossingSampler)
@@ -128,7 +128,7 @@ def test_unknown_keywords_warn():
 def test_a_time_out_is_never_optimal(sampler, limit):
     sampleset = sampler.sample(HARD, time_limit=limit)
     assert sampleset.info["optimal"] is False
-    assert -4006 < sampleset.info["lower_bound"] < -700 < sampleset.first.energy
+    assert -16111 < sampleset.info["lower_bound"] < -1850 < sampleset.first.energy
     assert sampleset.first.energy == HARD.energy(sampleset.first.sample)
 
 
@@ -154,7 +154,8 @@ def test_it_is_silent_unless_asked_for_progress(capsys, caplog):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_hopeless_proof_warns_and_ctrl_c_ends_it(threads):
     code = (
-        "import crosscut, dimod; bqm = dimod.generators.ran_r(1, 60, seed=0); "
+        "import crosscut, dimod, networkx; graph = networkx.gnm_random_graph(420, 2500, seed=0); "
+        "bqm = dimod.generators.ran_r(1, graph, seed=0); "
         f"crosscut.CrossingSampler().sample(bqm, num_threads={threads})"
     )
     with subprocess.Popen(

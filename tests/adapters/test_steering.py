@@ -14,7 +14,7 @@ from crosscut.solver.lowest.low_states import LowStates
 from support import models
 
 SAMPLER = crosscut.CrossingSampler()
-HARD = dimod.generators.ran_r(1, 90, seed=0)
+HARD = dimod.generators.ran_r(1, 180, seed=0)
 QUICK = {"num_threads": 1, "seed": 0, "time_limit": 60}
 
 

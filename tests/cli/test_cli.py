@@ -25,7 +25,7 @@ PROGRAM = [sys.executable, "-m", "crosscut"]
 def run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     Path("graph.txt").write_text(PETERSEN)
-    crosscut.write(dimod.generators.ran_r(1, 80, seed=0), "hard.json")
+    crosscut.write(dimod.generators.ran_r(1, 180, seed=0), "hard.json")
 
     def run(command):
         try:

@@ -90,10 +90,10 @@ def test_statistics_count_occurrences():
 
 
 def test_nothing_is_optimal_without_a_proof_and_the_samples_seed_the_search():
-    bqm = dimod.generators.ran_r(1, 80, seed=0)
+    bqm = dimod.generators.ran_r(1, 180, seed=0)
     good = crosscut.CrossingSampler().sample(bqm, time_limit=0.5).first
     report = crosscut.validate(
-        bqm, [good.sample, dict.fromkeys(range(80), 1)], time_limit=0, time_per_read=1
+        bqm, [good.sample, dict.fromkeys(range(180), 1)], time_limit=0, time_per_read=1
     )
     assert (report.optimal, report.status.tolist()) == (False, ["undecided", "suboptimal"])
     assert report.lower_bound < report.ground_energy == good.energy

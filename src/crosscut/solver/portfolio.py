@@ -9,6 +9,7 @@ from functools import partial
 from crosscut.drawing.subgraph import filled, heaviest_first, loss, planar_subgraph
 from crosscut.graph import Mask, where
 from crosscut.solver.bounds.cycles import CycleBound, planar_first
+from crosscut.solver.bounds.semidefinite.entry import is_dense, semidefinite
 from crosscut.solver.bounds.tables.engine import TableSweep
 from crosscut.solver.bounds.tables.layout import Layout
 from crosscut.solver.crossings.planar import solve_planar
@@ -32,6 +33,7 @@ from crosscut.solver.tree.search import ROOT_STEPS, Search
 _FAR_FROM_PLANAR = 0.36  # the share of edges left out; a field on every site of a grid makes 1/3
 # When an engine is due, in planar solves. By the late time, a root and a few splits have failed.
 _EARLY, _LATE = 5, 500
+_LAST = 2000  # for the cycle bound on a dense graph, where it is seldom of use
 _FEW_POLES = 6  # the hubs, which are the likeliest
 _POLE_SEARCH_EDGES = 10**7  # visited by the late search for poles, in about a tenth of a second
 _SPARSE = 8  # edges for each node; the bags of a denser graph would be too many
@@ -66,13 +68,15 @@ def planar_search(piece: Piece, incumbent: Incumbent) -> Engine:
 def _every_method(piece: Piece) -> Engine:
     block, solve = _Block(piece), seconds_per_solve(piece.graph)
     incumbent, many_poles = block.incumbent, _POLE_SEARCH_EDGES // piece.graph.m
+    cycles_due = _LAST if is_dense(piece.graph) else ROOT_STEPS
     engines = [
         Deferred(incumbent, 0, block.planar),
         Elimination(incumbent, near_planar=bool(piece.kept.any())),
         Deferred(incumbent, _EARLY * solve, block.persistence),
         Deferred(incumbent, _EARLY * solve, partial(block.sides, _FEW_POLES)),
         Deferred(incumbent, _EARLY * solve, block.tables),
-        Deferred(incumbent, ROOT_STEPS * solve, block.cycle_search),
+        Deferred(incumbent, cycles_due * solve, block.cycle_search),
+        semidefinite(piece, incumbent, presolved),
         Annealing(incumbent),
         Deferred(incumbent, _LATE * solve, partial(block.sides, many_poles)),
         Deferred(incumbent, _LATE * solve, block.leaves),

@@ -3,6 +3,7 @@
 
 namespace crosscut::python {
 void bind_tables(nb::module_& module);
+void bind_semidefinite(nb::module_& module);
 void bind_counting(nb::module_& module);
 }
 
@@ -14,6 +15,7 @@ NB_MODULE(_kernels, module) {
   bind_search(module);
   bind_presolve(module);
   bind_tables(module);
+  bind_semidefinite(module);
   bind_elimination(module);
   bind_counting(module);
 }

@@ -39,6 +39,22 @@ class CycleTerms:
 
 
 @dataclass(frozen=True)
+class SquareTerms:
+    """Term i is ``prices[i] * ((rows[i] @ spins) ** 2 - rows[i].sum() % 2)``.
+
+    A sum of spins with an odd total of coefficients is odd. The graph must be complete.
+    """
+
+    rows: Weights
+    prices: Weights
+
+    def lower(self, graph: Graph) -> tuple[Weights, int]:
+        products = (self.rows.T * self.prices) @ self.rows
+        least = sum(self.prices[self.rows.sum(axis=1) % 2 == 1].tolist())
+        return 2 * products[*graph.ends.T], least - sum(products.diagonal().tolist())
+
+
+@dataclass(frozen=True)
 class SumOfTerms:
     graph: Graph  # with its weights times ``scale``
     scale: int
