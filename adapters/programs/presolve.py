@@ -61,7 +61,8 @@ class _Dependent(NamedTuple):
 
 
 def presolve(program: Program) -> BitProgram:
-    domains = _tightened(program)
+    keys = set(program.objective).union(*(row.terms for row in program.constraints))
+    domains = _tightened(program, set().union(*keys))
     fixed: dict[int, Polynomial] = {
         v: {(): exact(domain.lower, "a bound")}
         for v, domain in enumerate(domains)
@@ -73,8 +74,7 @@ def presolve(program: Program) -> BitProgram:
         for v, d in enumerate(domains)
     ]
     constants = {v: value for v, value in fixed.items() if not is_bit[v]}
-    polynomials = [program.objective, *(row.terms for row in program.constraints)]
-    in_products = {v for terms in polynomials for key in terms if len(key) == 2 for v in key}
+    in_products = {v for key in keys if len(key) == 2 for v in key}
     rows = program.constraints
     if constants:
         rows = [row.with_terms(substituted(row.terms, constants)) for row in rows]
@@ -87,10 +87,14 @@ def presolve(program: Program) -> BitProgram:
     }
     search = _Search(rows, domains, is_bit, objective)
     dependents = search.dependents(in_products | set(fixed))
+
+    def of_parents(parents: Sequence[int], table: Sequence[int]) -> Polynomial:
+        terms = of_table(parents, table)
+        return terms if fixed.keys().isdisjoint(parents) else substituted(terms, fixed)
+
     while True:
         replacements = fixed | {
-            v: substituted(of_table(parents, rule.best), fixed)
-            for v, (parents, _, rule) in dependents.items()
+            v: of_parents(parents, rule.best) for v, (parents, _, rule) in dependents.items()
         }
         own = {r for dependent in dependents.values() for r in dependent.rows}
         rest = {
@@ -114,7 +118,7 @@ def presolve(program: Program) -> BitProgram:
     constraints = list(rest.values())
     for parents, own_rows, rule in dependents.values():
         if any(rule.forbidden):
-            terms = substituted(of_table(parents, rule.forbidden), fixed)
+            terms = of_parents(parents, rule.forbidden)
             constraints.append(Constraint(rows[own_rows[0]].name, terms, -math.inf, 0))
     objective = substituted(objective, replacements)
     more = math.lcm(*{weight.denominator for weight in objective.values()})
@@ -122,7 +126,7 @@ def presolve(program: Program) -> BitProgram:
     return BitProgram(objective, Fraction(1, common * more), constraints, replacements)
 
 
-def _tightened(program: Program) -> list[Domain]:
+def _tightened(program: Program, used: set[int]) -> list[Domain]:
     """Integers get whole bounds, and those that constraints on them alone imply.
 
     A variable that occurs nowhere is fixed.
@@ -134,7 +138,6 @@ def _tightened(program: Program) -> list[Domain]:
             if len(key) == 1 and program.domains[v := key[0]].is_integer:
                 lower, upper = _solved(weight, row.lower - row.leeway, row.upper + row.leeway)
                 bounds[v] = max(bounds[v][0], lower), min(bounds[v][1], upper)
-    used = support(program.objective).union(*(support(row.terms) for row in program.constraints))
     domains = []
     for v, (domain, (lower, upper)) in enumerate(zip(program.domains, bounds, strict=True)):
         if domain.is_integer:
@@ -168,7 +171,7 @@ class _Search:
     ) -> None:
         self._rows, self._domains, self._is_bit = rows, domains, is_bit
         self._wish = [(c > 0) - (c < 0) for c in (cost.get((v,), 0) for v in range(len(domains)))]
-        self.supports = [support(row.terms) for row in rows]
+        self.supports: list[frozenset[int]] = [frozenset().union(*row.terms) for row in rows]
         self._short_rows: list[list[int]] = [[] for _ in domains]
         for r, variables in enumerate(self.supports):
             for v in variables if len(variables) <= 3 else ():
@@ -187,11 +190,13 @@ class _Search:
         return self._found
 
     def _dependent(self, v: int) -> _Dependent | None:
-        groups = {tuple(sorted(self.supports[r] - {v})) for r in self._short_rows[v]}
+        families = {self.supports[r] for r in self._short_rows[v]}
+        groups = {tuple(sorted(family - {v})) for family in families}
         groups = {g for g in groups if all(self._is_bit[u] and u not in self._found for u in g)}
         if len(singles := sorted(u for g in groups if len(g) == 1 for u in g)) == 2:
             groups.add(tuple(singles))
-        ranked = sorted(groups - {()}, key=self._merit, reverse=True)
+        if len(ranked := list(groups - {()})) > 1:
+            ranked.sort(key=self._merit, reverse=True)
         # A bit can stay if its likeliest parents fail. Any other variable must go.
         options = [self._under(v, group) for group in (ranked[:1] if self._is_bit[v] else ranked)]
         return max(filter(None, options), key=lambda found: found.rule.is_forced, default=None)

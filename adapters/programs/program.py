@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -103,14 +105,29 @@ class Program:
                 key: tuple[int, ...] = (numbers[labels[0]],)
             else:
                 key = tuple(sorted(numbers[label] for label in labels))
-            add(found, key, exact(weight, where))
+            if type(weight) is float and weight.is_integer() and weight and key not in found:
+                found[key] = int(weight)  # nearly every term of a large program
+            else:
+                add(found, key, exact(weight, where))
         return found
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Programs are many small objects without cycles; scanning them took a quarter of a solve."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def exact(number: Any, where: str) -> Exact:
     """An int if it is whole, as those are the faster."""
-    if type(number) is int:
-        return number
+    if type(number) is int or (type(number) is float and number.is_integer()):
+        return int(number)
     if not (isinstance(number, float) and math.isfinite(number)):
         number = real_numbers([number], lambda _: f"a number in {where}")[0]
     whole = int(number)
@@ -138,13 +155,17 @@ def evaluate(polynomial: Polynomial, values: Sequence[Exact] | Mapping[int, Exac
 
 
 def support(polynomial: Polynomial) -> set[int]:
-    return {variable for key in polynomial for variable in key}
+    return set().union(*polynomial)
 
 
 def substituted(polynomial: Polynomial, replacements: Mapping[int, Polynomial]) -> Polynomial:
     """With x for x * x, so the variables that remain in a square must be binary."""
     result: Polynomial = {}
     for key, weight in polynomial.items():
+        if len(key) == 1 and key[0] in replacements:
+            for factors, share in replacements[key[0]].items():
+                add(result, factors, weight * share)
+            continue
         terms: list[tuple[tuple[int, ...], Exact]] = [((), weight)]
         for variable in key:
             factor = replacements.get(variable, {(variable,): 1})

@@ -8,7 +8,7 @@ from typing import Any
 import pulp
 
 from crosscut.adapters.options import start_run
-from crosscut.adapters.programs.program import Domain, Program, evaluate
+from crosscut.adapters.programs.program import Domain, Program, collector_paused, evaluate
 from crosscut.adapters.programs.solving import Outcome, solve_program
 from crosscut.errors import CrosscutError
 
@@ -123,6 +123,7 @@ def _status(lp: Any, outcome: Outcome) -> Any:
     return status
 
 
+@collector_paused()
 def _program(lp: Any, variables: list[Any], constraints: list[Any]) -> Program:
     program = Program(maximise=lp.sense == pulp.LpMaximize)
     for variable in variables:

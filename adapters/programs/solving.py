@@ -11,7 +11,7 @@ from crosscut.adapters.exact import float_above, float_below
 from crosscut.adapters.options import checked_method
 from crosscut.adapters.programs.penalties import Penalised, Penalties
 from crosscut.adapters.programs.presolve import Infeasible, presolve
-from crosscut.adapters.programs.program import Exact, Program, evaluate
+from crosscut.adapters.programs.program import Exact, Program, collector_paused, evaluate
 from crosscut.adapters.solving import Answer, solve_model
 from crosscut.adapters.watching import ProgressOption
 from crosscut.solver.run import Run
@@ -53,9 +53,12 @@ def solve_program(
 def _solve(program: Program, run: Run, method: Any, progress: ProgressOption) -> Outcome:
     """Every round solves a relaxation, so its optimum is the program's if it is feasible."""
     sign, n = -1 if program.maximise else 1, len(program.domains)
-    reduced = presolve(program)
-    penalties = Penalties(reduced, n)
-    bounds: list[Fraction] = []
+    with collector_paused():
+        reduced = presolve(program)
+        penalties = Penalties(reduced, n)
+    # Until it is proved, a penalised model's bound can be far below the objective's least terms.
+    least = sum(weight for key, weight in reduced.objective.items() if weight < 0 or not key)
+    bounds = [Fraction(least * reduced.unit)]
 
     def solve(penalised: Penalised) -> Answer:
         scale = sign * penalised.unit

@@ -115,6 +115,14 @@ def test_ranges_of_each_kind_of_row():
         assert feasible_energies(cqm) == ([0, 1] if is_below else [1, 2])
 
 
+@pytest.mark.parametrize("cost", ["3.000000000000e+00", "-3.000000000000e0"], ids=["3", "4"])
+def test_a_maximum_of_either_pulp(cost):
+    text = f"*SENSE:Maximize\nROWS\n N o\nCOLUMNS\n a o {cost}\nBOUNDS\n BV B a\nENDATA"
+    assert crosscut.read(io.StringIO(text)).linear == {"a": -3}
+    with pytest.raises(crosscut.FormatError, match="with_objsense"):
+        crosscut.read(io.StringIO(text.replace(cost, "3")))
+
+
 def test_the_settings_apply_to_a_program(solve, tmp_path):
     (path := tmp_path / "m.opb").write_text(OPB + "* Obj. scale : 0.5\n* Obj. offset : 4\n")
     assert solve(path)[1]["value"] == 7

@@ -93,7 +93,7 @@ def test_a_chain_of_implications_outweighs_any_flip():
     problem, x = bits(12)
     problem += pulp.lpSum(x)
     for i in range(11):
-        problem += x[i] == x[i + 1]
+        problem += x[i] - x[i + 1] == 0
     problem += x[0] + x[1] + x[2] <= 2
     assert verdict(problem, crosscut.PulpSolver()) == OPTIMAL
     assert problem.objective.value() == 0
@@ -111,8 +111,9 @@ def test_a_time_out_is_not_optimal():
     for _ in range(8):
         weights = [rng.randint(1, 99) for _ in x]
         problem += pulp.lpDot(weights, x) == sum(weights[::2])
-    assert verdict(problem, solver.copy()) == (False, False, False)
-    assert x[0].value() is None
+    solver = solver.copy()
+    assert verdict(problem, solver) == (False, False, False)
+    assert (x[0].value(), solver.info["bound"]) == (None, 40)
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,9 @@ from crosscut.errors import FormatError
 
 _SIGNATURE = re.compile(r"^[ \t]*ROWS[ \t]*\n([ \t]*(\*.*)?\n)*+[ \t]*[NELG][ \t]", re.M | re.I)
 _PULP_SENSE = re.compile(r"^\*SENSE:(\w+)", re.M)
+# Under "*SENSE:Maximize" PuLP 4 negates the objective, and PuLP 3 does not. Only their exponents
+# tell them apart: e0 and e-1 against e+00 and e-01.
+_PULP_EXPONENTS = {3: re.compile(r"\.\d{12}e(\+\d\d|-0\d)\b"), 4: re.compile(r"\.\d{12}e-?\d\b")}
 _SENSE = re.compile(r"(MIN|MAX)(IMI[SZ]E)?", re.I)
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.I)
 _WITH_ARGUMENT = ("NAME", "OBJSENSE", "QSECTION", "QCMATRIX")
@@ -60,8 +63,6 @@ class _Reader:
         self._domains: dict[Hashable, Domain] = {}
         self._bounded: set[str] = set()
         self._is_integer = False
-        if stated := _PULP_SENSE.search(source.start):
-            self._sense([stated[1]])
 
     def take(self, line: int, cells: list[str], is_indented: bool) -> None:
         self._line, word = line, cells[0].upper()
@@ -103,8 +104,30 @@ class _Reader:
             )
         objective = self._terms.get(self._objective, [])
         objective.append((-self._sides["RHS"].get(self._objective, 0), []))
+        if self._pulp_has_negated():
+            objective = [(-weight, names) for weight, names in objective]
         rows = list(self._restrictions())
         return program_lines(self._source, self._domains, objective, rows, self._maximise)
+
+    def _pulp_has_negated(self) -> bool:
+        """Also takes the sense from PuLP's comment."""
+        if not (stated := _PULP_SENSE.search(self._source.start)):
+            return False
+        had_section, self._line = self._maximise is not None, 0
+        self._sense([stated[1]])
+        if had_section or not self._maximise:
+            return False
+        versions = [v for v, form in _PULP_EXPONENTS.items() if form.search(self._source.text)]
+        advice = "write it with writeMPS(..., with_objsense=True), or as LP"
+        if len(versions) != 1:
+            raise self._error(f"*SENSE:Maximize leaves open if the objective is negated; {advice}")
+        self._source.note(
+            f"by its numbers the file is from PuLP {versions[0]}, so the objective under "
+            f"*SENSE:Maximize is read as {'negated' if versions == [4] else 'it stands'}; to be "
+            f"sure, {advice}",
+            warn=True,
+        )
+        return versions == [4]
 
     def _restrictions(self) -> Iterator[Restriction]:
         for name, kind in self._kinds.items():
@@ -121,7 +144,7 @@ class _Reader:
             raise self._error(f"expected MIN or MAX, but found {shorten(' '.join(cells))}")
         maximise = sense[1].upper() == "MAX"
         if self._maximise not in (None, maximise):
-            raise self._error("this sense contradicts an earlier one")
+            raise self._error("this sense contradicts another")
         self._maximise = maximise
 
     def _new_row(self, cells: list[str]) -> None:
