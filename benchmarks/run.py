@@ -14,6 +14,7 @@ import networkx as nx
 import numpy as np
 
 import crosscut
+import dense
 import extremes
 import peers
 from crosscut._kernels import Clock, PlanarIsing, embed
@@ -292,6 +293,7 @@ SECTIONS = {
         drawings,
     )
 }
+SECTIONS["dense"] = dense.report
 SECTIONS["extremes"] = extremes.report
 
 

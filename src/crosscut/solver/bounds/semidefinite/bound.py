@@ -72,8 +72,8 @@ class _Merged:
 
 class SemidefiniteBound:
     method = "semidefinite"
-    root_patience = Patience(5, 0.9)
-    child_patience = Patience(2, 0.7)
+    root_patience = Patience(5, 0.9)  # a root's cliques serve the whole tree
+    child_patience = Patience(2, 0.7)  # a split gains more than a slow ascent does
 
     def __init__(self, piece: Piece, incumbent: Incumbent) -> None:
         self._graph, self._incumbent, self._step = piece.graph, incumbent, piece.full_step()

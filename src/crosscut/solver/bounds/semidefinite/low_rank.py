@@ -38,7 +38,7 @@ _ROUNDS, _STEPS = 6, 10  # of L-BFGS before each try at a proof; a round looks a
 # What is taken off the diagonal, in row lengths. The bound loses about half of that share.
 _FIRST_SHIFT, _LAST_SHIFT, _AFTER_SUCCESS, _AFTER_FAILURE = 0.02, 0.002, 0.25, 1.5
 _MOST_TRIES = 12  # a rank that is too low for the graph gets no further
-_SECONDS_PER_CUBE = 2e-10  # of a block's width
+_SECONDS_PER_CUBE = 4e-10  # of a block's width
 _PATIENCE = 4  # its estimate, in multiples of its work so far
 
 

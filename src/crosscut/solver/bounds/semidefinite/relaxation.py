@@ -18,15 +18,16 @@ Singles = NDArray[np.float32]
 NO_CLIQUES, NO_PRICES = np.zeros((0, 12), np.int16), np.zeros(0, np.float32)
 LOW_RANK, _HIGH_RANK = 32, 48  # the kernel's two lengths of a vector
 _MOST_FOR_LOW_RANK = 70  # nodes; cliques raise an optimum's rank to nearly half of them
-_ROUNDS, _STEPS = 2, 32  # of the prices, and of L-BFGS in each round
-_PENALTY = 1.5  # in typical weights
+_ROUNDS, _STEPS = 2, 24  # of the prices, and of L-BFGS in each round
+_PENALTY = 3.0  # on a violation, in typical weights; a higher one makes the descent stiff
 _NEW_CLIQUES, _TRIALS = 8.0, 15.0  # for each node, in one separation
-_LARGEST, _LEAST_VIOLATION = 7, 0.04
+_LARGEST, _LEAST_VIOLATION = 7, 0.04  # literals, and of a square; larger cliques did not pay
 _NOISE = 0.1  # in a vector's length; the descent cannot find a dimension that all vectors lack
+_MOST_INHERITED = 1  # price, in typical rows; a split may have removed all the heavy weights
 _LEAST_SIZE = 1e-4  # of a row, in typical rows
 _MARGIN = 1e-6  # on the least eigenvalue, so that Cholesky's method succeeds
 # Work: for a weight or a literal in one dimension in one evaluation, and for the rest of a step.
-_SECONDS_PER_ENTRY, _SECONDS_PER_CUBE, _SECONDS_PER_STEP = 6e-11, 5e-10, 3e-4
+_SECONDS_PER_ENTRY, _SECONDS_PER_CUBE, _SECONDS_PER_STEP = 1e-10, 5e-10, 3e-4
 _ENTRIES_PER_NODE = 30  # what L-BFGS itself costs
 
 
@@ -91,7 +92,8 @@ class Relaxation:
         self._sparse = first, indices(columns), self._scaled[rows, columns].astype(np.float32)
         self._penalty = _PENALTY * float(np.median(self.sizes)) / math.sqrt(n)
         self.vectors = start.vectors + _NOISE * random_vectors(n, start.vectors.shape[1], run)
-        self._cliques, self._prices = start.cliques, start.prices / self._price_unit
+        self._cliques = start.cliques
+        self._prices = np.minimum(start.prices / self._price_unit, _MOST_INHERITED)
         self._diagonal = np.zeros(n)
 
     def point(self) -> Point:
