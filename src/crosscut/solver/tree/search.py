@@ -69,6 +69,8 @@ class Search(Engine):
     def _lag(self) -> float:
         """Its own gap, in multiples of the gap that the best of all engines leaves."""
         own = max(self._root.bound, self._tree.bound()) if self._tree else self._root.bound
+        if not self._tree and self.incumbent.gap <= self.incumbent.far_gap:
+            return 1  # where a proof is near, a root that has not stalled may yet overtake
         return min(max(self.incumbent.lag(own), 1), _MOST_LAG)
 
     def _work(self, run: Run) -> None:
