@@ -29,6 +29,7 @@ from crosscut.solver.run import Run, seconds_per_solve
 from crosscut.solver.scheduler import Rivals
 from crosscut.solver.states.annealing import Annealing
 from crosscut.solver.tree.search import ROOT_STEPS, Search
+from crosscut.solver.tree.window_rounds import WindowRounds
 
 _FAR_FROM_PLANAR = 0.36  # the share of edges left out; a field on every site of a grid makes 1/3
 # When an engine is due, in planar solves. By the late time, a root and a few splits have failed.
@@ -152,4 +153,6 @@ def _cycle_search(
     piece: Piece, incumbent: Incumbent, engine_for: EngineFor | None, run: Run
 ) -> Engine:
     with run.preparing(piece.graph):
-        return Search(incumbent, planar_first(piece), CycleBound, run, engine_for)
+        piece = planar_first(piece)
+        windows = WindowRounds(piece, incumbent) if engine_for else None
+        return Search(incumbent, piece, CycleBound, run, engine_for, windows)

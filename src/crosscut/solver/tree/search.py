@@ -17,6 +17,7 @@ from crosscut.solver.tree.frontier import Node
 from crosscut.solver.tree.root import Root
 from crosscut.solver.tree.tree import Tree
 from crosscut.solver.tree.visit import Setting
+from crosscut.solver.tree.window_rounds import WindowRounds
 from crosscut.solver.tree.workers import Workers
 
 logger = logging.getLogger(__name__)
@@ -29,6 +30,7 @@ _CLOSING = 1  # the least; the last open share of a tree is its hardest
 _LAG_POWER, _MOST_LAG = 3, 6
 # The tree's turn: in steps at first, and then in multiples of the root's last turn.
 _FIRST_TURN, _SHORT_TURN, _LONG_TURN = 60, 0.5, 8
+_IN_WINDOWS = 0.5  # the estimate during a round of windows, which is short and often the last
 _WORTHWHILE = 0.25  # the share of its gap that the root must close to get a short wait
 _WORTH_A_NEW_START = 0.5  # the share of the edges that the root leaves undecided
 _VERY_LONG = 60  # seconds; a user would rather hear of such an estimate than wait in silence
@@ -44,11 +46,12 @@ class Search(Engine):
         bound_for: BoundFor,
         run: Run,
         engine_for: EngineFor | None = None,
+        windows: WindowRounds | None = None,
     ) -> None:
         super().__init__(incumbent)
         ladder = Ladder(incumbent.energy, piece.full_step())
         self._setting = Setting(piece, bound_for, ladder, eliminates=engine_for is not None)
-        self._engine_for = engine_for
+        self._engine_for, self._windows = engine_for, windows
         self._workers = Workers(self._setting, incumbent)
         self._subtrees = Subtrees(self._setting, incumbent)
         self._root = Root(self._setting, incumbent, self._workers.bound(), run)
@@ -63,6 +66,8 @@ class Search(Engine):
         factor: float = _FAR if self.incumbent.gap > self.incumbent.far_gap else _NEAR
         if self._tree and (closed := self._tree.closed_share) > 0:
             factor = min(factor, max((1 - closed) / closed, _CLOSING))
+        if self._windows and self._windows.is_due:
+            factor = min(factor, _IN_WINDOWS)
         left = max(usual, factor * self.spent * run.local_threads / run.threads)
         return left * self._lag() ** _LAG_POWER
 
@@ -71,6 +76,7 @@ class Search(Engine):
         own = max(self._root.bound, self._tree.bound()) if self._tree else self._root.bound
         if not self._tree and self.incumbent.gap <= self.incumbent.far_gap:
             return 1  # where a proof is near, a root that has not stalled may yet overtake
+        own = max(own, self._windows.bound) if self._windows else own
         return min(max(self.incumbent.lag(own), 1), _MOST_LAG)
 
     def _work(self, run: Run) -> None:
@@ -78,7 +84,9 @@ class Search(Engine):
         self._warn_of_long_proof(run)
         while self.incumbent.gap and not self.successor and not run.spent():
             before = run.tally.work
-            if self._root.is_busy or not self._tree:
+            if self._windows and self._windows.is_due:
+                self._windows.step(run)
+            elif self._root.is_busy or not self._tree:
                 self._visit_root(run)
             elif self._tree_turn > 0 or self._subtrees.are_out:
                 try:
@@ -90,6 +98,8 @@ class Search(Engine):
                 self._workers.release(self._tree)
                 self._root_turn = 0.0, self._root.bound
                 self._root.resume(run)
+            if self._windows:
+                self._windows.count(run.tally.work - before)
 
     def _visit_root(self, run: Run) -> None:
         root, incumbent, before = self._root, self.incumbent, run.tally.work
@@ -99,6 +109,8 @@ class Search(Engine):
         self._root_turn = work + run.tally.work - before, old_bound
         if children is not None:
             self._plant(children)
+        if self._windows and not self.successor and (children or not self._tree):
+            self._windows.watch_root(self._workers.bound(), root.visit.gaps, bool(children))
         if root.returns and not root.is_busy:
             gained = root.bound - old_bound > _WORTHWHILE * (incumbent.energy - old_bound)
             helpers = run.threads / run.local_threads  # they wait while the root has its turn
