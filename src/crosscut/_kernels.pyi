@@ -475,6 +475,8 @@ def tiled_surface(n: int, ends: _Indices, /) -> tuple[_Indices, _Indices]:
 
 def dissection(n: int, ends: _Indices, clock: Clock, /) -> _Indices: ...
 
+FAR_TWIN: float  # how many times further off its weights are than the near twin's
+
 class PfaffianSum:
     """See counting/pfaffians.h. ``darts`` has those of each node in their turn."""
 

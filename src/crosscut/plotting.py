@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from crosscut.errors import CrosscutError
 from crosscut.graph import Floats, Mask
 from crosscut.output.canvas import BLUE, GREY, ORANGE, RED, add_lines, finish_map, new_axes
 from crosscut.physics import Excitation, Lattice, PowerLaw, Results, Sample, State, domain_wall
@@ -116,6 +117,8 @@ def plot_scaling(
 
 
 def _scale(lattice: Lattice) -> float:
+    if len(lattice.shape) > 2:
+        raise CrosscutError("only a lattice in the plane can be drawn")
     return min(24 / max(lattice.shape), 2)
 
 

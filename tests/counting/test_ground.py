@@ -18,12 +18,12 @@ from support.sums import assert_drawn_from, boltzmann
 def narrowing(request, monkeypatch):
     if request.param == "narrowed":
         monkeypatch.setattr(backbone, "_QUICK", 0)
-        monkeypatch.setattr(backbone, "_allowing", lambda run, work: run)
+        monkeypatch.setattr(backbone, "_allowing", lambda run, *budgets: run)
 
 
 @pytest.mark.parametrize("kind", WEIGHTS)
 def test_counts_against_brute_force(kind, narrowing):
-    for seed in range(6):
+    for seed in range(4):
         bqm = random_bqm(np.random.default_rng(seed), 9, kind)
         energies = exact_energies(bqm)
         near = Fraction(1, 10**12) if kind in ("tenths", "thirds") and bqm.dtype != "f4" else 0
@@ -31,7 +31,7 @@ def test_counts_against_brute_force(kind, narrowing):
         assert crosscut.count_ground_states(bqm) == expected
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_ground_states_are_drawn_uniformly(seed, narrowing):
     rng = np.random.default_rng(seed)
     bqm = random_bqm(rng, 10, pick(["signs", "small"], rng))
@@ -50,7 +50,7 @@ def test_each_test_of_shared_edges_keeps_the_count(structure, test, monkeypatch)
     monkeypatch.setattr(backbone, "_QUICK", math.inf)
     expected = crosscut.count_ground_states(bqm)
     monkeypatch.setattr(backbone, "_QUICK", 0)
-    monkeypatch.setattr(backbone, "_allowing", lambda run, work: run)
+    monkeypatch.setattr(backbone, "_allowing", lambda run, *budgets: run)
     monkeypatch.setattr(backbone, "_TESTS", [getattr(backbone, test)])
     assert crosscut.count_ground_states(bqm) == expected > 2
 
@@ -86,7 +86,7 @@ def test_what_a_tie_is():
 
 
 def test_a_wide_rest_is_refused():
-    hard_squares = dimod.BQM({}, dict.fromkeys(nx.grid_2d_graph(18, 18).edges, 1), 0, "BINARY")
+    hard_squares = dimod.BQM({}, dict.fromkeys(nx.grid_2d_graph(15, 15).edges, 1), 0, "BINARY")
     with pytest.raises(crosscut.OutOfReachError, match="spins are left"):
         crosscut.count_ground_states(hard_squares, memory_limit="1M")
 

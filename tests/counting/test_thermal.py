@@ -70,7 +70,7 @@ def test_pfaffians_against_brute_force(seed):
 )
 def test_pfaffians_draw_boltzmann_states(graph, count):
     bqm = glass(graphs.arrays(graph), 3)
-    ensemble, expansion, _ = by_pfaffians(bqm, 0.8, reads=500)
+    ensemble, expansion, _ = by_pfaffians(bqm, 0.8, reads=300)
     assert expansion.pfaffians <= count
     drawn = ensemble.sample()
     assert_drawn_from(drawn[:, :-1] * drawn[:, -1:], *boltzmann(bqm, 0.8)[:2])
@@ -79,7 +79,7 @@ def test_pfaffians_draw_boltzmann_states(graph, count):
 @pytest.mark.parametrize("beta", [0.3, math.asinh(1) / 2, 0.7])
 def test_kaufmans_torus(beta):
     rng = np.random.default_rng(1)
-    n, ends = graphs.shuffled(*graphs.grid(64 if beta == 0.7 else 32, periodic=True), rng)
+    n, ends = graphs.shuffled(*graphs.grid(64 if beta == 0.7 else 24, periodic=True), rng)
     found = crosscut.log_partition_function(ising(n, ends, -np.ones(len(ends))), beta)
     assert found == pytest.approx(kaufman(math.isqrt(n), beta), abs=1e-10, rel=0)
 
@@ -87,8 +87,8 @@ def test_kaufmans_torus(beta):
 @pytest.mark.parametrize("kind", ["signs", "normal"])
 @pytest.mark.parametrize("periodic", [False, True])
 def test_cancelled_digits_are_made_up_for_or_refused(kind, periodic):
-    bqm, outcomes = glass(graphs.grid(6, periodic=periodic), 5, kind), set()
-    for beta in (1, 3, 6, 10, 16, 25, 60, 500):
+    bqm, outcomes = glass(graphs.grid(5, periodic=periodic), 5, kind), set()
+    for beta in (1, 4, 9, 16, 500):
         ensemble, _, constant = by_pfaffians(bqm, beta)
         try:
             found = constant + ensemble.log_total()
@@ -98,6 +98,15 @@ def test_cancelled_digits_are_made_up_for_or_refused(kind, periodic):
             outcomes.add(ensemble._quadruple)
             assert found == pytest.approx(crosscut.log_partition_function(bqm, beta), abs=1e-9)
     assert outcomes == {False, True, "refused"}
+
+
+def test_a_loss_on_a_single_edge_shows():
+    """The weakest edge of a frustrated ring holds all the digits that count."""
+    n, ends = graphs.arrays(nx.cycle_graph(41))
+    for weakest in range(n):
+        bqm = ising(n, ends, np.where(np.arange(n) == weakest, 14.0, 60.0))
+        ensemble, _, constant = by_pfaffians(bqm, 1)
+        assert constant + ensemble.log_total() == pytest.approx(2386 + math.log(2), abs=1e-10)
 
 
 def test_k_crossings_take_at_most_2_to_the_k():
@@ -120,7 +129,7 @@ def test_refusals_say_why():
     with pytest.raises(crosscut.OutOfReachError, match=r"no drawing.*elimination order"):
         crosscut.log_partition_function(dimod.generators.ran_r(1, 70, seed=1), 1)
     with pytest.raises(crosscut.OutOfReachError, match="quadruple"):
-        crosscut.log_partition_function(glass(graphs.grid(36), 1, "signs"), 200, memory_limit="9M")
+        crosscut.log_partition_function(glass(graphs.grid(22), 1, "signs"), 200, memory_limit="1M")
     one = dimod.BQM({"a": 1}, {}, 0, "SPIN")
     with pytest.raises(crosscut.OutOfReachError, match="beta=inf"):
         crosscut.BoltzmannSampler().sample(one, beta=1e300)

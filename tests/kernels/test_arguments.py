@@ -5,6 +5,7 @@ import math
 
 import networkx as nx
 import numpy as np
+import pytest
 
 from crosscut import _kernels as k
 from support import graphs, models
@@ -24,6 +25,22 @@ def damaged(value, rng):
     if isinstance(value, float):
         return models.pick([math.nan, math.inf, -1e300, 1e300], rng)
     return models.pick(NUMBERS[:10], rng) if type(value) is int else value
+
+
+def exercise_counting(call, rng):
+    n, ends = graphs.arrays(nx.complete_graph(4))
+    m, order = len(ends), np.arange(n, dtype=np.int32)
+    halves = np.column_stack([np.zeros(m, np.int64), rng.integers(3, size=m)])
+    for kind, weights in ((k.PlainSum, np.ones(m)), (k.WideSum, np.ones(m)), (k.GroundSum, halves)):
+        tables = call(kind, n, ends, weights, order[1:], True)
+        call(tables.advance, 100.0, CLOCK)
+        call(tables.sample, 2, 1, CLOCK), tables.correlations(CLOCK)
+    call(k.ModularSum, n, ends, halves, order[1:], 7).advance(100.0, CLOCK)
+    call(k.tiled_surface, n, ends), call(k.dissection, n, ends, CLOCK)
+    darts, signs = np.arange(2 * m, dtype=np.int32), np.ones((1, m), np.int8)
+    weights = rng.random((m, 2))
+    total = call(k.PfaffianSum, n, ends, darts, order, weights, signs, np.ones(1), False, 1)
+    total.total(CLOCK), call(total.states, np.ones(m, bool), 2, CLOCK)
 
 
 def exercise(call, rng):
@@ -103,9 +120,10 @@ def exercise(call, rng):
             call(landscape.energies, signs[None, :n])
 
 
-def test_damaged_arguments_raise_or_work():
+@pytest.mark.parametrize(("exercise", "rounds"), [(exercise, 6000), (exercise_counting, 600)])
+def test_damaged_arguments_raise_or_work(exercise, rounds):
     completed = 0
-    for seed in range(6000):
+    for seed in range(rounds):
         rng = np.random.default_rng(seed)
 
         def call(function, *arguments, rng=rng):
@@ -114,4 +132,4 @@ def test_damaged_arguments_raise_or_work():
         with contextlib.suppress(ValueError, TypeError):
             exercise(call, rng)
             completed += 1
-    assert 1000 < completed < 5000
+    assert rounds / 6 < completed < rounds * 5 / 6

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import math
 import sys
 from pathlib import Path
 from typing import Any
@@ -83,12 +84,16 @@ def load_model(options: argparse.Namespace, assumed: str | None = None) -> Model
 
 def check_study_size(options: argparse.Namespace) -> None:
     """A study holds its largest lattice, every sample's row, and the file that it resumes."""
+    from crosscut.physics.variants import sides_of  # no other command needs physics
+
     size, count = max(0, *options.sizes), len(options.sizes) * options.samples
+    cube = "LxLxL" if options.lattice == "cubic" else "LxL"
+    sides = sides_of(options.shape or cube, size)
     stored = (
         options.output and Path(options.output).is_file() and Path(options.output).stat().st_size
     )
     for what, needed in (
-        (f"a lattice of {size} x {size} sites", MEMORY_PER_SITE * size**2),
+        (f"a lattice of {' x '.join(map(str, sides))} sites", MEMORY_PER_SITE * math.prod(sides)),
         (f"the table of {count:,} samples", MEMORY_PER_ROW * count),
         (f"resuming {options.output}", MEMORY_PER_BYTE * (stored or 0)),
     ):

@@ -7,6 +7,8 @@ examples:
   crosscut study square --sizes 8 16 32 --samples 1000 --boundary periodic -o tori.jsonl
   crosscut study square --sizes 16 32 64 --samples 5000 --boundary periodic open \\
       --measure domain_wall --fit abs_wall_energy -o walls.jsonl --plot walls.png
+  crosscut study square --sizes 8 16 --shape Lx2L --samples 100 --couplings pm \\
+      --measure entropy --sweep couplings.negative 0.1 0.3 0.5
 """
 
 from __future__ import annotations
@@ -26,7 +28,8 @@ from crosscut.output.canvas import new_axes, save_picture
 from crosscut.physics import Constant, Diluted, Gaussian, PlusMinus, Results, Study
 from crosscut.physics.disorder import Distribution
 from crosscut.physics.lattices import BOUNDARIES, KINDS
-from crosscut.physics.measurements import BUILT_IN
+from crosscut.physics.study import MEASUREMENTS
+from crosscut.physics.variants import path_for
 from crosscut.plotting import plot_scaling
 
 
@@ -39,8 +42,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         required=True,
         metavar="L",
-        help="each lattice has L x L sites",
+        help="each lattice has L sites along each side",
     )
+    add("--shape", metavar="SIDES", help="other sides, such as Lx2L, Lx8 or LxLx4")
     add("--samples", type=int, required=True, metavar="N", help="for each size")
     add(
         "--boundary",
@@ -48,7 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=BOUNDARIES,
         default=["open"],
         metavar="B",
-        help="one, or one each for x and y: " + ", ".join(BOUNDARIES),
+        help="one, or one for each direction: " + ", ".join(BOUNDARIES),
     )
     add(
         "--couplings",
@@ -67,10 +71,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--measure",
         nargs="+",
-        choices=list(BUILT_IN),
+        choices=MEASUREMENTS,
         default=["energy"],
         metavar="NAME",
-        help=", ".join(BUILT_IN),
+        help=", ".join(MEASUREMENTS),
+    )
+    add("--beta", type=float, default=math.inf, help="for free_energy and replica_overlap")
+    add("--uniform", action="store_true", help="draw each ground state uniformly from all")
+    add(
+        "--sweep",
+        nargs="+",
+        metavar=("NAME", "VALUE"),
+        help="repeat for these values of beta, dilution, fields, couplings.negative, fields.std "
+        "and the like; each output file's name gets NAME=VALUE",
     )
     add("--seed", type=int, default=0, help="of the disorder; default: 0")
     add("--time-limit", type=float, metavar="SECONDS", help="for each solve")
@@ -88,7 +101,9 @@ def run(options: argparse.Namespace) -> Exit:
     inputs.check_study_size(options)
     if options.plot and not options.fit:
         raise CrosscutError("--plot needs --fit")
-    picture = options.plot and inputs.picture_format(options.plot, "--plot")
+    if options.plot:
+        inputs.picture_format(options.plot, "--plot")
+    parameter, values = _sweep(options.sweep)
 
     def diluted(distribution: Distribution | None) -> Any:
         return distribution and (
@@ -106,25 +121,56 @@ def run(options: argparse.Namespace) -> Exit:
         measurements=options.measure,
         seed=options.seed,
         time_limit=options.time_limit,
+        shape=options.shape,
+        beta=values[0] if parameter == "beta" else options.beta,
+        uniform=options.uniform,
     )
     with _client(options.scheduler) as client:
-        results = study.run(
-            options.output, workers=options.workers, executor=client, progress=sys.stderr.isatty()
-        )
-    if options.csv:
-        results.to_csv(options.csv)
+        how = {"workers": options.workers, "executor": client, "progress": sys.stderr.isatty()}
+        if parameter:
+            tables = study.sweep(parameter, values, options.output, **how)
+        else:
+            results = study.run(options.output, **how)
+    if not parameter:
+        records = [_conclude(results, options, options.csv, options.plot)]
+        print(output.to_json(records[0]) if options.json else _text(records[0]))
+    else:
+        records = []
+        for value, results in tables.items():
+            csv, plot = (p and path_for(p, parameter, value) for p in (options.csv, options.plot))
+            records.append({"value": value} | _conclude(results, options, csv, plot))
+        texts = (f"{parameter} = {record['value']}\n{_text(record)}" for record in records)
+        swept = {"sweep": parameter, "studies": records}
+        print(output.to_json(swept) if options.json else "\n\n".join(texts))
+    return Exit.DONE if all(r["proved"] == r["samples"] for r in records) else Exit.STOPPED
 
+
+def _sweep(words: list[str] | None) -> tuple[str | None, list[float]]:
+    if words is None:
+        return None, []
+    try:
+        values = [float(word) for word in words[1:]]
+    except ValueError:
+        values = []
+    if not values or not all(map(math.isfinite, values)):
+        raise CrosscutError(f"--sweep needs a name and finite numbers, not {' '.join(words)!r}")
+    return words[0], values
+
+
+def _conclude(results: Results, options: argparse.Namespace, csv: Any, plot: Any) -> dict[str, Any]:
+    """Writes the table and the picture, and returns the summary."""
+    if csv:
+        results.to_csv(csv)
     record = _summary(results, options.unproved, options.fit)
-    print(output.to_json(record) if options.json else _text(record))
-    if picture and "fit" in record:
+    if plot and "fit" in record:
         ax = plot_scaling(
             results,
             options.fit,
             unproved=options.unproved or "raise",
             ax=new_axes((6, 4.2), offscreen=True),
         )
-        save_picture(ax, options.plot, picture)
-    return Exit.DONE if record["proved"] == len(results) else Exit.STOPPED
+        save_picture(ax, plot, inputs.picture_format(options.plot, "--plot"))
+    return record
 
 
 def _distribution(text: str) -> Distribution:

@@ -35,6 +35,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--time-per-read", type=float, metavar="SECONDS", help="default: as the samples' info says"
     )
+    parser.add_argument(
+        "--fairness",
+        action="store_true",
+        help="also count the ground states, test uniformity and fit a temperature",
+    )
 
 
 def run(options: argparse.Namespace) -> Exit:
@@ -52,6 +57,7 @@ def run(options: argparse.Namespace) -> Exit:
             bit_order=options.bit_order,
             name=inputs.short_name(options.file),
             sampler=options.sampler,
+            fairness=options.fairness,
             **arguments,
         )
 

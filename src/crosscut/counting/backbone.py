@@ -18,17 +18,19 @@ from crosscut.graph import Graph, Mask, Signs, indices
 from crosscut.headroom import DERIVED_BITS, scale_up
 from crosscut.solver.bounds.bound import Bound, Patience
 from crosscut.solver.bounds.cycles import CycleBound, planar_first
+from crosscut.solver.bounds.tables.layout import Layout
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.lowest.narrowing import firm_edges
 from crosscut.solver.piece import Piece
 from crosscut.solver.reductions.contraction import Contraction, contract
-from crosscut.solver.run import Run
+from crosscut.solver.run import Run, seconds_per_solve
 from crosscut.solver.solution import ProofError
 
 _QUICK = 0.1  # work; an elimination that narrowing would not beat
-# Without a time limit: the work for a proof, and for one whose first bound is far from any state.
-_PROOF_WORK, _FAR_PROOF_WORK, _FAR = 60.0, 1.0, 0.03
+# Without a time limit, a proof gets a first try, and goes on only if that leaves a small gap, as a
+# share of all magnitudes. Each budget is some work and some planar solves.
+_FIRST_TRY, _PROOF, _NARROWING, _FAR = (1.0, 50), (15.0, 1000), (60.0, 5000), 0.01
 _PATIENCE, _LOOK_EVERY = Patience(40, 0.8), 5  # of an ascent; steps between two looks at its edges
 _CLOSED = 1e-3  # of a mean weight; a smaller gap leaves no more edges to gain
 _SHRINKS = 0.9  # of the nodes; a test that leaves more has done what it can
@@ -42,17 +44,21 @@ def narrowed(graph: Graph, slack: int, request: Request) -> Contraction:
     whole = contract(graph, graph.ends[:0], np.zeros(0, np.int8))
     plain = replace(request, pairs=graph.ends[:0])
     work = Route(graph.n, whole.graph.ends, GROUND, plain).work
-    if work <= _QUICK and not slack:
+    if not whole.graph.m or (work <= _QUICK and not slack):
         return whole
     request.say("proving a ground state")
     if (ground := _ground_state(whole.graph, work, request.run)) is None:
         return whole
-    for test in _TESTS:
+    # Tables solve Chimera by its groups of like nodes, which a partial contraction would break up.
+    has_groups = work > _QUICK and Layout.of(whole.graph).group is not None
+    for test in [_by_rewards] if has_groups else _TESTS:
         before = math.inf
         while whole.graph.n < _SHRINKS * before and whole.graph.m:
             graph, before = whole.graph, whole.graph.n
             request.say(f"contracting shared edges, {graph.n} nodes left")
-            firm = test(graph, ground, slack, _allowing(request.run, work))
+            firm = test(
+                graph, ground, slack, _allowing(request.run, work, _budget(graph, *_NARROWING))
+            )
             tied = contract(graph, graph.ends[firm], graph.states(ground)[firm])
             ground, whole = tied.project(ground), _composed(whole, tied)
             if (work := Route(tied.graph.n, tied.graph.ends, GROUND, plain).work) <= _QUICK:
@@ -60,8 +66,12 @@ def narrowed(graph: Graph, slack: int, request: Request) -> Contraction:
     return whole
 
 
-def _allowing(run: Run, elimination: float) -> Run:
-    return run.allowing(min(elimination, _PROOF_WORK if _is_open(run) else math.inf))
+def _budget(graph: Graph, work: float, solves: int) -> float:
+    return work + solves * seconds_per_solve(graph)
+
+
+def _allowing(run: Run, elimination: float, budget: float) -> Run:
+    return run.allowing(min(elimination, budget if _is_open(run) else math.inf))
 
 
 def _is_open(run: Run) -> bool:
@@ -70,10 +80,11 @@ def _is_open(run: Run) -> bool:
 
 def _ground_state(graph: Graph, elimination: float, run: Run) -> Signs | None:
     """None if elimination does without it."""
-    found = ground_state(Task(graph), run.allowing(_FAR_PROOF_WORK))
+    found = ground_state(Task(graph), run.allowing(_budget(graph, *_FIRST_TRY)))
     is_hopeless = _is_open(run) and found.gap > _FAR * graph.magnitude()
     if found.gap and not is_hopeless:
-        found = ground_state(Task(graph, hint=found.spins), _allowing(run, elimination))
+        longer = _allowing(run, elimination, _budget(graph, *_PROOF))
+        found = ground_state(Task(graph, hint=found.spins), longer)
     run.clock.check()
     if found.gap and math.isinf(elimination):
         raise OutOfReachError(

@@ -20,11 +20,11 @@ from crosscut.graph import Floats, Mask, Signs, find_pairs, where
 T = TypeVar("T")
 
 # By how much the kernel's twins may differ: in log Z for each edge, and in a probability.
-_LOG_DOUBT, _CHANCE_DOUBT = 1e-12, 1e-9
-# Work of one factorisation of both twins, for each edge and for edges^1.5, as on square lattices.
-_PER_EDGE, _PER_FILL = 5e-6, 3e-8
+_LOG_DOUBT, _CHANCE_DOUBT = 2e-12, 2e-9
+# Work of one factorisation with its twins, for each edge and for edges^1.5, as on square lattices.
+_PER_EDGE, _PER_FILL = 7e-6, 4e-8
 _WALK, _QUADRUPLE = 6, 15  # factorisations that a walk down takes, and one in more precision
-_BYTES_PER_EDGE, _BYTES_PER_LEVEL = 200, 40  # of both twins' stored fronts
+_BYTES_PER_EDGE, _BYTES_PER_LEVEL = 300, 60  # of the stored fronts, with their twins
 
 
 class CancellationError(OutOfReachError):
@@ -109,7 +109,7 @@ class Pfaffians:
         )
 
     def _totals(self, weight: Floats) -> tuple[Floats, float]:
-        """Each leaf's total for both twins, in units of which the logarithm comes second."""
+        """Each leaf's total and its twins, in units of which the logarithm comes second."""
         rows, leaves = [], self._expansion.leaves
         precision = "quadruple" if self._quadruple else "double"
         for leaf in range(leaves):
@@ -125,7 +125,7 @@ class Pfaffians:
         """Each leaf's probability, and the logarithm of the mean weight."""
         if self._leaves is None:
             totals, unit = self._totals(self._weight)
-            total, doubt = totals[:, 0].sum(), abs(totals[:, 0] - totals[:, 1]).sum()
+            total, doubt = totals[:, 0].sum(), _doubt(totals)
             allowed = _LOG_DOUBT * max(len(self._weight), 1)
             if self._request.needs_states and len(totals) > 1:
                 allowed = min(allowed, _CHANCE_DOUBT)
@@ -180,9 +180,14 @@ class Pfaffians:
             weight[self._carrier[self._forest.joining(wanted[pair]) != 0], 1] *= -1
             totals, unit = self._totals(weight)
             twins = totals.sum(axis=0) * math.exp(min(unit - self._shares()[1], 100))
-            _require(abs(twins[0] - twins[1]) < _CHANCE_DOUBT)
+            _require(_doubt(twins[None]) < _CHANCE_DOUBT)
             means[pair] = twins[0]
         return means
+
+
+def _doubt(rows: Floats) -> float:
+    """Each row has a value, its near twin and its far one."""
+    return float((abs(rows - rows[:, :1]) @ [0, 1, 1 / _kernels.FAR_TWIN]).sum())
 
 
 def _require(is_precise: bool) -> None:

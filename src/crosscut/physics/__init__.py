@@ -1,4 +1,4 @@
-"""Spin glasses on two-dimensional lattices.
+"""Spin glasses on lattices.
 
 Everything here has the physicists' sign, ``H = -sum(J s s) - sum(h s)``, so a positive J is
 ferromagnetic. dimod's sign is the opposite, and `Sample.bqm` converts.
@@ -17,6 +17,7 @@ from crosscut.physics.measurements import (
 from crosscut.physics.results import PowerLaw, Results
 from crosscut.physics.sample import Sample, State
 from crosscut.physics.study import Study
+from crosscut.physics.thermodynamics import draw_states, entropy, free_energy
 
 __all__ = [
     "Constant",
@@ -32,7 +33,10 @@ __all__ = [
     "Study",
     "bond_flip",
     "domain_wall",
+    "draw_states",
     "droplet",
+    "entropy",
+    "free_energy",
     "frustrated_plaquettes",
     "overlap",
 ]

@@ -1,7 +1,9 @@
-"""The lattices. Site (x, y) has the number ``y * width + x``."""
+"""The lattices. Site (x, y, z) has the number ``(z * height + y) * width + x``."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -18,25 +20,29 @@ _RISING, _FALLING = [(0, 0), (1, 1)], [(1, 0), (0, 1)]
 _CELL = [(0, 0), (1, 0), (1, 1), (0, 1)]
 _TRIANGLES = [_CELL[:i] + _CELL[i + 1 :] for i in (1, 3, 0, 2)]
 _BRICK = [(0, 0), (1, 0), (2, 0), (2, 1), (1, 1), (0, 1)]
-_SHAPES = {  # the bonds, and the plaquettes
+_STEPS = [[(0, 0, 0), step] for step in ((1, 0, 0), (0, 1, 0), (0, 0, 1))]
+_SIDES = [[(*at[:axis], 0, *at[axis:]) for at in _CELL] for axis in (2, 1, 0)]
+_Shape = Sequence[tuple[int, ...]]
+_SHAPES: dict[str, tuple[Sequence[_Shape], Sequence[_Shape]]] = {  # the bonds, and the plaquettes
     "square": ([_RIGHT, _UP], [_CELL]),
     "triangular": ([_RIGHT, _UP, _RISING], _TRIANGLES[:2]),
     "honeycomb": ([_RIGHT, _UP], [_BRICK]),
     "j1j2": ([_RIGHT, _UP, _RISING, _FALLING], _TRIANGLES),
+    "cubic": (_STEPS, _SIDES),
 }
 KINDS = tuple(_SHAPES)
 
 
 class Lattice:
-    """A "square", "triangular", "honeycomb" or "j1j2" lattice of width x height sites.
+    """A "square", "triangular", "honeycomb" or "j1j2" lattice in the plane, or a "cubic" one.
 
-    ``size`` and ``boundary`` are one value for both directions, or a pair for x and y. A boundary
+    ``size`` and ``boundary`` are one value for all directions, or one for each. A boundary
     is "open", "periodic" or "antiperiodic". The honeycomb lattice is a brick wall: the square
     lattice without every other vertical bond.
 
     Attributes:
         bonds: The two sites of each bond.
-        seams: For each bond, whether it wraps around in x and in y.
+        seams: For each bond, whether it wraps around in each direction.
         is_next_nearest: For each bond, whether it is a diagonal of "j1j2".
 
     >>> Lattice("square", 3, ("periodic", "open")).bonds.shape
@@ -44,14 +50,16 @@ class Lattice:
     """
 
     def __init__(
-        self, kind: str, size: int | tuple[int, int], boundary: str | tuple[str, str] = "open"
+        self, kind: str, size: int | tuple[int, ...], boundary: str | tuple[str, ...] = "open"
     ) -> None:
         if kind not in KINDS:
             raise CrosscutError(f"unknown lattice {kind!r}; choose one of {', '.join(KINDS)}")
-        sizes = size if isinstance(size, tuple | list) else (size, size)
-        boundaries = (boundary, boundary) if isinstance(boundary, str) else tuple(boundary)
-        if len(sizes) != 2 or len(boundaries) != 2:
-            raise CrosscutError("size and boundary must each be one value, or a pair for x and y")
+        axes = 3 if kind == "cubic" else 2
+        sizes = size if isinstance(size, tuple | list) else (size,) * axes
+        boundaries = (boundary,) * axes if isinstance(boundary, str) else tuple(boundary)
+        if len(sizes) != axes or len(boundaries) != axes:
+            each = "three for x, y and z" if axes == 3 else "a pair for x and y"
+            raise CrosscutError(f"size and boundary must each be one value, or {each}")
         for length, name in zip(sizes, boundaries, strict=True):
             if name not in BOUNDARIES:
                 raise CrosscutError(
@@ -65,8 +73,8 @@ class Lattice:
                     f"a honeycomb lattice can wrap around an even size only, not {length}"
                 )
         self.kind, self.boundary = kind, boundaries
-        self.shape = int(sizes[0]), int(sizes[1])
-        self.num_sites = self.shape[0] * self.shape[1]
+        self.shape = tuple(map(int, sizes))
+        self.num_sites = math.prod(self.shape)
 
         placed = [self._place(shape) for shape in _SHAPES[kind][0]]
         corners = np.concatenate(placed)
@@ -78,13 +86,16 @@ class Lattice:
 
     @cached_property
     def coordinates(self) -> Indices:
-        """The column and the row of each site."""
-        y, x = np.divmod(np.arange(self.num_sites), self.shape[0])
-        return pairs(np.column_stack([x, y]))
+        """The column and the row of each site, and in a cubic lattice its layer."""
+        return indices(
+            np.column_stack(np.unravel_index(np.arange(self.num_sites), self.shape, "F"))
+        )
 
     @cached_property
     def positions(self) -> Floats:
-        """An (x, y) for each site, with nearest neighbours at the distance 1."""
+        """An (x, y) or (x, y, z) for each site, with nearest neighbours at the distance 1."""
+        if self.kind == "cubic":
+            return self.coordinates.astype(np.float64)
         x, y = self.coordinates.T.astype(np.float64)
         if self.kind == "triangular":
             x, y = x - y / 2, y * np.sqrt(0.75)
@@ -94,10 +105,12 @@ class Lattice:
 
     @property
     def periods(self) -> Floats:
-        """The shifts in position that lead once around in x and in y."""
+        """The shifts in position that lead once around in each direction."""
         rise = np.sqrt(0.75)
         cells = {"triangular": [[1, 0], [-0.5, rise]], "honeycomb": [[rise, 0], [0, 1.5]]}
-        periods: Floats = np.diag(self.shape) @ np.array(cells.get(self.kind, np.eye(2)))
+        periods: Floats = np.diag(self.shape) @ np.array(
+            cells.get(self.kind, np.eye(len(self.shape)))
+        )
         return periods
 
     @cached_property
@@ -109,7 +122,9 @@ class Lattice:
 
     def wrapped_axis(self, axis: int | None) -> int:
         """``axis`` if it wraps around; for None, the first that does."""
-        wrapped = [i for i in (0, 1) if self.boundary[i] != "open" and axis in (None, i)]
+        wrapped = [
+            i for i, name in enumerate(self.boundary) if name != "open" and axis in (None, i)
+        ]
         if not wrapped:
             which = "no axis" if axis is None else f"not axis {axis!r}"
             raise CrosscutError(
@@ -135,7 +150,7 @@ class Lattice:
         )
         return PreparedGraph(self.num_sites + 1, pairs(np.concatenate([self.bonds, fields])))
 
-    def _place(self, shape: list[tuple[int, int]]) -> Indices:
+    def _place(self, shape: _Shape) -> Indices:
         """The shape's corners, not yet wrapped around, at each site where it fits."""
         corners = self.coordinates[:, None] + np.array(shape)
         wraps = np.array(self.boundary) != "open"
@@ -145,4 +160,4 @@ class Lattice:
         return indices(corners[fits])
 
     def _sites(self, corners: Indices) -> Indices:
-        return indices((corners % self.shape) @ [1, self.shape[0]])
+        return indices((corners % self.shape) @ np.cumprod([1, *self.shape[:-1]]))

@@ -76,7 +76,7 @@ def droplet(sample: Sample, site: int | None = None) -> Excitation:
     """
     lattice, ground = sample.lattice, sample.ground_state
     shape, apex = np.array(lattice.shape), lattice.num_sites
-    site = int(shape // 2 @ [1, shape[0]]) if site is None else _index(site, apex, "site")
+    site = int(lattice._sites(shape // 2).item()) if site is None else _index(site, apex, "site")
     points = lattice.coordinates
     outermost = (points == 0) | (points == shape - 1)
     opposite = points == (points[site] + shape // 2) % shape

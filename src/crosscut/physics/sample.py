@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import dimod
 import numpy as np
 
+from crosscut.adapters import counting
 from crosscut.adapters.exact import check_spread
 from crosscut.adapters.model import real_numbers
 from crosscut.adapters.options import generator, seconds, start_run
+from crosscut.counting.ensemble import Request
 from crosscut.errors import CrosscutError
 from crosscut.fixed_point import Terms, to_fixed_point
 from crosscut.graph import Floats, Indices, Mask, Signs, pairs
@@ -62,6 +66,8 @@ class Sample:
         self._twists = 1 - 2 * (twists % 2)
         self.couplings: Floats = given * self._twists
         self._settles_ties = True  # not in a study that goes on with version 1's definitions
+        self._key: tuple[int, ...] = ()  # a study's seed, size and index, for drawing states
+        self._is_uniform = False  # whether the ground state is drawn
         self._verdicts: list[bool] = []
         self._twisted: dict[int, Sample] = {}
 
@@ -91,7 +97,10 @@ class Sample:
     @cached_property
     def ground_state(self) -> State:
         """Solved on first use, and then kept."""
-        return self.lowest_state()
+        if not self._is_uniform:
+            return self.lowest_state()
+        spins = self._draw(1, math.inf, self._generator("ground"))[0]
+        return State(spins, self.energy(spins), True)
 
     @property
     def proved(self) -> bool:
@@ -117,11 +126,14 @@ class Sample:
         return self._bond_energies(spins) < 0
 
     def twisted(self, axis: int | None = None) -> Sample:
-        """Periodic and antiperiodic swapped in x (0) or y (1); by default the first that wraps."""
+        """Periodic and antiperiodic swapped along an axis, by default the first that wraps."""
         axis = self.lattice.wrapped_axis(axis)
         if axis not in self._twisted:
             seam = self.lattice.seams[:, axis]
-            self._twisted[axis] = self._with_couplings(np.where(seam, -1, 1) * self.couplings)
+            self._twisted[axis] = twin = self._with_couplings(
+                np.where(seam, -1, 1) * self.couplings
+            )
+            twin._key, twin._is_uniform = (*self._key, axis + 1), self._is_uniform
         return self._twisted[axis]
 
     def lowest_state(self, ties: Ties | None = None) -> State:
@@ -129,8 +141,22 @@ class Sample:
 
         The site ``num_sites`` stands for a spin that is +1.
         """
-        spins, proved = self._solve(Terms(self.lattice.bonds, -self.couplings, -self.fields), ties)
+        spins, proved = self._solve(self._terms, ties)
         return State(spins, self.energy(spins), proved)
+
+    @property
+    def _terms(self) -> Terms:
+        return Terms(self.lattice.bonds, -self.couplings, -self.fields)
+
+    def _generator(self, purpose: str) -> np.random.Generator:
+        return np.random.default_rng([*purpose.encode(), *self._key])
+
+    def _requesting(self, seed: Any = 0) -> AbstractContextManager[Request]:
+        return counting.requesting(start_run(self._time_limit, 1, seed))
+
+    def _draw(self, count: int, beta: float, seed: Any) -> Signs:
+        with self._requesting(seed) as request:
+            return counting.draw(self._terms, beta, replace(request, reads=count))[0]
 
     def _with_couplings(self, couplings: Floats) -> Sample:
         """A sample whose solves count as this one's."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import functools
 import logging
+import math
 import os
 import pickle
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from crosscut.adapters.counting import checked_beta
 from crosscut.adapters.options import as_executor, available_cores, seconds, whole_number
 from crosscut.errors import CrosscutError
 from crosscut.output.progress import StatusLine
@@ -25,11 +27,14 @@ from crosscut.physics.lattices import Lattice
 from crosscut.physics.measurements import BUILT_IN, REDEFINED, Measurement
 from crosscut.physics.results import Results
 from crosscut.physics.sample import Sample
+from crosscut.physics.thermodynamics import THERMAL
+from crosscut.physics.variants import changes_for, path_for, sides_of
 
 logger = logging.getLogger(__name__)
 
 _SITES_PER_BATCH, _MOST_PER_BATCH = 30_000, 50
 _BAR = 24
+MEASUREMENTS = (*BUILT_IN, *THERMAL)
 _shared_lattice = functools.lru_cache(maxsize=16)(Lattice)  # once for each process
 
 
@@ -39,8 +44,10 @@ class Study:
 
     A sample depends on the seed, its size and its index alone. A measurement is a name, or a
     function of a `Sample` that returns a number or a mapping of column names to numbers. The
-    names are "energy", "magnetisation", "frustration", "overlap", "domain_wall", "droplet" and
-    "bond_flip". ``time_limit`` is for each solve.
+    names are "energy", "magnetisation", "frustration", "overlap", "domain_wall", "droplet",
+    "bond_flip", "entropy", and at ``beta`` "free_energy" and "replica_overlap". ``time_limit`` is
+    for each solve. ``shape`` gives the sides by the size L, as in "Lx2L" or "Lx8". With ``uniform``
+    each sample's ground state is drawn uniformly from all that it has.
 
     >>> results = Study("square", [4], samples=3, couplings=1.0).run(workers=1)
     >>> results.table["energy"].tolist()
@@ -51,13 +58,16 @@ class Study:
     sizes: Sequence[int]
     samples: int
     _: dataclasses.KW_ONLY
-    boundary: str | tuple[str, str] = "open"
+    boundary: str | tuple[str, ...] = "open"
     couplings: Distribution | float = Gaussian()  # noqa: RUF009  (it is immutable)
     next_couplings: Distribution | float | None = None
     fields: Distribution | float = 0.0
     measurements: Sequence[str | Measurement] = ("energy",)
     seed: int = 0
     time_limit: Any = None
+    shape: str | None = None
+    beta: float = math.inf
+    uniform: bool = False
 
     def __post_init__(self) -> None:
         sizes = tuple(whole_number(size, "a size", 1) for size in self.sizes)
@@ -70,6 +80,7 @@ class Study:
             ("sizes", sizes),
             ("measurements", measurements),
             ("boundary", boundary),
+            ("beta", checked_beta(self.beta)),
         ):
             object.__setattr__(self, name, value)
         whole_number(self.samples, "samples", 1)
@@ -80,17 +91,19 @@ class Study:
         if self.next_couplings is not None and self.lattice != "j1j2":
             raise CrosscutError(f"next_couplings is for the lattice j1j2, not {self.lattice}")
         for measurement in measurements:
-            if not callable(measurement) and measurement not in BUILT_IN:
+            if not callable(measurement) and measurement not in MEASUREMENTS:
                 raise CrosscutError(
-                    f"unknown measurement {measurement!r}; choose from {', '.join(BUILT_IN)}"
+                    f"unknown measurement {measurement!r}; choose from {', '.join(MEASUREMENTS)}"
                 )
             if measurement in ("domain_wall", "overlap"):
                 lattices[0].wrapped_axis(None)
+            if measurement == "free_energy" and not 0 < self.beta < math.inf:
+                raise CrosscutError("free_energy needs a finite beta above 0")
 
     def sample(self, size: int, index: int) -> Sample:
         """The very sample that the table has in this row."""
         rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(size, index)))
-        return Sample.random(
+        sample = Sample.random(
             self._lattice(size),
             self.couplings,
             self.fields,
@@ -98,6 +111,28 @@ class Study:
             seed=rng,
             time_limit=self.time_limit,
         )
+        sample._key, sample._is_uniform = (self.seed, size, index), self.uniform
+        return sample
+
+    def sweep(
+        self,
+        parameter: str,
+        values: Sequence[float],
+        path: str | os.PathLike[str] | None = None,
+        **options: Any,
+    ) -> dict[float, Results]:
+        """`run` at each value, with the same random numbers, and each with a file of its own.
+
+        The parameter is "beta", "dilution", "couplings", "next_couplings" or "fields", or one of a
+        distribution, such as "couplings.negative". ``walls.jsonl`` gives ``walls.beta=0.5.jsonl``.
+        """
+        studies = {v: dataclasses.replace(self, **changes_for(self, parameter, v)) for v in values}
+        if not studies or len(studies) < len(values):
+            raise CrosscutError(f"values must be one or more different numbers, not {list(values)}")
+        return {
+            value: study.run(None if path is None else path_for(path, parameter, value), **options)
+            for value, study in studies.items()
+        }
 
     def run(
         self,
@@ -167,7 +202,9 @@ class Study:
         return results
 
     def _lattice(self, size: int) -> Lattice:
-        return _shared_lattice(self.lattice, size, self.boundary)
+        return _shared_lattice(
+            self.lattice, size if self.shape is None else sides_of(self.shape, size), self.boundary
+        )
 
     def _parameters(self) -> dict[str, Any]:
         """All that a sample's row depends on, apart from its size and index."""
@@ -185,12 +222,17 @@ class Study:
             },
             "measurements": [m if isinstance(m, str) else _describe(m) for m in self.measurements],
             "seed": int(self.seed),
+            # Defaults are left out, so that files from before these options go on.
+            **({} if self.shape is None else {"shape": self.shape}),
+            **({} if math.isinf(self.beta) else {"beta": self.beta}),
+            **({"uniform": True} if self.uniform else {}),
         }
 
     def _batches(self, done: set[tuple[int, int]]) -> Iterator[dispatch.Batch]:
         for size in self.sizes:
             missing = [index for index in range(self.samples) if (size, index) not in done]
-            step = max(1, min(_SITES_PER_BATCH // size**2, _MOST_PER_BATCH, self.samples // 16))
+            sites = self._lattice(size).num_sites
+            step = max(1, min(_SITES_PER_BATCH // sites, _MOST_PER_BATCH, self.samples // 16))
             for first in range(0, len(missing), step):
                 yield size, missing[first : first + step]
 
@@ -229,10 +271,13 @@ class Study:
                 rows.append(dispatch.failure(size, index, error))
         return rows
 
+    def _built_in(self, name: str) -> Measurement:
+        return BUILT_IN.get(name) or (lambda sample: THERMAL[name](sample, self.beta))
+
     def _values(self, sample: Sample) -> dict[str, float]:
         values: dict[str, float] = {}
         for measurement in self.measurements:
-            function = BUILT_IN[measurement] if isinstance(measurement, str) else measurement
+            function = self._built_in(measurement) if isinstance(measurement, str) else measurement
             found = function(sample)
             name = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
             for column, value in (found if isinstance(found, Mapping) else {name: found}).items():

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from crosscut.graph import Floats, Indices, Weights
 from crosscut.validation import rates
 from crosscut.validation.clusters import Cluster
+from crosscut.validation.fairness import Fairness
 from crosscut.validation.mismatch import Mismatch
 from crosscut.validation.origin import Origin
 from crosscut.validation.reads import ChainBreaks
@@ -41,6 +42,7 @@ class Findings:
     _: KW_ONLY
     origin: Origin | None = None  # a stored report may lack these two
     bonds: Indices | None = None  # for the map, as pairs of rows of ``positions``
+    fairness: Fairness | None = None  # only if it was asked for
 
     @property
     def num_reads(self) -> int:

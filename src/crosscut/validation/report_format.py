@@ -7,6 +7,7 @@ import io
 import math
 from collections.abc import Hashable
 from dataclasses import asdict
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -17,13 +18,15 @@ from crosscut.errors import CrosscutError, FormatError
 from crosscut.graph import Indices, Signs, pairs
 from crosscut.output.text import spreadsheet_text
 from crosscut.validation.clusters import Cluster
+from crosscut.validation.fairness import Fairness
 from crosscut.validation.findings import STATUSES, Findings
 from crosscut.validation.mismatch import Mismatch
 from crosscut.validation.origin import Origin
 from crosscut.validation.reads import ChainBreaks
 
-# Version 2 lets the chain breaks by variable be null. Only a report that needs it is written so.
-FORMAT = StoredFormat("report", 2, FormatError, older=(1,))
+# Version 2 lets the chain breaks by variable be null, and version 3 adds the fairness. A report is
+# written in the lowest version that holds it.
+FORMAT = StoredFormat("report", 3, FormatError, older=(1, 2))
 _PLAIN = (
     "ground_energy",
     "lower_bound",
@@ -41,7 +44,7 @@ def to_record(found: Findings) -> dict[str, Any]:
     breaks, time = found.chain_breaks, found.time_to_solution
     return {
         **FORMAT.header(),
-        "version": 2 if breaks and not breaks.by_variable else 1,
+        "version": 3 if found.fairness else 2 if breaks and not breaks.by_variable else 1,
         **{key: getattr(found, key) for key in _PLAIN},
         "num_reads": found.num_reads,
         "counts": found.counts,
@@ -67,6 +70,7 @@ def to_record(found: Findings) -> dict[str, Any]:
         "positions": None if found.positions is None else found.positions.tolist(),
         **({} if found.origin is None else {"origin": asdict(found.origin)}),
         **({} if found.bonds is None else {"bonds": found.bonds.tolist()}),
+        **({} if found.fairness is None else {"fairness": _fairness_record(found.fairness)}),
     }
 
 
@@ -103,6 +107,7 @@ def from_json(text: str | bytes) -> dict[str, Any]:
             else np.array(record["positions"], np.float64).reshape(len(labels), 2),
             "origin": Origin(**record["origin"]) if "origin" in record else None,
             "bonds": _bonds(record["bonds"], len(labels)) if "bonds" in record else None,
+            "fairness": _fairness(record["fairness"]) if record["version"] >= 3 else None,
         }
     except (KeyError, IndexError, TypeError, ValueError, OverflowError) as error:
         raise FormatError(f"the report is damaged: {error!r}") from None
@@ -124,6 +129,25 @@ def _bonds(listed: Any, variables: int) -> Indices:
     if ((bonds < 0) | (bonds >= variables)).any():
         raise ValueError("a bond ends at no variable")
     return pairs(bonds)
+
+
+def _fairness_record(fair: Fairness) -> dict[str, Any]:
+    """The count is text, as few readers of JSON keep a long integer. `str` refuses one too."""
+    return asdict(fair) | {
+        "ground_states": fair.ground_states and str(Decimal(fair.ground_states)),
+        "beta": "inf" if fair.beta == math.inf else fair.beta,
+    }
+
+
+def _fairness(record: dict[str, Any]) -> Fairness:
+    count = record["ground_states"]
+    if count is not None and not (isinstance(count, str) and count.isdecimal()):
+        raise ValueError("the number of ground states is not a text of digits")
+    figures = (record[key] for key in ("p_value", "beta", "beta_error"))
+    return Fairness(
+        None if count is None else int(Decimal(count)),
+        *(None if figure is None else float(figure) for figure in figures),
+    )
 
 
 def _label(label: Hashable) -> Any:

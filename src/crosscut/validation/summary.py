@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from decimal import Decimal
 
 from crosscut.adapters.samples.layout import some
+from crosscut.validation.fairness import Fairness
 from crosscut.validation.findings import Findings
 
 _MOST_CLUSTERS = 5
@@ -35,6 +37,7 @@ def summary_rows(found: Findings) -> list[tuple[str, str]]:
             f"least {residual.min():.6g}, mean {mean:.6g}, most {residual.max():.6g}",
         ),
         ("Ground states seen", str(found.distinct_ground_states)),
+        *(_fairness_rows(found.fairness) if found.fairness else []),
     ]
     if (time := found.time_to_solution) is not None:
         shown = f"{time:.3g} s" if math.isfinite(time) else "unknown, as no read was optimal"
@@ -68,6 +71,21 @@ def _origin_rows(found: Findings) -> list[tuple[str, str]]:
     )
     name = f"{origin.model}: " if origin.model else ""
     return [("Model", name + ", ".join(sizes)), ("Sampler", origin.sampler or "not named")]
+
+
+def _fairness_rows(fair: Fairness) -> list[tuple[str, str]]:
+    rows = []
+    if (count := fair.ground_states) is not None:
+        rows.append(("Ground states", str(count) if count < 10**15 else f"{Decimal(count):.6g}"))
+    if fair.p_value is not None:
+        rows.append(("Uniformity", f"p = {fair.p_value:.2g}; a small p speaks against it"))
+    if fair.beta == math.inf:
+        rows.append(("Effective temperature", "0, as all reads are optimal"))
+    elif fair.beta is not None and fair.beta_error is not None:
+        error = f" +- {fair.temperature_error:.2g}" if fair.temperature_error else ""
+        beta = f"beta {fair.beta:.4g} +- {fair.beta_error:.2g}"
+        rows.append(("Effective temperature", f"{fair.temperature:.4g}{error} ({beta})"))
+    return rows
 
 
 def counted(count: int, noun: str) -> str:

@@ -14,6 +14,7 @@ from crosscut.adapters.model import model_of_bqm
 from crosscut.adapters.options import seconds, start_run
 from crosscut.adapters.watching import ProgressOption
 from crosscut.validation import rates
+from crosscut.validation.fairness import judge_fairness
 from crosscut.validation.mismatch import find_mismatch
 from crosscut.validation.origin import origin_of
 from crosscut.validation.reads import collect_reads
@@ -46,6 +47,7 @@ def validate(
     memory_limit: float | str | None = None,
     name: str | None = None,
     sampler: str | None = None,
+    fairness: bool = False,
 ) -> Report:
     """Were these samples optimal, how far off, and where?
 
@@ -62,6 +64,8 @@ def validate(
             if also the bit 0 is the spin +1, and "plain" if it is the leftmost.
         name: What the report calls the model.
         sampler: What it calls the sampler. The default comes from the samples' ``info``.
+        fairness: Also count the ground states, test whether the optimal reads are uniform on them,
+            and fit a temperature to all reads.
 
     The other arguments are those of `CrossingSampler.sample`.
 
@@ -98,6 +102,13 @@ def validate(
     is_optimal = verdicts.status == "optimal"
     seen = np.packbits(reads.spins[is_optimal & (reads.occurrences > 0)] > 0, axis=1)
     bonds = terms.ends[terms.quadratic != 0]
+    clusters = [] if example is None else evidence.clusters(example, labels, run.clock.remaining())
+    fair = None
+    if fairness:
+        fair, missing = judge_fairness(
+            terms, evidence.spins, reads.occurrences, energies, is_optimal, run, progress is True
+        )
+        notes += missing
     return Report(
         ground_energy=verdicts.ground_energy,
         lower_bound=verdicts.lower_bound,
@@ -114,12 +125,11 @@ def validate(
         time_per_read=per_read,
         chain_breaks=reads.chain_breaks,
         example=example,
-        example_clusters=[]
-        if example is None
-        else evidence.clusters(example, labels, run.clock.remaining()),
+        example_clusters=clusters,
         positions=positions,
         notes=notes,
         origin=origin,
         bonds=bonds if positions is not None and len(bonds) <= MOST_BONDS else None,
+        fairness=fair,
         _evidence=evidence,
     )

@@ -16,10 +16,11 @@ using Quadruple = long double;
 constexpr double kQuadrupleUlp = std::numeric_limits<long double>::epsilon();
 #endif
 constexpr double kTwinUlps = 16;  // more than the factorisation's own rounding amounts to
+constexpr int kVersions = 3;      // the original, the near twin and the far one
 
 double uniform(std::mt19937_64& random) { return (random() >> 11) * 0x1p-53; }
 
-// A *copy* is one term of one twin. Part [low, high) of the order is split at its middle.
+// A *copy* is one term of one version. Part [low, high) of the order is split at its middle.
 template <class Real>
 class Factorisation {
  public:
@@ -35,25 +36,31 @@ class Factorisation {
         weight_(sum.weight),
         noise_(sum.graph.edges()) {
     const double ulp = std::is_same_v<Real, double> ? 0x1p-52 : kQuadrupleUlp;
-    for (double& noise : noise_) noise = kTwinUlps * ulp * (2 * uniform(random_) - 1);
+    for (auto& noise : noise_) {
+      const double near = (0.5 + uniform(random_)) * (random_() % 2 ? 1 : -1);
+      noise = {0, kTwinUlps * ulp * near, kFar * kTwinUlps * ulp * (2 * uniform(random_) - 1)};
+    }
   }
 
-  std::array<double, 4> total() {
+  std::array<double, 6> total() {
     auto whole = [&](int copy) { return inside(copy, 0, nodes_); };
-    const auto first = combined(0, whole), second = combined(1, whole);
-    return {double(first.mantissa), double(first.exponent), double(second.mantissa),
-            double(second.exponent)};
+    std::array<double, 6> totals;
+    for (int twin = 0; twin < kVersions; ++twin) {
+      const Scaled<Real> total = combined(twin, whole);
+      totals[2 * twin] = double(total.mantissa), totals[2 * twin + 1] = double(total.exponent);
+    }
+    return totals;
   }
 
   std::pair<Vector<double>, double> states(std::span<const bool> asked, int reads) {
     asked_ = asked;
     draws_ = reads > 0;
-    stored_.assign(nodes_, Forms(2 * terms_));
-    for (int copy = 0; copy < 2 * terms_; ++copy) inside(copy, 0, nodes_);
+    stored_.assign(nodes_, Forms(kVersions * terms_));
+    for (int copy = 0; copy < kVersions * terms_; ++copy) inside(copy, 0, nodes_);
     for (int read = 0; read < std::max(reads, 1) && doubt_ < 1; ++read) {
       weight_ = sum_.weight;
       states_.resize(states_.size() + noise_.size());
-      descend(Forms(2 * terms_), 0, nodes_);
+      descend(Forms(kVersions * terms_), 0, nodes_);
     }
     return {std::move(states_), doubt_};
   }
@@ -80,7 +87,7 @@ class Factorisation {
       if (darts[i] % 2) continue;
       const int e = darts[i] / 2, at = place[i];
       const Real agree = weight_[2 * e], differ = weight_[2 * e + 1];
-      const Real noise = copy < terms_ ? 0 : noise_[e];
+      const Real noise = noise_[e][copy / terms_];
       const Real sign = sum_.signs[copy % terms_ * noise_.size() + e];
       form.add(at, at + 1, (agree + differ) / 2);
       form.add(at + 1, at + 2, sign * (agree - differ) / 2 * (1 + noise));
@@ -134,20 +141,20 @@ class Factorisation {
   void settle(const Forms& outside, int node, int e) {
     auto whole = [&](int copy) { return Form::joined(outside[copy], leaf(copy, node), clock_); };
     const double given[] = {weight_[2 * e], weight_[2 * e + 1]};
-    Scaled<Real> mass[2][2];
+    Scaled<Real> mass[kVersions][2];
     for (const int side : {0, 1}) {
       weight_[2 * e + side] = 1, weight_[2 * e + !side] = 0;
-      for (const int twin : {0, 1})
+      for (const int twin : {0, 1, 2})
         mass[twin][side] = combined(twin, whole) * Scaled<Real>{given[side]};
     }
-    double agrees[2];
-    for (const int twin : {0, 1}) {
+    double agrees[kVersions];
+    for (const int twin : {0, 1, 2}) {
       const Scaled<Real> part = mass[twin][0], all = part + mass[twin][1];
       const int shift = std::clamp<std::int64_t>(part.exponent - all.exponent, -2000, 2000);
       agrees[twin] =
           all.mantissa > 0 ? std::ldexp(double(part.mantissa / all.mantissa), shift) : NAN;
     }
-    const double apart = std::abs(agrees[0] - agrees[1]);
+    const double apart = std::abs(agrees[0] - agrees[1]) + std::abs(agrees[0] - agrees[2]) / kFar;
     doubt_ = apart < 1 ? std::max({doubt_, apart, -agrees[0], agrees[0] - 1}) : 1;
     double& state = states_[states_.size() - noise_.size() + e];
     state = !draws_ ? 2 * agrees[0] - 1 : uniform(random_) < agrees[0] ? 1 : -1;
@@ -159,7 +166,9 @@ class Factorisation {
   const Clock& clock_;
   const int terms_, nodes_;
   std::mt19937_64 random_;
-  Vector<double> weight_, noise_, states_;
+  Vector<double> weight_;
+  Vector<std::array<double, kVersions>> noise_;
+  Vector<double> states_;
   Vector<Forms> stored_;  // of the second half of the part that is split at each place
   std::span<const bool> asked_;
   bool draws_ = false;
@@ -168,7 +177,7 @@ class Factorisation {
 
 }  // namespace
 
-std::array<double, 4> PfaffianSum::total(const Clock& clock) const {
+std::array<double, 6> PfaffianSum::total(const Clock& clock) const {
   return quadruple ? Factorisation<Quadruple>(*this, clock).total()
                    : Factorisation<double>(*this, clock).total();
 }

@@ -6,8 +6,9 @@
 // which. The nodes are joined by nested dissection, and the way back down the same tree gives each
 // edge's marginal, after C. K. Thomas and A. A. Middleton, Phys. Rev. E 80, 046708 (2009).
 //
-// Everything is computed twice. The twin's weights are off by some ulps at random, so the two
-// differ by more than either errs, and that shows where digits have cancelled.
+// Everything is computed again for two *twins*, whose weights are off at random, to show where
+// digits have cancelled. The near twin is off by a few ulps, so its own rounding shows too. But its
+// few ulps can vanish or cancel by chance. Those of the far twin, kFar times as many, hardly can.
 #pragma once
 
 #include <array>
@@ -19,6 +20,8 @@ namespace crosscut::counting {
 // The nodes in an order whose halves, and their halves, have few edges between them.
 Vector<int> dissection(const Graph& graph, const Clock& clock);
 
+constexpr double kFar = 0x1p16;
+
 struct PfaffianSum {
   Graph graph;
   Vector<int> order;            // a dissection
@@ -29,11 +32,11 @@ struct PfaffianSum {
   bool quadruple = false;       // the precision; else double
   std::uint64_t seed = 0;
 
-  // The mean over all spins of the weights' product: mantissa and binary exponent, for each twin.
-  std::array<double, 4> total(const Clock& clock) const;
+  // The mean over all spins of the weights' product: mantissa and binary exponent; then the twins'.
+  std::array<double, 6> total(const Clock& clock) const;
 
   // A row with the mean state of each asked edge, or else a row of drawn states for each read; the
-  // asked edges are then a forest. Also the most by which the twins' probabilities differed.
+  // asked edges are then a forest. Also the largest doubt about a probability.
   std::pair<Vector<double>, double> states(std::span<const bool> asked, int reads,
                                            const Clock& clock) const;
 };

@@ -10,6 +10,10 @@ namespace {
 
 using namespace counting;
 
+void require_room(int reads, int values) {
+  require(reads >= 0 && std::size_t(reads) * values <= kMaxCount, "bad number of reads");
+}
+
 // `factor(e, state)` is the edge's value in that state.
 template <class Value, class Factor>
 void construct(SumProduct<Value>* self, int nodes, const Pairs<int>& ends, const Array<int>& order,
@@ -56,7 +60,7 @@ auto bind_sampling(nb::module_& module, const char* name) {
   return bind_sum<Value>(module, name)
       .def("sample",
            [](const Sum& self, int reads, std::uint64_t seed, const Clock& clock) {
-             require(reads >= 0, "bad number of reads");
+             require_room(reads, self.nodes());
              Vector<Sign> spins(std::size_t(reads) * self.nodes(), 1);
              without_gil([&] { self.sample(spins, seed, clock); });
              return to_numpy(std::move(spins), self.nodes());
@@ -140,10 +144,12 @@ void bind_counting(nb::module_& module) {
   module.def("dissection", [](int nodes, Pairs<int> ends, const Clock& clock) {
     return to_numpy(without_gil([&] { return dissection(to_graph(nodes, ends), clock); }));
   });
+  module.attr("FAR_TWIN") = kFar;
   nb::class_<PfaffianSum>(module, "PfaffianSum")
       .def("__init__", construct_pfaffians)
       .def("total", &PfaffianSum::total, nb::call_guard<nb::gil_scoped_release>())
       .def("states", [](const PfaffianSum& self, Array<bool> asked, int reads, const Clock& clock) {
+        require_room(reads, self.graph.nodes + self.graph.edges());
         const auto chosen = view(asked, self.graph.edges());
         auto [states, doubt] = without_gil([&] { return self.states(chosen, reads, clock); });
         return nb::make_tuple(to_numpy(std::move(states)), doubt);
