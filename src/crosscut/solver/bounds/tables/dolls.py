@@ -31,6 +31,7 @@ _COPIES = 7  # of a state's bytes: two buffers with room for each to branch, and
 # A budget that was too small rises by a share of a typical weight. The share adapts so that each
 # sweep holds about so many times the states of the last.
 _FIRST_RISE, _LEAST_RISE, _GROWTH = 0.2, 0.01, 4
+_BEAM_DIVISOR = 4  # of a sweep's peak; a beam stays full, so it then costs about as much
 
 _Attempt = Callable[
     [int, int, Run], Generator[None, None, Sweep]
@@ -116,6 +117,8 @@ class Dolls:
             if sweep.least() is not None and not sweep.keeps_state():
                 return True
             peak = sweep.peak()
+            if sweep.keeps_state():  # a better state saves the last rises, which cost the most
+                yield from self.beam(peak // _BEAM_DIVISOR + 1, run)
         return False
 
     def _whole(

@@ -30,6 +30,7 @@ _FIRST_STAGES, _MOST_STAGES = 16, 256  # of cooling; they double from round to r
 _WIDEST_FRONT = 150  # nodes; beyond it not even a beam finds good states
 _SWEEP_SHARE = 2  # the dolls' work in a round, in multiples of the cooling's
 _WORTHWHILE = 0.9  # the share of its gap that a round may leave, for another to follow
+_LATER_ORDERS = 16  # tried for a later round, which they then take a tenth of
 _SLAB_FRONT = 20  # nodes; such a slab takes a few thousand states even where all is tied
 _BEAM_STAGE = 0.4  # of the cooling, when it has come to a twentieth of a typical weight
 _BEAM = 12  # states for each stage, which cost about a third as much
@@ -132,7 +133,7 @@ class _Rounds:
 
     def _turn(self, bags: Indices, run: Run) -> None:
         """The next round's cover. Its sweep may go another way, and meet the hard places better."""
-        old, new = self.cover.layout, self.cover.layout.ordered(run)
+        old, new = self.cover.layout, self.cover.layout.ordered(run, _LATER_ORDERS)
         place = np.append(np.zeros(old.graph.n, np.int32), np.int32(-1))
         place[old.number] = new.number
         self._first_bags = place[self._first_bags]

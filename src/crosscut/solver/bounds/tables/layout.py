@@ -10,13 +10,14 @@ from fractions import Fraction
 import numpy as np
 
 from crosscut import _kernels
-from crosscut.graph import Floats, Graph, Indices, Signs, Weights, indices
+from crosscut.graph import Floats, Graph, Indices, Signs, Weights, components, indices
 from crosscut.solver.bounds.tables.groups import between_groups, like_groups
 from crosscut.solver.elimination.orders import WIDEST
 from crosscut.solver.reductions.penalties import Penalties
 from crosscut.solver.run import Run
 
 _HUB_FACTOR = 4  # times the median degree; no lattice has such a node
+_MIDDLE = 0.6  # the share of an order in which two fronts are surely apart
 _FRONT_ROUNDS = 200  # moves of each group, which bring Chimera's front to its least width
 # A band's nodes, in fronts. It is one row of Chimera cells, or three rows of a lattice.
 _BAND_OF_GROUPS, _BAND_OF_NODES = 1.8, 2.8
@@ -50,18 +51,15 @@ class Layout:
 
     @property
     def front(self) -> int:
-        """The most nodes that wait for a later neighbour at once."""
-        low, high = np.sort(self.graph.ends).T
-        last = np.arange(self.graph.n)
-        np.maximum.at(last, low, high)
-        return int(np.cumsum(1 - np.bincount(last, minlength=self.graph.n)).max())
+        return _front(self.graph.n, self.graph.ends)
 
-    def ordered(self, run: Run) -> Layout:
-        """For a narrow front."""
+    def ordered(self, run: Run, tries: int = 1) -> Layout:
+        """For a narrow front. On a torus only one order in four has one."""
         graph, group = self.graph, self.group
         plain = graph.ends[graph.ends.min(axis=1) > 0]
         if group is None:
-            order = _kernels.spectral_order(graph.n, plain, 0, run.seed(), run.clock)
+            orders = (_one_front(graph.n, plain, run) for _ in range(tries))
+            _, order, plain = min(orders, key=lambda found: found[0])
         else:
             count, links = int(group.max()) + 1, between_groups(plain, group)
             order = _kernels.spectral_order(count, links, -1, run.seed(), run.clock)
@@ -70,14 +68,17 @@ class Layout:
             )
             order = indices(1 + np.argsort(-np.argsort(order)[group[1:]], kind="stable"))
         swept = self._renumbered(order)
-        size = max(swept.front, 1) * (_BAND_OF_NODES if group is None else _BAND_OF_GROUPS)
+        plain = indices(np.argsort(np.append(0, order)))[plain]
+        size = max(_front(graph.n, plain), 1) * (
+            _BAND_OF_NODES if group is None else _BAND_OF_GROUPS
+        )
         edges = np.linspace(1, graph.n, math.ceil(graph.n / size) + 1).astype(int)
         if swept.group is not None:  # no band begins within a group
             begins = np.append(1, np.flatnonzero(np.diff(swept.group)) + 1)
             edges[:-1] = begins[np.searchsorted(begins, edges[:-1], "right") - 1]
         bands, across, start = np.unique(edges).tolist(), np.zeros(graph.n), 1
         for begin, end in itertools.pairwise(bands):
-            nodes = _across(swept.graph, begin, end, start)
+            nodes = _across(graph.n, plain, begin, end, start)
             across[nodes], start = np.linspace(0, 1, len(nodes)), int(nodes[0])
         if group is None:
             # Row by row, a sweep would hold every pattern of its first row before it merged any.
@@ -102,11 +103,42 @@ class Layout:
         return Layout(graph, place[self.number], self.conflicts, group)
 
 
-def _across(graph: Graph, begin: int, end: int, start: int) -> Indices:
+def _front(n: int, ends: Indices) -> int:
+    """The most nodes that wait for a later neighbour at once."""
+    last = np.arange(n)
+    np.maximum.at(last, *np.sort(ends).T)
+    return int(np.cumsum(1 - np.bincount(last, minlength=n)).max())
+
+
+def _one_front(n: int, ends: Indices, run: Run) -> tuple[int, Indices, Indices]:
+    """An order's front, the order, and the edges that it is for."""
+    order = _kernels.spectral_order(n, ends, 0, run.seed(), run.clock)
+    if len(opened := _cut_open(n, ends, order)) < len(ends):
+        ends, order = opened, _kernels.spectral_order(n, opened, 0, run.seed(), run.clock)
+    return _front(n, indices(np.argsort(np.append(0, order)))[ends]), order, ends
+
+
+def _cut_open(n: int, ends: Indices, order: Indices) -> Indices:
+    """The edges, but for a ring of them if the order goes round a torus both ways.
+
+    Two fronts would multiply the states of every doll. With one, only the whole has two.
+    """
+    place = np.argsort(np.append(0, order)) / n
+    is_middle = abs(place - 0.5) < _MIDDLE / 2
+    part = components(n, ends[is_middle[ends].all(axis=1)])
+    size = np.bincount(part, is_middle, n)
+    if size[second := np.argsort(size)[-2]] < _MIDDLE * n / 3:
+        return ends
+    return ends[
+        ~((part[ends] == second).any(axis=1) & (~is_middle & (place < 0.5))[ends].any(axis=1))
+    ]
+
+
+def _across(n: int, ends: Indices, begin: int, end: int, start: int) -> Indices:
     """A band's nodes from one of its ends to the other, beginning with that nearer to ``start``."""
     reach = end - begin  # the neighbouring bands bridge the holes of this one
-    first, last = max(min(begin - reach, start), 1), min(end + reach, graph.n)
-    ends = graph.ends[(graph.ends.min(axis=1) >= first) & (graph.ends.max(axis=1) < last)] - first
+    first, last = max(min(begin - reach, start), 1), min(end + reach, n)
+    ends = ends[(ends.min(axis=1) >= first) & (ends.max(axis=1) < last)] - first
     far_first = _kernels.breadth_first_order(last - first, ends)[::-1]
     again = _kernels.breadth_first_order(last - first, indices(np.argsort(far_first)[ends]))
     order = far_first[again] + first
