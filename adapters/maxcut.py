@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
+from crosscut.adapters.certificates import PathOption, request
 from crosscut.adapters.exact import as_float, exact_sum, float_above
 from crosscut.adapters.interrupts import result_on_interrupt
-from crosscut.adapters.model import Model, model_of_graph
+from crosscut.adapters.model import model_of_graph
 from crosscut.adapters.options import start_run
 from crosscut.adapters.solving import solve_model
+from crosscut.adapters.ties import Edges, ties_of
 from crosscut.adapters.watching import ProgressOption
-from crosscut.errors import CrosscutError
-from crosscut.graph import Indices, Signs, pairs
-
-Edges = Iterable[tuple[Hashable, Hashable]]
 
 
 @dataclass(frozen=True)
@@ -48,6 +45,7 @@ def max_cut(
     executor: Any = None,
     memory_limit: float | str | None = None,
     gap: float | None = None,
+    certificate: PathOption = None,
 ) -> MaxCut:
     """A maximum cut of a graph.
 
@@ -72,9 +70,10 @@ def max_cut(
         method=method,
         pos=pos,
         drawing=drawing,
-        ties=_ties(model, cut, uncut),
+        ties=ties_of(model, cut, uncut),
         progress=progress,
         gap=gap,
+        certificate=request(certificate, Fraction(1, 2)),  # energy = -cut
         shown=lambda energy: (total - energy) / 2,
     )
     spins = answer.spins[0]
@@ -91,20 +90,3 @@ def max_cut(
     if whole:
         shown, upper = int(value), math.floor(bound)
     return MaxCut(shown, sides, upper, answer.optimal, info)
-
-
-def _ties(model: Model, cut: Edges, uncut: Edges) -> tuple[Indices, Signs] | None:
-    listed = [(pair, "cut") for pair in cut] + [(pair, "uncut") for pair in uncut]
-    if not listed:
-        return None
-    number, ends = model.numbering(), []
-    for pair, name in listed:
-        is_collection = isinstance(pair, tuple | list | frozenset | set | np.ndarray)
-        if not is_collection or len(pair) not in (2, 3):
-            raise CrosscutError(f"{name} must hold pairs of nodes, but has {pair!r}")
-        u, v, *_ = pair  # a multigraph's edge also has a key
-        for node in (u, v):
-            if node not in number:
-                raise CrosscutError(f"{name} has {pair!r}, but {node!r} is not a node of the graph")
-        ends.append((number[u], number[v]))
-    return pairs(ends), np.array([-1 if name == "cut" else 1 for _, name in listed], np.int8)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from crosscut.adapters.certificates import SOLVING_SHARE, Request
 from crosscut.adapters.drawing.drawing import draw_straight, fit_drawing
 from crosscut.adapters.drawing.positions import points_of
 from crosscut.adapters.exact import exact_energy
@@ -56,6 +57,7 @@ def solve_model(
     hint: Signs | None = None,
     progress: ProgressOption = False,
     gap: Any = None,
+    certificate: Request | None = None,
     shown: Shown = lambda energy: energy,
 ) -> Answer:
     """``shown`` turns an energy into the figure that ``progress`` and ``gap`` are about."""
@@ -67,6 +69,8 @@ def solve_model(
     )
     with closing(Watcher(fixed, run.tally, shown, progress, gap)) as watcher:
         own = replace(run, report=watcher.report) if progress or gap else run
+        if certificate:
+            own = own.for_seconds(SOLVING_SHARE * run.clock.remaining())
         try:
             found = solve(task, own, count, ties)
         except InfeasibleError as error:
@@ -76,6 +80,9 @@ def solve_model(
             if watcher.gap_between(_energy(model, state), found.bound) > gap:
                 watcher.gap = 0  # the state breaks a hard bond, which the solver had lowered
                 found = solve(replace(task, hint=state), own, count, ties)
+        if certificate:
+            bound = certificate.write(model, fixed, ties, found.spins[0], found.bound, method, run)
+            found = replace(found, bound=bound, proved=found.proved and bound == found.bound)
         watcher.tell(int(found.energies[0]), found.bound)
     tally = run.tally
     statistics = {

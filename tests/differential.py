@@ -16,7 +16,9 @@ import numpy as np
 from support import fuzzing, trials
 
 SHARES = {
-    trials.sampler_against_brute_force: 0.58,
+    trials.sampler_against_brute_force: 0.48,
+    trials.certificate_against_brute_force: 0.06,
+    trials.forged_certificate_against_brute_force: 0.04,
     trials.constraints_against_brute_force: 0.25,
     trials.medium_against_elimination: 0.06,
     trials.lattice_against_elimination: 0.04,

@@ -4,7 +4,7 @@ from pathlib import Path
 from support.models import ROOT
 
 LAYERS = [
-    {"_kernels", "errors", "lazy"},
+    {"_kernels", "checker", "errors", "lazy"},
     {"graph", "headroom", "fixed_point", "clock", "output"},
     {"drawing"},
     {"solver"},

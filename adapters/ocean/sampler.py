@@ -9,6 +9,7 @@ from typing import Any
 import dimod
 import numpy as np
 
+from crosscut.adapters.certificates import PathOption, request
 from crosscut.adapters.exact import float_above, float_below
 from crosscut.adapters.interrupts import result_on_interrupt
 from crosscut.adapters.model import model_of_bqm
@@ -37,7 +38,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
     @property
     def parameters(self) -> dict[str, list[str]]:
         names = ("pos", "drawing", "num_reads", "time_limit", "num_threads", "seed", "progress")
-        later = ("initial_states", "gap")
+        later = ("initial_states", "gap", "certificate")
         return {name: [] for name in (*names, *later, "executor", "memory_limit")} | {
             "method": ["methods"]
         }
@@ -62,6 +63,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         memory_limit: float | str | None = None,
         initial_states: Any = None,
         gap: float | None = None,
+        certificate: PathOption = None,
         **unknown: Any,
     ) -> Any:
         """The ``num_reads`` lowest distinct states, in order, as a SampleSet.
@@ -86,6 +88,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
             initial_states: Samples in any form that `validate` takes. The search starts from the
                 lowest, and its result is no higher.
             gap: Stop once energy - bound is at most this share of the energy's magnitude.
+            certificate: A path. A proof of the lower bound is written there, for `verify`.
 
         Returns:
             A SampleSet. ``info["optimal"]`` says whether its states are proved lowest, up to
@@ -113,6 +116,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
             hint=hint,
             progress=progress,
             gap=gap,
+            certificate=request(certificate),
         )
         solved = time.perf_counter_ns()
 

@@ -8,6 +8,7 @@ from crosscut import lazy
 _HOMES = {
     "BoltzmannSampler": ".adapters.ocean.boltzmann",
     "Comparison": ".validation.comparison.result",
+    "CertificateError": ".errors",
     "CrosscutError": ".errors",
     "CrossingSampler": ".adapters.ocean.sampler",
     "Drawing": ".adapters.drawing.drawing",
@@ -23,6 +24,7 @@ _HOMES = {
     "compare": ".validation.comparison.compare",
     "correlations": ".adapters.counting",
     "count_ground_states": ".adapters.counting",
+    "Verified": ".adapters.certificates",
     "find_drawing": ".adapters.drawing.finding",
     "find_planar_subgraph": ".adapters.drawing.finding",
     "log_partition_function": ".adapters.counting",
@@ -30,12 +32,15 @@ _HOMES = {
     "read": ".adapters.files.models",
     "read_cqm": ".adapters.files.models",
     "validate": ".validation.validate",
+    "verify": ".adapters.certificates",
     "write": ".adapters.files.models",
 }
 
 if TYPE_CHECKING:
     from crosscut import adapters as adapters
     from crosscut import physics as physics
+    from crosscut.adapters.certificates import Verified as Verified
+    from crosscut.adapters.certificates import verify as verify
     from crosscut.adapters.counting import correlations as correlations
     from crosscut.adapters.counting import count_ground_states as count_ground_states
     from crosscut.adapters.counting import log_partition_function as log_partition_function
@@ -52,6 +57,7 @@ if TYPE_CHECKING:
     from crosscut.adapters.ocean.sampler import CrossingSampler as CrossingSampler
     from crosscut.adapters.programs.pulp_solver import PulpSolver as PulpSolver
     from crosscut.adapters.watching import Progress as Progress
+    from crosscut.errors import CertificateError as CertificateError
     from crosscut.errors import CrosscutError as CrosscutError
     from crosscut.errors import DrawingError as DrawingError
     from crosscut.errors import FormatError as FormatError

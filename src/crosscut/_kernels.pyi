@@ -389,6 +389,9 @@ class Tables:
     def messages(self) -> _Weights:
         """Link by link, one for each pattern of its separator."""
 
+    def shares(self) -> _Weights:
+        """Bag by bag, rows of a bag, an edge and its share of the weight."""
+
     def describe_messages(self) -> tuple[_Indices, _Indices, _Indices, _Indices]:
         """The separators, ``start`` and their ``patterns``, and each link's bag and separator."""
 

@@ -8,6 +8,10 @@ class CrosscutError(ValueError):
     """A model, drawing, file or argument cannot be used. The message names the cause."""
 
 
+class CertificateError(CrosscutError):
+    """A certificate is damaged, belongs to another model, or has a step that fails."""
+
+
 class DrawingError(CrosscutError):
     """A drawing is inconsistent, cannot be realised, or belongs to another graph."""
 

@@ -46,6 +46,7 @@ class FixedPoint:
     unit: Fraction
     offset: Fraction
     error: Fraction
+    is_lowered: bool = False  # whether hard weights were
 
     def value(self, energy: int) -> Fraction:
         return self.offset + self.unit * energy
@@ -88,6 +89,7 @@ def to_fixed_point(
         ends = np.concatenate([ends, pairs(np.column_stack([sites, np.full(len(sites), n)]))])
         weight = np.concatenate([weight, fields[sites]])
 
+    saved = 0
     if weight.dtype == object:
         weight, saved = _soften_hard_edges(n + 1, ends, weight, states, ties)
         offset -= unit * saved
@@ -96,7 +98,7 @@ def to_fixed_point(
     if error and from_floats:
         ends, weight, dropped = _without_dust(n, ends, weight)
         error += unit * dropped
-    return FixedPoint(Graph(n + 1, pairs(ends), weight), unit, offset, error)
+    return FixedPoint(Graph(n + 1, pairs(ends), weight), unit, offset, error, saved > 0)
 
 
 def simplified(ends: Indices, weight: NDArray[Any]) -> tuple[Indices, NDArray[Any]]:

@@ -1,6 +1,8 @@
 """One random trial for each promise. The quick tests and the long run share them."""
 
+import tempfile
 from contextlib import nullcontext
+from pathlib import Path
 
 import dimod
 import networkx as nx
@@ -8,7 +10,7 @@ import numpy as np
 import pytest
 
 import crosscut
-from support import graphs, models, searches, transfer
+from support import certificates, graphs, models, searches, transfer
 
 METHODS = ["auto", "crossings", "elimination"]
 
@@ -136,3 +138,39 @@ def large_under_relabelling_and_gauge(rng):
         assert sampleset.info["optimal"]
         energies.add(sampleset.first.energy)
     assert len(energies) == 1
+
+
+def _certified(rng, path):
+    bqm = models.random_bqm(rng)
+    with models.pick([nullcontext, certificates.without_elimination], rng)():
+        method = models.pick(METHODS, rng)
+        return bqm, crosscut.CrossingSampler().sample(bqm, method=method, certificate=path, seed=0)
+
+
+def certificate_against_brute_force(rng):
+    with tempfile.TemporaryDirectory() as folder:
+        bqm, sampleset = _certified(rng, path := Path(folder, "proof.gz"))
+        found = crosscut.verify(bqm, path)
+    truth, info = models.exact_energies(bqm)[0], sampleset.info
+    assert found.optimal
+    assert info["optimal"]
+    assert info["lower_bound"] <= found.lower_bound <= truth
+    assert found.energy == float(models.exact_energies(bqm, sampleset.record.sample)[0])
+    assert found.tolerance <= info["tolerance"]
+
+
+def forged_certificate_against_brute_force(rng):
+    """Half the forgers also change a weight, in the model and in the file alike."""
+    with tempfile.TemporaryDirectory() as folder:
+        bqm, _ = _certified(rng, path := Path(folder, "proof.gz"))
+        records = certificates.read(path)
+        u, v, weight = records[0]["edges"]
+        if weight and rng.random() < 0.5 and v[edge := rng.integers(len(u))] < bqm.num_variables:
+            bqm = bqm.change_vartype("SPIN", inplace=False)
+            pair = [list(bqm.variables)[end[edge]] for end in (u, v)]
+            bqm.set_quadratic(*pair, -bqm.get_quadratic(*pair))
+            weight[edge] *= -1
+        for _ in range(4):
+            certificates.assert_no_false_proof(
+                bqm, models.exact_energies(bqm)[0], records, path, rng
+            )

@@ -23,10 +23,15 @@ from crosscut.adapters.samples.layout import BIT_ORDERS
 from crosscut.errors import CrosscutError
 
 
-def add_model_arguments(parser: argparse.ArgumentParser, output: str) -> None:
-    add = parser.add_argument
-    add("file", metavar="FILE", help="the model; it may be compressed, and - is standard input")
+def add_file_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", metavar="FILE", help="the model; it may be compressed, and - is standard input"
+    )
     add_reading_arguments(parser)
+
+
+def add_model_arguments(parser: argparse.ArgumentParser, output: str) -> None:
+    add_file_arguments(parser)
     layout = parser.add_mutually_exclusive_group()
     layout.add_argument("--pos", metavar="FILE", help="rows 'label x y', or a JSON object")
     layout.add_argument("--drawing", metavar="FILE", help="a drawing saved as JSON")
@@ -58,8 +63,16 @@ def add_run_arguments(parser: argparse.ArgumentParser, output: str) -> None:
     add("--seed", type=int, help="with --threads 1, a seed repeats its result")
     add("--threads", type=int, metavar="N", help="default: every core, up to 8")
     add("--memory-limit", metavar="SIZE", help="for elimination, such as 8GB; default: 1.5GiB")
-    add("--json", action="store_true", help="give the result as JSON")
-    add("-o", "--output", metavar="FILE", help=output)
+    add_output_arguments(parser, output)
+
+
+def add_output_arguments(parser: argparse.ArgumentParser, output: str) -> None:
+    parser.add_argument("--json", action="store_true", help="give the result as JSON")
+    parser.add_argument("-o", "--output", metavar="FILE", help=output)
+
+
+def add_certificate_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--certificate", metavar="FILE", help="write a proof, for `verify`")
 
 
 def add_bit_order(parser: argparse.ArgumentParser) -> None:

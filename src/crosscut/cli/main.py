@@ -18,6 +18,7 @@ from crosscut.output.text import printable
 COMMANDS = {
     "solve": "find a proven optimum",
     "check": "solve a small model with the MILP too, and compare",
+    "verify": "check a certificate",
     "draw": "find a drawing with few crossings",
     "validate": "judge an annealer's samples",
     "compare": "compare samplers on the same instances",
@@ -30,8 +31,8 @@ examples:
   crosscut validate model.json samples.csv -o report.html
 
 exit codes:
-  0 proved, or done    2 bad input    3 stopped at the time limit
-  4 mismatch           5 infeasible   130 stopped by Ctrl-C
+  0 proved, or done           2 bad input    3 stopped at the time limit
+  4 mismatch or false proof   5 infeasible   130 stopped by Ctrl-C
 """
 
 

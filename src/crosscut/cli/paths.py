@@ -19,8 +19,9 @@ _INPUTS = {
     "drawing": "--drawing",
     "embedding": "--embedding",
     "cut": "--cut",
+    "proof": "CERTIFICATE",
 }
-_OUTPUTS = {"output": "--output", "csv": "--csv", "plot": "--plot"}
+_OUTPUTS = {"output": "--output", "csv": "--csv", "plot": "--plot", "certificate": "--certificate"}
 
 
 def check_paths(options: argparse.Namespace, more_inputs: dict[str, str] | None = None) -> None:

@@ -16,11 +16,13 @@ from crosscut.adapters.files.models import ProgramFile, load_any
 from crosscut.adapters.ocean.sampler import CrossingSampler
 from crosscut.cli import constrained, inputs, output
 from crosscut.cli.exits import Exit, stop_on_ctrl_c
+from crosscut.errors import CrosscutError
 from crosscut.solver.ground_state import METHODS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_model_arguments(parser, "also write the result, with the state, to this file")
+    inputs.add_certificate_argument(parser)
     parser.add_argument(
         "--method", choices=METHODS, default="auto", help="default: the cheapest for each block"
     )
@@ -35,8 +37,10 @@ def run(options: argparse.Namespace) -> Exit:
         instance=options.instance,
     )
     if isinstance(model, ProgramFile):
+        if options.certificate:
+            raise CrosscutError("--certificate is for models without constraints")
         return constrained.solve(options, model)
-    arguments = inputs.solver_options(options, model)
+    arguments = inputs.solver_options(options, model) | {"certificate": options.certificate}
     with stop_on_ctrl_c() as interruption:
         sampleset = CrossingSampler().sample(model.bqm, method=options.method, **arguments)
     info = dict(sampleset.info)

@@ -29,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SAMPLES",
         help="JSON of dimod, OpenJij, Leap, bqpjson or Qiskit; CSV; .npy; or rows of spins or bits",
     )
+    inputs.add_certificate_argument(parser)
     parser.add_argument("--sampler", metavar="NAME", help="what the report calls the sampler")
     parser.add_argument("--embedding", metavar="FILE", help="a JSON object of variable: [qubits]")
     inputs.add_bit_order(parser)
@@ -58,6 +59,7 @@ def run(options: argparse.Namespace) -> Exit:
             name=inputs.short_name(options.file),
             sampler=options.sampler,
             fairness=options.fairness,
+            certificate=options.certificate,
             **arguments,
         )
 

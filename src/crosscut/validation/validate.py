@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from crosscut.adapters.certificates import PathOption, request
 from crosscut.adapters.drawing.positions import points_of
 from crosscut.adapters.exact import as_float, check_spread, float_above
 from crosscut.adapters.interrupts import result_on_interrupt
@@ -48,6 +49,7 @@ def validate(
     name: str | None = None,
     sampler: str | None = None,
     fairness: bool = False,
+    certificate: PathOption = None,
 ) -> Report:
     """Were these samples optimal, how far off, and where?
 
@@ -95,7 +97,9 @@ def validate(
 
     origin = origin_of(model, name, sampler, reads.info)
     layout = {"pos": pos if drawing is None else None, "drawing": drawing}
-    verdicts = judge(bqm, model, reads.spins, run, progress=progress, **layout)
+    verdicts = judge(
+        bqm, model, reads.spins, run, progress=progress, certificate=request(certificate), **layout
+    )
 
     energies, example = verdicts.energies, verdicts.example
     evidence = Evidence(verdicts.fixed, with_apex(reads.spins), verdicts.best, terms)

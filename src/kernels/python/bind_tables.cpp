@@ -154,6 +154,14 @@ void bind_tables(nb::module_& module) {
       .def("bound", &Tables::bound)
       .def("entries", &Tables::entries)
       .def("messages", [](const Tables& self) { return to_numpy(self.messages()); })
+      .def("shares",
+           [](const Tables& self) {
+             Vector<Weight> all;
+             for (int b = 0; b < length(self.bags()); ++b)
+               for (const Tables::Share& share : self.bags()[b].shares)
+                 all.insert(all.end(), {b, share.edge, share.weight});
+             return to_numpy(std::move(all), 3);
+           })
       .def("describe_messages", describe_messages)
       .def("edge_slacks",
            [](const Tables& self, Weight most) {

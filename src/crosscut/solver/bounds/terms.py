@@ -12,7 +12,7 @@ from typing import Protocol
 import numpy as np
 
 from crosscut.graph import Graph, Indices, Signs, Weights
-from crosscut.solver.reductions.contraction import contract
+from crosscut.solver.reductions.contraction import Contraction, contract
 
 
 class Terms(Protocol):
@@ -62,9 +62,13 @@ class SumOfTerms:
 
     def bound(self, edges: Indices, states: Signs) -> int:
         """On the spins that give these edges these states."""
+        return -(-self.left(edges, states)[1] // self.scale)
+
+    def left(self, edges: Indices, states: Signs) -> tuple[Contraction, int]:
+        """The weights that the terms leave, with these edges contracted, and the scaled bound."""
         graph, left, constant = self.graph, self.graph.weight, 0
         for terms in self.terms:
             weight, least = terms.lower(graph)
             left, constant = left - weight, constant + least
         tied = contract(Graph(graph.n, graph.ends, left), graph.ends[edges], states)
-        return -(-(constant + tied.constant - tied.graph.magnitude()) // self.scale)
+        return tied, constant + tied.constant - tied.graph.magnitude()

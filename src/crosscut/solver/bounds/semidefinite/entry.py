@@ -11,7 +11,7 @@ from crosscut.solver.reductions.reduction import EngineFor
 from crosscut.solver.run import Run, seconds_per_solve
 from crosscut.solver.tree.search import Search
 
-_MOST_FOR_SEARCH = 400  # nodes; a step takes cubic time, and a larger root takes many seconds
+MOST_FOR_SEARCH = 400  # nodes; a step takes cubic time, and a larger root takes many seconds
 _MOST_FOR_LOW_RANK = 100_000  # nodes, of 2 KiB each
 _DENSE = 8  # edges for each node; a lattice with diagonals and fields has 5
 # When it is due.
@@ -23,7 +23,7 @@ _HOPELESS = 2  # far gaps; the plain relaxation leaves about so much even on den
 
 def is_dense(graph: Graph) -> bool:
     """Whether the semidefinite search should go before the cycle bound."""
-    return graph.n <= _MOST_FOR_SEARCH and graph.m >= _DENSE * graph.n
+    return graph.n <= MOST_FOR_SEARCH and graph.m >= _DENSE * graph.n
 
 
 def semidefinite(piece: Piece, incumbent: Incumbent, engine_for: EngineFor) -> Engine:
@@ -40,7 +40,7 @@ def semidefinite(piece: Piece, incumbent: Incumbent, engine_for: EngineFor) -> E
 
         return LowRank(incumbent, run)
 
-    if graph.n > _MOST_FOR_SEARCH:
+    if graph.n > MOST_FOR_SEARCH:
         return Deferred(incumbent, _LOW_RANK_DUE * solve, low_rank)
     due = _DENSE_DUE * solve if is_dense(graph) else _SPARSE_DUE * typical_step(graph)
     return Deferred(incumbent, due, search)

@@ -49,10 +49,9 @@ class Messages:
 class TableTerms:
     """One table for each bag, less its minimum. Together they have ``weight`` on the edges.
 
-    An edge's weight is shared out among its bags in their order: each takes what is left, divided
-    by the number of bags still to come and rounded toward zero. A table adds the messages of its
-    links. Weights and messages count ``unit`` times. Rows with a conflict, or against a node's
-    decisions, do not count for the minimum, so `lower` speaks of no such states.
+    A table adds its shares of the edges and the messages of its links, ``unit`` times each. Rows
+    with a conflict, or against a node's decisions, do not count for the minimum, so `lower` speaks
+    of no such states.
     """
 
     cover: Cover
@@ -63,6 +62,7 @@ class TableTerms:
     patterns: Indices
     links: Indices  # each one's bag and separator
     messages: Weights
+    shares: Weights  # each one's bag, edge and weight
     least: int
 
     def lower(self, graph: Graph) -> tuple[Weights, int]:
@@ -128,7 +128,7 @@ class TableBound:
 
     def terms(self) -> SumOfTerms:
         tables, unit = self.tables, self.coarse.unit
-        described = *tables.describe_messages(), tables.messages(), tables.bound()
+        described = *tables.describe_messages(), tables.messages(), tables.shares(), tables.bound()
         terms = TableTerms(self.cover, self.coarse.weight, unit.numerator, *described)
         scaled = replace(self._graph, weight=self._graph.weight * unit.denominator)
         return SumOfTerms(scaled, unit.denominator, (terms,))

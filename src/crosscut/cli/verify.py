@@ -1,0 +1,48 @@
+"""Check a certificate against its model.
+
+examples:
+  crosscut solve G11.txt --as maxcut --certificate G11.proof.gz
+  crosscut verify G11.txt G11.proof.gz --as maxcut
+"""
+
+from __future__ import annotations
+
+import argparse
+import sys
+
+from crosscut.adapters.certificates import verify
+from crosscut.cli import inputs, output
+from crosscut.cli.exits import Exit
+from crosscut.errors import CertificateError
+from crosscut.output.text import printable
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    inputs.add_file_arguments(parser)
+    parser.add_argument("proof", metavar="CERTIFICATE", help="as `solve --certificate` wrote it")
+    inputs.add_output_arguments(parser, "also write the result to this file")
+
+
+def run(options: argparse.Namespace) -> Exit:
+    model = inputs.load_model(options)
+    try:
+        found = verify(model.bqm, options.proof)
+    except CertificateError as error:
+        print(f"crosscut: refused: {printable(str(error))}", file=sys.stderr)
+        return Exit.MISMATCH
+    value, bound = (output.in_file_terms(model, x) for x in (found.energy, found.lower_bound))
+    rows = [
+        ("value", f"{value:.15g}"),
+        ("bound", f"{bound:.15g}"),
+        *([("tolerance", f"{found.tolerance:.2g}")] if found.tolerance else []),
+        *output.model_rows(model),
+    ]
+    headline = "verified: optimal" if found.optimal else "verified: a bound, short of the value"
+    record = {
+        "value": value,
+        "bound": bound,
+        "tolerance": found.tolerance,
+        "optimal": found.optimal,
+    }
+    output.emit(options, f"{headline}\n\n{output.table(rows)}", record | output.describe(model))
+    return Exit.DONE if found.optimal else Exit.STOPPED

@@ -1,0 +1,1 @@
+"""Proofs in the few rules that `crosscut.checker` knows."""

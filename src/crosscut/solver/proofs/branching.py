@@ -1,0 +1,139 @@
+"""A claim's proof by one bound: terms at each node, and splits, depth first."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from crosscut import _kernels
+from crosscut.clock import OutOfTime
+from crosscut.errors import InfeasibleError
+from crosscut.graph import Indices, Signs, find_pairs, indices, where
+from crosscut.solver.bounds.bound import Bound, Multipliers
+from crosscut.solver.bounds.terms import SumOfTerms
+from crosscut.solver.proofs.claim import Claim
+from crosscut.solver.proofs.steps import CONTRACT, NO_TERMS, Proof, add_terms, columns
+from crosscut.solver.run import Run
+
+# Firm edges for each node at which a new start is tried, and how many more before the next try.
+_FIRST_TRY, _LAST_TRY, _BETWEEN_TRIES = 0.7, 0.4, 0.1
+_MOST_LEFT, _MOST_LEFT_AT_LAST = 0.4, 0.6  # of the edges; a new start costs the multipliers
+_STEPS_BETWEEN_TRIES = 4  # a look at the firm edges costs about half a step
+_SAVING_GROWTH = 1.3  # of the steps, between the terms that are saved for a time-out
+
+
+@dataclass(frozen=True)
+class _Node:
+    edges: Indices
+    states: Signs
+    start: Multipliers | None = None
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    proof: Proof
+    split: tuple[int, int] | None = None  # an edge and its likelier state, if the node has stalled
+    start: Multipliers | None = None
+
+
+class Branching:
+    """The bound is on the claim's graph. ``prove`` takes what firm edges leave of it."""
+
+    def __init__(
+        self, claim: Claim, bound: Bound, run: Run, prove: Callable[[Claim], Proof]
+    ) -> None:
+        self._claim, self._bound, self._run, self._prove = claim, bound, run, prove
+        self._top, self._root = _Node(indices([]), np.zeros(0, np.int8)), list[_Outcome]()
+
+    def root(self) -> Proof:
+        self._root = [self._visit(self._top)]
+        return self._root[0].proof
+
+    def tree(self) -> Proof:
+        return self._below(self._top, self._root[0] if self._root else self._visit(self._top))
+
+    def _below(self, node: _Node, outcome: _Outcome) -> Proof:
+        if outcome.split is None:
+            return outcome.proof
+        edge, halves = outcome.split[0], []
+        for state in (1, -1):
+            edges, states = indices([*node.edges, edge]), np.append(node.states, np.int8(state))
+            child = _Node(edges, states, outcome.start)
+            halves.append(self._below(child, self._visit(child)))
+            if halves[-1].bound <= outcome.proof.bound:  # the time is up, or the claim is false
+                return outcome.proof
+        split = {"rule": "split", "nodes": self._claim.names[self._claim.graph.ends[edge]].tolist()}
+        steps = [split, *halves[0].steps, *halves[1].steps]
+        return Proof(steps, min(half.bound for half in halves))
+
+    def _visit(self, node: _Node) -> _Outcome:
+        claim, bound, graph = self._claim, self._bound, self._claim.graph
+        root = _kernels.spin_classes(graph.n, graph.ends[node.edges], node.states)[0]
+        free = where(root[graph.ends[:, 0]] != root[graph.ends[:, 1]])
+        saved = SumOfTerms(graph, 1, ())
+        best = highest = self._value(saved, node)
+        patience = bound.child_patience if node.start else bound.root_patience
+        gaps, next_try, next_saving, stalled = list[float](), _FIRST_TRY, 0.0, False
+        self._run.tally.count(nodes=1)
+        ascent = bound.ascend(node.edges, node.states, node.start, self._run)
+        with closing(ascent), suppress(OutOfTime):
+            while best < claim.target and len(free) and not stalled:
+                self._run.clock.check()
+                step = next(ascent)
+                gaps.append(step.gap - (claim.ladder.step - 1))
+                stalled, lifted = patience.is_over(gaps), claim.ladder.lift(step.bound)
+                is_due = stalled or lifted >= claim.target or len(gaps) >= next_saving
+                if is_due and (step.bound > highest or stalled or lifted >= claim.target):
+                    next_saving = _SAVING_GROWTH * len(gaps) + 1 if self._is_timed(node) else np.inf
+                    if (value := self._value(total := bound.terms(), node)) > best:
+                        saved, best = total, value
+                highest = max(highest, step.bound)
+                is_turn = stalled or len(gaps) % _STEPS_BETWEEN_TRIES == 0
+                if best >= claim.target or claim.kept is None or not is_turn:
+                    continue
+                firm = bound.firm_states(claim.target - 1)
+                if (density := np.count_nonzero(firm) / graph.n) >= (
+                    _LAST_TRY if stalled else next_try
+                ):
+                    next_try = density + _BETWEEN_TRIES
+                    most = _MOST_LEFT_AT_LAST if stalled else _MOST_LEFT
+                    if (anew := self._anew(node, most)) and anew.bound > best:
+                        return _Outcome(anew)
+        proof = Proof([add_terms(saved, claim.names) if saved.terms else NO_TERMS], best)
+        if best >= claim.target or not stalled or not self._run.clock.remaining():
+            return _Outcome(proof)
+        return _Outcome(proof, bound.split(free), bound.multipliers())
+
+    def _is_timed(self, node: _Node) -> bool:
+        return self._run.clock.remaining() < np.inf and not len(node.edges)
+
+    def _value(self, total: SumOfTerms, node: _Node) -> int:
+        return self._claim.ladder.lift(total.bound(node.edges, node.states))
+
+    def _anew(self, node: _Node, most_left: float) -> Proof | None:
+        """Fix the edges that the last step's terms decide, if few enough are left."""
+        claim, total = self._claim, self._bound.terms()
+        graph, (tied, least) = claim.graph, total.left(node.edges, node.states)
+        room = total.scale * (claim.ladder.lift(claim.target) - claim.ladder.step) - least
+        merged = find_pairs(tied.node[graph.ends], tied.graph.ends)
+        weight = np.append(tied.graph.weight, 0)[merged] * graph.states(tied.sign)
+        firm = where(abs(weight) > min(max(room, 0) // 2, np.iinfo(np.int64).max))
+        states = -np.sign(weight[firm]).astype(np.int8)
+        ties = graph.ends[np.concatenate([node.edges, firm])]
+        try:
+            small = claim.contracted(ties, np.concatenate([node.states, states]))
+        except InfeasibleError:
+            small = None
+        if small and small.graph.m > most_left * graph.m:
+            return None
+        step = add_terms(total, claim.names) | {
+            "fix": columns(claim.names, graph.ends[firm], states)
+        }
+        if small is None:
+            return Proof([step], claim.target)
+        rest = self._prove(small)
+        bound = min(rest.bound + claim.target - small.target, claim.target)
+        return Proof([step, CONTRACT, *rest.steps], bound)

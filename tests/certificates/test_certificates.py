@@ -1,0 +1,213 @@
+import ast
+import gzip
+import json
+import shutil
+import subprocess
+import sys
+from unittest import mock
+
+import dimod
+import networkx as nx
+import numpy as np
+import pytest
+
+import crosscut
+from crosscut import checker
+from crosscut.adapters.options import stoppable
+from crosscut.cli import main
+from crosscut.solver.proofs.prover import Prover
+from support import certificates, graphs, models, transfer, trials
+from support.certificates import as_bqm, read, write
+
+SAMPLER = crosscut.CrossingSampler()
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "proof.gz"
+
+
+def test_random_models_verify_on_every_method():
+    for seed in range(100):
+        trials.certificate_against_brute_force(np.random.default_rng(seed))
+
+
+@pytest.mark.parametrize("name", certificates.SHOWCASES)
+def test_each_rule_is_used_and_no_change_makes_a_false_proof(name, path):
+    bqm, truth, records = certificates.showcase(name, path)
+    assert crosscut.verify(bqm, path) == crosscut.Verified(truth, truth, 0, True)
+    assert any(name in (step["rule"], *step) for step in records[1:])
+    rng = np.random.default_rng(0)
+    for _ in range(40):
+        certificates.assert_no_false_proof(bqm, truth, records, path, rng)
+
+
+def test_changed_models_and_certificates_never_give_a_bound_above_the_optimum():
+    for seed in range(50):
+        trials.forged_certificate_against_brute_force(np.random.default_rng(seed))
+
+
+def term_holds(term, nodes):
+    edges, least = term
+    spins = graphs.all_spins(nodes).astype(np.int64)
+    return (sum(w * spins[:, u] * spins[:, v] for u, v, w in edges) >= least).all()
+
+
+def test_whatever_terms_are_accepted_hold_for_all_spins():
+    accepted, rng = 0, np.random.default_rng(0)
+    for _ in range(500):
+        walk = rng.integers(4, size=rng.integers(1, 6)).tolist()
+        ends = np.c_[walk, np.roll(walk, 1) + (rng.random(len(walk)) < 0.1)]
+        edges = np.c_[ends, rng.choice([-1, 1, 1, -1, 0, 2], len(walk))].tolist()
+        rows = rng.integers(-2, 3, (2, len(walk))).tolist()
+        for make, arguments in (
+            (checker.cycle_term, (int(rng.integers(-1, 3)), edges)),
+            (checker.square_term, (walk, rows, rng.integers(-1, 4, 2).tolist())),
+        ):
+            try:
+                term = make(*arguments)
+            except checker.Refusal:
+                continue
+            assert term_holds(term, 5)
+            accepted += 1
+    assert accepted > 300
+
+
+@pytest.mark.parametrize("top", [1, 127, 2**15, 2**55])
+def test_the_checkers_elimination_is_exact_at_the_edge_of_its_integers(top):
+    for seed in range(15):
+        rng = np.random.default_rng(seed)
+        n, ends = graphs.random_graph(8, 16, rng)
+        weight = (rng.multinomial(top, np.ones(16) / 16) + (np.arange(16) < seed % 2)) * (
+            rng.choice([-1, 1], 16) if seed % 3 else 1
+        )
+        truth = int(graphs.all_energies(n, ends, weight)[0])
+        triples, step = np.c_[ends, weight].tolist(), {"order": rng.permutation(n).tolist()}
+        assert checker.eliminate(checker.new_claim(triples, truth), step) == []
+        with pytest.raises(checker.Refusal, match="1 too low"):
+            checker.eliminate(checker.new_claim(triples, truth + 1), step)
+
+
+def test_wherever_the_time_runs_out_the_bound_returned_is_certified(path):
+    graph = transfer.strip(7, 4, 0, 1, 3)
+    bqm, truth, bounds = as_bqm(graph), transfer.lowest_energies(graph)[0], set()
+    for look in np.unique(np.geomspace(1, 2000, 16).astype(int)).tolist():
+        # The looks are counted from the start of the proof.
+        def begin(self, *arguments, look=look, begin=Prover.__init__):
+            clock.stop(look)
+            begin(self, *arguments)
+
+        with stoppable() as clock, mock.patch.object(Prover, "__init__", begin):
+            info = SAMPLER.sample(
+                bqm, method="crossings", time_limit=1e6, certificate=path, num_threads=1, seed=0
+            ).info
+        found = crosscut.verify(bqm, path)
+        assert (found.lower_bound, found.optimal) == (info["lower_bound"], info["optimal"])
+        assert found.lower_bound <= truth <= found.energy
+        bounds.add(found.lower_bound)
+    assert len(bounds) > 2
+    assert max(bounds) == truth
+
+
+def test_a_cut_with_fixed_edges_is_certified_for_those_edges_only(path):
+    graph, ties = nx.petersen_graph(), {"cut": [(0, 1)], "uncut": [(1, 2), (2, 3)]}
+    assert crosscut.max_cut(graph, **ties, certificate=path).value == 11
+    assert crosscut.verify(graph, path, **ties) == crosscut.Verified(-11, -11, 0, True)
+    with pytest.raises(crosscut.CertificateError, match="step 1"):
+        crosscut.verify(graph, path)
+
+
+def test_validate_certifies_its_ground_energy(path):
+    bqm = models.glass(graphs.grid(6, periodic=True), 0, "small")
+    report = crosscut.validate(bqm, [dict.fromkeys(bqm.variables, 1)], certificate=path)
+    assert crosscut.verify(bqm, path).lower_bound == report.ground_energy
+
+
+def test_the_order_of_the_variables_and_the_offset_are_the_models_own(path):
+    bqm = dimod.BQM({"a": 1, (0, 1): -2}, {("a", 3): 2, (3, (0, 1)): 1}, 0, "BINARY")
+    SAMPLER.sample(bqm, certificate=path)
+    other = dimod.BQM({3: 0, (0, 1): -2, "a": 1}, bqm.quadratic, 5, "BINARY")
+    assert crosscut.verify(other, path) == crosscut.Verified(3, 3, 0, True)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda bqm: bqm.add_linear(0, 2.0**-30), "other weights"),
+        (lambda bqm: bqm.scale(2), "other weights"),
+        (lambda bqm: bqm.add_variable("new"), "other variables"),
+        (lambda bqm: bqm.remove_interaction(0, 1), "an edge that the model has not"),
+    ],
+)
+def test_another_model_is_refused(change, words, path):
+    SAMPLER.sample(bqm := dimod.generators.ran_r(3, 6, seed=0), certificate=path)
+    change(bqm)
+    with pytest.raises(crosscut.CertificateError, match=words):
+        crosscut.verify(bqm, path)
+
+
+@pytest.mark.parametrize(
+    ("damage", "words"),
+    [
+        (lambda data: data[: len(data) // 2], "damaged"),
+        (lambda data: data[:-6] + b"\0" * 6, "damaged"),
+        (lambda data: gzip.decompress(data), "damaged"),
+        (lambda data: b"", "damaged"),
+        (lambda data: gzip.compress(b"[" * 10**5 + b"\n"), "damaged"),
+        (lambda data: gzip.compress(b'{"format": 1e3}\n'), "no integer"),
+        (lambda data: gzip.compress(b" " * 5000), "longer than 4096"),
+        (lambda data: data + gzip.compress(b'{"rule":"contract"}\n'), "step 2.*proved already"),
+        (lambda data: gzip.compress(gzip.decompress(data).split(b"\n")[0] + b"\n"), "ends before"),
+        (lambda d: gzip.compress(gzip.decompress(d).replace(b'ion":1', b'ion":2')), "version 1"),
+    ],
+)
+def test_a_damaged_file_is_refused(damage, words, path, monkeypatch):
+    SAMPLER.sample(bqm := dimod.generators.ran_r(3, 6, seed=0), certificate=path)
+    path.write_bytes(damage(path.read_bytes()))
+    monkeypatch.setattr(checker, "LONGEST_LINE", 4096 if "4096" in words else 2**20)
+    with pytest.raises(crosscut.CertificateError, match=words):
+        crosscut.verify(bqm, path)
+
+
+def test_an_order_that_is_too_wide_is_refused_before_any_table_is_filled(path):
+    bqm = dimod.generators.ran_r(1, 60, seed=0)
+    SAMPLER.sample(bqm, certificate=path, time_limit=0)
+    write(path, [read(path)[0], {"rule": "eliminate", "order": list(range(60))}])
+    with pytest.raises(crosscut.CertificateError, match=r"step 1 \(eliminate\).*too wide"):
+        crosscut.verify(bqm, path)
+
+
+def test_a_path_that_cannot_be_written_is_refused_at_once(tmp_path):
+    with pytest.raises(crosscut.CrosscutError, match="folder does not exist"):
+        SAMPLER.sample(dimod.generators.ran_r(1, 200), certificate=tmp_path / "no" / "proof.gz")
+
+
+def test_the_stored_certificate_verifies():
+    stored = models.FIXTURES / "certificate-v1.jsonl.gz"
+    assert crosscut.verify(nx.petersen_graph(), stored) == crosscut.Verified(-12, -12, 0, True)
+
+
+def test_the_commands_and_a_copy_of_the_checker(path, tmp_path, capsys):
+    model, lines = tmp_path / "petersen.txt", nx.petersen_graph().edges
+    model.write_text("10 15\n" + "".join(f"{u + 1} {v + 1} 1\n" for u, v in lines))
+    assert main(["solve", str(model), "--as", "maxcut", "--certificate", str(path)]) == 0
+    capsys.readouterr()
+    assert main(["verify", str(model), str(path), "--as", "maxcut", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out).items() >= {"value": 12, "bound": 12}.items()
+    copy = shutil.copy(checker.__file__, tmp_path)
+    command = [sys.executable, copy, "maxcut", model, path]
+    assert "lower_bound -12\n" in subprocess.run(command, capture_output=True, text=True).stdout
+
+    header, *steps = read(path)
+    write(path, [header | {"bound": header["bound"] + 2}, *steps])
+    assert main(["verify", str(model), str(path), "--as", "maxcut"]) == 4
+    assert "step 1" in capsys.readouterr().err
+    assert main(["solve", str(model), "--as", "maxcut", "--certificate", str(model)]) == 2
+
+
+def test_the_checker_imports_the_standard_library_and_numpy_alone():
+    with open(checker.__file__) as source:
+        nodes = list(ast.walk(ast.parse(source.read())))
+    names = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+    names += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    assert {name.split(".")[0] for name in names} - sys.stdlib_module_names == {"numpy"}
