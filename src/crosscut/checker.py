@@ -149,7 +149,7 @@ def square_term(nodes: list[int], rows: list[list[int]], prices: list[int]) -> T
     return list(edges), sum(price * (sum(row) % 2) for price, row in zip(prices, rows, strict=True))
 
 
-def conflicts_of(claim: Claim, listed: Any) -> dict[tuple[int, int], list[tuple[int, ...]]]:
+def conflicts_of(claim: Claim, listed: Any) -> dict[tuple[int, int], list[Any]]:
     """No lowest state has ``s[u] = a * s[hub]`` and ``s[v] = b * s[hub]``, if a flip of u gains."""
     strengths, found = claim.strengths(), defaultdict(list)
     for hub, u, a, v, b in columns(listed):
@@ -158,7 +158,7 @@ def conflicts_of(claim: Claim, listed: Any) -> dict[tuple[int, int], list[tuple[
         others = strengths[u] - abs(field) - abs(bond)
         require(a * (field + b * bond) > others, f"nodes {u} and {v} have no conflict")
         found[min(u, v), max(u, v)].append((hub, u, a, v, b))
-    return dict(found)
+    return found
 
 
 def rows_of(claim: Claim, bag: list[int], conflicts: dict[Any, Any]) -> dict[int, Any]:

@@ -48,7 +48,7 @@ SHOWCASES = {
     "cycles": lambda: transfer.strip(4, 3, 0, 0.5, 3),
     "fix": lambda: transfer.strip(6, 4, 1, 0.5, 99),
     "tie_dominant": lambda: transfer.strip(5, 3, 2, 0, 99),
-    "squares": lambda: searches.dense(3, 14, 91),
+    "squares": lambda: searches.dense(3, 10, 45),
     "parts": lambda: _antiferromagnet(nx.barbell_graph(5, 0)),
     "tables": lambda: hardware.rydberg(5, 3, np.random.default_rng(1), 2),
 }
@@ -60,6 +60,8 @@ def showcase(name, path):
     with ExitStack() as stack:
         if name != "eliminate":
             stack.enter_context(without_elimination())
+        if name == "squares":
+            stack.enter_context(mock.patch(PROVER + "is_dense", return_value=True))
         if name in ("split", "fix"):
             stack.enter_context(mock.patch(PROVER + "MOST_FOR_SEARCH", 0))
             stack.enter_context(searches.patience(Patience(6, 0), Patience(3, 0)))

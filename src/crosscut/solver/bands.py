@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.sparse as sp
-from scipy.sparse.csgraph import dijkstra
 
 from crosscut.graph import Floats, Graph, Indices, Weights, components, indices, pairs, where
 from crosscut.solver.elimination.orders import NO_HUB, Order, OrderSearch, find_hub
@@ -99,6 +97,9 @@ def _layers(graph: Graph, hub: int, centres: Indices, run: Run) -> Indices:
 
 
 def _distances(n: int, ends: Indices, sources: Indices) -> Floats:
+    import scipy.sparse as sp
+    from scipy.sparse.csgraph import dijkstra
+
     links = sp.csr_array((np.ones(len(ends)), (ends[:, 0], ends[:, 1])), (n, n))
     found: Floats = dijkstra(links, directed=False, indices=sources, min_only=True)
     return found

@@ -6,13 +6,16 @@ turned. Each gets a step of its own size, so distant places converge at once.
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-import scipy.sparse as sp
 
 from crosscut import _kernels
 from crosscut.graph import Floats, Graph, Indices, Signs, components, indices, pair_keys, where
 from crosscut.solver.run import Run
 
+if TYPE_CHECKING:
+    import scipy.sparse as sp
 _REACH = 0.07  # in typical weights: how far one wall can move a multiplier in a step
 _MARGIN = 0.002  # in typical weights: what a wall should cost. Ties cannot pay it, so it is small.
 _FOLLOW = 0.6  # the share of a step that the centre of the next one follows, which damps swings
@@ -40,6 +43,8 @@ class Walls:
     """The weights are ``fixed + moving @ multipliers``. The first ``prices`` are not negative."""
 
     def __init__(self, fixed: Floats, moving: sp.csr_array, prices: int, typical: float) -> None:
+        import scipy.sparse as sp
+
         self._fixed, self._moving, self._prices = fixed, moving, prices
         self._margin = _MARGIN * typical
         self._reach = _REACH * typical / np.maximum(abs(moving).sum(axis=0) / 2, 1)
@@ -49,6 +54,8 @@ class Walls:
         self._force, self._idle = np.zeros(0), np.zeros(0)
 
     def add(self, edges: Indices, wall: Indices) -> None:
+        import scipy.sparse as sp
+
         shape = int(wall.max(initial=-1)) + 1, len(self._fixed)
         self._new.append(sp.csr_array((np.ones(len(edges)), (wall, edges)), shape))
 
@@ -58,6 +65,8 @@ class Walls:
         It solves the dual problem, in which each wall has a *force*. Walls that share an edge
         cannot both turn, so the forces on an edge add up to 1 at most.
         """
+        import scipy.sparse as sp
+
         walls, self._new = sp.vstack([self._walls, *self._new], format="csr"), []
         added = np.zeros(walls.shape[0] - len(self._force))
         force, idle = np.append(self._force, added), np.append(self._idle, added)

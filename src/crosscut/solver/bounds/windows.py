@@ -10,9 +10,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-import scipy.sparse as sp
 
 from crosscut import _kernels
 from crosscut.graph import Floats, Graph, Indices, Signs, Weights, indices
@@ -27,6 +27,8 @@ from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.run import Run
 from crosscut.solver.states.crossover import Crossover
 
+if TYPE_CHECKING:
+    import scipy.sparse as sp
 # Bits of a node's weighted degree, with one to spare in tables of 16 and of 32 bits.
 _COARSE_BITS, _FINE_BITS = 14, 30
 _MIX_EVERY = 2  # steps; a crossover costs half of one
@@ -62,6 +64,8 @@ class Windows:
     def __init__(
         self, start: SumOfTerms, bands: Sequence[Band], incumbent: Incumbent, crossover: Crossover
     ) -> None:
+        import scipy.sparse as sp
+
         graph = start.graph
         self._start, self._bands, self._incumbent = start, bands, incumbent
         self._spins = incumbent.spins  # it does not follow ties, which would outdate the walls
@@ -118,6 +122,8 @@ class Windows:
 
     def _shares(self, rows: sp.csr_array, prices: Floats) -> tuple[Indices, Floats]:
         """How many windows hold each cycle, and the moves that give each its part of the terms."""
+        import scipy.sparse as sp
+
         m, copies = rows.shape[1], len(self._edge)
         window = np.arange(len(self._bands)).repeat(np.diff(self._offsets))
         member = sp.csr_array((np.ones(copies), (self._edge, window)), (m, len(self._bands)))
@@ -133,6 +139,8 @@ class Windows:
 
     def _linear_weights(self) -> tuple[Floats, sp.csr_array]:
         """The copies' weights are the first plus the second times the multipliers."""
+        import scipy.sparse as sp
+
         edge, second = self._edge, self._second
         part, shape = 1 / np.bincount(edge)[edge], (len(edge), len(second))
         moves = np.ones(len(second)), np.arange(len(second))
@@ -148,7 +156,7 @@ class Windows:
         left = -(-total * wanted // self._unit) * wanted
         left[self._edge[self._second]] -= weights[self._second]
         weights[self._first] = left[self._covered]
-        return weights
+        return np.asarray(weights, np.int64)
 
     def _solve(self, number: int, weight: Weights, run: Run) -> tuple[WindowTerm, Signs]:
         last = self._solved.get(number)
@@ -176,6 +184,8 @@ class Windows:
 
 
 def _rows(terms: CycleTerms, edges: int) -> sp.csr_array:
+    import scipy.sparse as sp
+
     shape = len(terms.prices), edges
     return sp.csr_array((terms.signs.astype(float), terms.edges, terms.start), shape)
 

@@ -147,7 +147,7 @@ class Prover:
         if len(groups := np.split(order, np.flatnonzero(np.diff(group[order])) + 1)) == 1:
             return None
         is_optimal = claim.is_true and graph.energy(claim.spins) == claim.target
-        parts, steps = [], []
+        parts, steps = list[Step](), list[Step]()
         for edges in sorted(groups, key=len):
             part = claim.part(edges)
             if not is_optimal:

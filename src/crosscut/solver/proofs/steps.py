@@ -35,7 +35,7 @@ def columns(names: Indices, ends: Indices, values: NDArray[Any]) -> list[list[in
 
 
 def add_terms(total: SumOfTerms, names: Indices) -> Step:
-    step = NO_TERMS | {"scale": total.scale}
+    step: Step = NO_TERMS | {"scale": total.scale}
     for terms in total.terms:
         kind, records = _records(terms, total.graph, names)
         step.setdefault(kind, []).extend(records)

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
-import scipy.sparse as sp
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from crosscut import _kernels
 from crosscut.graph import Floats, Graph, Indices, indices
@@ -32,6 +31,8 @@ from crosscut.solver.engine import Engine
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.run import Run
 
+if TYPE_CHECKING:
+    import scipy.sparse as sp
 _WIDEST = 1024  # nodes in a block, which then takes 8 MiB and some tenths of a second
 _NARROWEST = 128  # smaller blocks would mostly cost the interpreter's time
 _ROUNDS, _STEPS = 6, 10  # of L-BFGS before each try at a proof; a round looks at the clock
@@ -126,10 +127,14 @@ class LowRank(Engine):
 
 
 def _matrix(graph: Graph) -> sp.csr_array:
+    import scipy.sparse as sp
+
     half = sp.coo_array((graph.weight, graph.ends.T), (graph.n, graph.n))
     return (half + half.T).tocsr()
 
 
 def _narrow_band(graph: Graph) -> Indices:
     """Each node's place in an order that keeps neighbours close."""
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
     return indices(np.argsort(reverse_cuthill_mckee(_matrix(graph), symmetric_mode=True)))

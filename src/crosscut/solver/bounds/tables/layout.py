@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 
 from crosscut import _kernels
-from crosscut.graph import Floats, Graph, Indices, Signs, Weights, components, indices
+from crosscut.graph import Floats, Graph, Indices, Signs, Weights, components, indices, pairs
 from crosscut.solver.bounds.tables.groups import between_groups, like_groups
 from crosscut.solver.elimination.orders import WIDEST
 from crosscut.solver.reductions.penalties import Penalties
@@ -129,9 +129,8 @@ def _cut_open(n: int, ends: Indices, order: Indices) -> Indices:
     size = np.bincount(part, is_middle, n)
     if size[second := np.argsort(size)[-2]] < _MIDDLE * n / 3:
         return ends
-    return ends[
-        ~((part[ends] == second).any(axis=1) & (~is_middle & (place < 0.5))[ends].any(axis=1))
-    ]
+    is_early = ~is_middle & (place < 0.5)
+    return pairs(ends[~((part[ends] == second).any(axis=1) & is_early[ends].any(axis=1))])
 
 
 def _across(n: int, ends: Indices, begin: int, end: int, start: int) -> Indices:
