@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -34,7 +33,7 @@ from crosscut.solver.tree.window_rounds import WindowRounds
 _FAR_FROM_PLANAR = 0.36  # the share of edges left out; a field on every site of a grid makes 1/3
 # When an engine is due, in planar solves. By the late time, a root and a few splits have failed.
 _EARLY, _LATE = 5, 500
-_LAST = 2000  # for the cycle bound on a dense graph, where it is seldom of use
+_LAST = 2000  # for cycles on a dense graph and tables on a plain one, where they seldom help
 _FEW_POLES = 6  # the hubs, which are the likeliest
 _POLE_SEARCH_EDGES = 10**7  # visited by the late search for poles, in about a tenth of a second
 _SPARSE = 8  # edges for each node; the bags of a denser graph would be too many
@@ -121,13 +120,13 @@ class _Block:
         is_lattice = self._piece.kept.any() and 2 * graph.degrees().max() < graph.n
         layout = None if is_lattice else Layout.of(graph)
         self._suits_tables = layout is not None and layout.has_structure
-        return Deferred(incumbent, 0, sweep) if self._suits_tables else self._late(sweep)
+        due = 0 if self._suits_tables else _LAST * seconds_per_solve(graph)
+        return Deferred(incumbent, due, sweep)
 
     def cycle_search(self, run: Run) -> Engine:
-        return self._late(self._cycle_search) if self._suits_tables else self._cycle_search(run)
-
-    def _late(self, build: Callable[[Run], Engine]) -> Engine:
-        return Deferred(self.incumbent, _LATE * seconds_per_solve(self._graph), build)
+        if not self._suits_tables:
+            return self._cycle_search(run)
+        return Deferred(self.incumbent, _LATE * seconds_per_solve(self._graph), self._cycle_search)
 
     def _cycle_search(self, run: Run) -> Engine:
         piece = replace(self._piece, kept=self._planar_part(run))

@@ -23,7 +23,7 @@ _LEAST_HUB_SHARE = 0.25  # of the nodes; penalties give a field to every node th
 _MOST_ROUNDS = 30  # of domination; each uncovers more, and unit-disk graphs take a dozen
 _MOST_DEGREE = 100  # at a conflict's end, on average; the work goes with its square
 _WORTH_SWITCHING_OFF = 0.02  # the share of the nodes that pays for a new presolve
-_WORTHWHILE = 0.9  # the share of the magnitudes that may stay; less pays for a new presolve
+_WORTHWHILE = 0.6  # the share of the magnitudes that may stay; less pays for a new presolve
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,8 @@ def reduce_penalties(piece: Piece) -> Reduction | None:
     model = Penalties.of(piece.graph, hub := int(degree.argmax()))
     if not model.is_conflict.any():
         return None
-    return _without_dominated(piece, model, hub) or _lowered(piece, model)
+    is_mostly = 2 * np.count_nonzero(model.is_conflict) > piece.graph.m - degree[hub]
+    return (_without_dominated(piece, model, hub) if is_mostly else None) or _lowered(piece, model)
 
 
 def _without_dominated(piece: Piece, model: Penalties, hub: int) -> Reduction | None:

@@ -25,7 +25,7 @@ _HOT, _WARM, _COLD = 0.35, 0.06, 0.002
 _PASSES, _LEAST_ROUNDS, _MOST_ROUNDS = 3, 3, 12
 _FEW_ENTRIES = 500_000  # small tables stay active when cold, and their rounds are cheap
 _CHILD_STAGES = 8
-_SECONDS_PER_ENTRY, _SECONDS_PER_STAGE = 3e-9, 1e-4
+_SECONDS_PER_ENTRY, _SECONDS_PER_STAGE = 4e-9, 1e-4
 _ROUND_EVERY = 4  # stages; rounding costs about as much as one
 
 

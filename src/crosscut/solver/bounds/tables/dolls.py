@@ -24,7 +24,7 @@ from crosscut.solver.run import Run
 
 logger = logging.getLogger(__name__)
 
-_SECONDS_PER_STATE, _SECONDS_PER_NODE = 8e-8, 2e-6  # to read one, and to plan a sweep
+_SECONDS_PER_STATE, _SECONDS_PER_NODE = 1.5e-7, 2e-6  # to read one, and to plan a sweep
 _STATES_PER_CALL = 100_000  # about a hundredth of a second
 _MOST_MEMORY = 2**36  # bytes; the kernel counts states in 28 bits
 _COPIES = 7  # of a state's bytes: two buffers with room for each to branch, and the index

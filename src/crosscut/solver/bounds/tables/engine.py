@@ -28,6 +28,7 @@ logger = logging.getLogger(__name__)
 
 _FIRST_STAGES, _MOST_STAGES = 16, 256  # of cooling; they double from round to round
 _WIDEST_FRONT = 150  # nodes; beyond it not even a beam finds good states
+_STEPS_TO_BUILD = 6  # the bags and their tables take as long as so many stages
 _SWEEP_SHARE = 2  # the dolls' work in a round, in multiples of the cooling's
 _WORTHWHILE = 0.9  # the share of its gap that a round may leave, for another to follow
 _LATER_ORDERS = 16  # tried for a later round, which they then take a tenth of
@@ -37,6 +38,7 @@ _BEAM = 12  # states for each stage, which cost about a third as much
 # Estimates: in planar solves at first, then in multiples of the work so far, while the tables hold
 # the best bound and when they are far behind.
 _FIRST_ESTIMATE, _LEADING, _LAGGING = 30, 0.2, 30
+_LEADING_ON_PLAIN = 2  # with no groups or conflicts, a tree is as likely to close the gap
 _AS_GOOD = 1.5  # times the best gap; the sweep closes such a gap sooner than a tree does
 
 
@@ -48,6 +50,7 @@ class TableSweep(Engine):
     ) -> None:
         super().__init__(incumbent)
         self._piece, self._engine_for = Piece.bare(piece.graph, piece.step), engine_for
+        self._has_structure = layout.has_structure
         self._rounds = _Rounds(incumbent, self._piece, layout.ordered(run))
         self._steps = self._rounds.steps(run)
 
@@ -57,7 +60,8 @@ class TableSweep(Engine):
             return first
         lag = min(max(incumbent.lag(bound) - _AS_GOOD, 0), 1)
         is_far = incumbent.gap > incumbent.far_gap
-        return first + self.spent * (_LAGGING if is_far else _LEADING + _LAGGING * lag)
+        leading = _LEADING if self._has_structure else _LEADING_ON_PLAIN
+        return first + self.spent * (_LAGGING if is_far else leading + _LAGGING * lag)
 
     def _work(self, run: Run) -> None:
         run.tally.methods.add(TableBound.method)
@@ -89,6 +93,7 @@ class _Rounds:
         incumbent, before = self._incumbent, -math.inf
         while True:
             cover, bound = self.cover, TableBound(self.cover, self._piece, incumbent)
+            run.tally.count(_STEPS_TO_BUILD * bound.seconds_per_step)
             work = yield from _metered(self._cool(bound, run), run)
             self._earlier = self.bound or self._earlier
             dolls = self._dolls = Dolls(bound, incumbent, self._ladder, run.memory)

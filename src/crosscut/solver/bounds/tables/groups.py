@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from crosscut.graph import Graph, Indices, indices, merge_parallel
+from crosscut.graph import Graph, Indices, Weights, indices, merge_parallel, pair_keys
 
 _LARGEST_GROUP = 4  # nodes; a bag of three groups then has 4,096 rows
 _MOST_DEGREE = 12  # at an edge's end, on average; a denser graph has too many cycles of groups
@@ -28,23 +29,29 @@ def between_groups(ends: Indices, group: Indices) -> Indices:
     return merge_parallel(between, np.ones(len(between)))[0]
 
 
+def _shared_neighbours(ends: Indices, degree: NDArray[np.intp]) -> tuple[Weights, Weights]:
+    """The `pair_keys` of the nodes that share neighbours, and how many they share."""
+    heads = ends[:, ::-1].ravel()[np.argsort(ends.ravel(), kind="stable")]
+    later = np.cumsum(degree).repeat(degree) - np.arange(len(heads)) - 1  # at the same tail
+    first = np.arange(len(heads)).repeat(later)
+    second = first + 1 + np.arange(len(first)) - (np.cumsum(later) - later).repeat(later)
+    return np.unique(pair_keys(np.column_stack([heads[first], heads[second]])), return_counts=True)
+
+
 def like_groups(graph: Graph) -> Indices | None:
     """A group for each node. None unless most nodes have mates.
 
     Like nodes are not adjacent, and share most of their neighbours.
     """
-    import scipy.sparse as sp
-
-    adjacent = adjacency(graph)
-    degree = np.diff(adjacent.indptr)
-    if np.square(degree, dtype=float).sum() > _MOST_DEGREE * adjacent.nnz:
+    plain = graph.ends[graph.ends.min(axis=1) > 0]
+    degree = np.bincount(plain.ravel(), minlength=graph.n)
+    if np.square(degree, dtype=float).sum() > _MOST_DEGREE * plain.size:
         return None
-    paths = sp.triu(adjacent @ adjacent, 1).tocsr()
-    on_edges = paths.multiply(adjacent)
-    if 2 * on_edges.count_nonzero() > adjacent.nnz / 2:
+    keys, shared = _shared_neighbours(plain, degree)
+    is_apart = ~np.isin(keys, pair_keys(plain))
+    if 2 * np.count_nonzero(~is_apart) > len(plain):
         return None  # most edges lie in triangles, and cliques make the better bags
-    apart = (paths - on_edges).tocoo()
-    u, v, shared = apart.row, apart.col, apart.data
+    (u, v), shared = np.divmod(keys[is_apart], 2**32), shared[is_apart]
     likeness = shared / np.minimum(degree[u], degree[v])
     sure = (likeness > 0.5) & (shared >= _LEAST_SHARED)
     if 2 * len(np.union1d(u[sure], v[sure])) < np.count_nonzero(degree):
