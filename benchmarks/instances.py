@@ -12,7 +12,10 @@
     chimera:M, pegasus:M    D-Wave's graphs
     complete:N      all pairs
     league:T        the games of a round robin of T teams, joined where a team plays in turn
+    rydberg:L:P     largest independent set of a king lattice with P% of its sites filled
+    disk:N:D        the same on N random points, joined so that their mean degree is about D
 
+The last two take ``unit`` in the couplings' place.
 Couplings are ``gauss`` (normal, times 1e5, rounded), ``real`` (normal) or ``pm`` (+1 or -1).
 """
 
@@ -21,6 +24,7 @@ from dataclasses import dataclass
 import dimod
 import networkx as nx
 import numpy as np
+from scipy.spatial import KDTree
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,8 @@ def lattice(shape, periodic):
 def make(name):
     family, *numbers, kind, seed = name.split(":")
     (size, *more), rng = map(int, numbers), np.random.default_rng(int(seed))
+    if family in ("rydberg", "disk"):
+        return _independent_set(family, size, more[0], rng)
     ends = _ends(family, size, more, rng)
     draw = {
         "gauss": lambda k: np.rint(rng.normal(size=k) * 1e5),
@@ -60,6 +66,17 @@ def make(name):
     count = len(fields) if family == "field" else more[0] if family == "pinned" else 0
     fields[rng.choice(len(fields), count, replace=False)] = draw(count)
     return Instance(fields, ends, couplings)
+
+
+def _independent_set(family, size, density, rng):
+    """Twice the QUBO with -1 for each chosen site and 2 for each chosen pair, in spins."""
+    if family == "rydberg":
+        points, radius = np.argwhere(rng.random((size, size)) < density / 100), 1.5
+    else:
+        points, radius = rng.random((size, 2)), (density / (np.pi * size)) ** 0.5
+    ends = KDTree(points).query_pairs(radius, output_type="ndarray")
+    degree = np.bincount(ends.ravel(), minlength=len(points))
+    return Instance(degree - 1.0, ends, np.ones(len(ends)))
 
 
 def _ends(family, size, more, rng):

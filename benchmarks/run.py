@@ -13,6 +13,7 @@ import time
 import networkx as nx
 import numpy as np
 
+import annealers
 import crosscut
 import dense
 import extremes
@@ -226,7 +227,7 @@ def small():
 
 def out_of_reach():
     rows = []
-    for name in ("chimera:8:pm:1", "pegasus:4:pm:1", "complete:100:gauss:1", "cubic:12:pm:1"):
+    for name in ("chimera:16:pm:1", "pegasus:8:pm:1", "complete:200:gauss:1", "cubic:12:pm:1"):
         bqm = make(name).bqm()
         found = crosscut.CrossingSampler().sample(bqm, time_limit=5, num_threads=1, seed=0)
         annealed = peers.annealing_for(bqm, 5)
@@ -293,6 +294,8 @@ SECTIONS = {
         drawings,
     )
 }
+SECTIONS["independent_sets"] = annealers.independent_sets
+SECTIONS["certificates"] = annealers.certificates
 SECTIONS["dense"] = dense.report
 SECTIONS["extremes"] = extremes.report
 
