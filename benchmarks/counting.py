@@ -15,9 +15,9 @@ READS = 100
 NARROW = (
     "grid:12:real:1",
     "grid:16:real:1",
-    "field:15:real:1",
+    "field:14:real:1",
     "chimera:4:pm:1",
-    "complete:23:real:1",
+    "complete:21:real:1",
 )
 COUNTED = ("grid:64:pm:1", "torus:48:pm:1")
 SUMMED = ("grid:256:real:1", "torus:64:real:1", "scatter:64:4:real:1")
@@ -56,6 +56,7 @@ def alone():
 
 
 if __name__ == "__main__":
+    ours(make("grid:3:real:1").bqm())  # so that no time has the imports in it
     columns = ["Instance", "crosscut", "TreeDecompositionSampler", "Ratio"]
     tables = table(columns, map(compared, NARROW)), table(["Instance", "Result", "Time"], alone())
     rewrite_section("counting", "\n\n".join(tables))

@@ -10,10 +10,10 @@ import numpy as np
 from crosscut.physics import PlusMinus, Study
 
 if __name__ == "__main__":
-    samples = int(sys.argv[1]) if sys.argv[1:] else 200
+    samples = int(sys.argv[1]) if sys.argv[1:] else 300
     study = Study(
         "square",
-        [8, 12, 16, 24],
+        [5, 6, 8, 10],
         samples,
         boundary="periodic",
         couplings=PlusMinus(),

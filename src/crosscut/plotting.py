@@ -47,6 +47,7 @@ def plot_domain_wall(
 
     A lattice that wraps around is shifted so that the wall is in the middle.
     """
+    scale = _scale(sample.lattice)
     excitation, ax, lattice = excitation or domain_wall(sample), ax or new_axes(), sample.lattice
     flipped = np.isin(np.arange(lattice.num_sites), excitation.flipped)
     wall = np.isin(np.arange(len(lattice.bonds)), excitation.wall)
@@ -67,7 +68,6 @@ def plot_domain_wall(
         flipped = ~flipped
         if sample.fields.any():  # without them, flipping all spins changes nothing
             names.reverse()
-    scale = _scale(lattice)
     for chosen, colour, name in zip((~flipped, flipped), ("#d5d8dc", ORANGE), names, strict=True):
         ax.scatter(*positions[chosen].T, 36 * scale**2, colour, label=name, lw=0)
     # A line between the sites passes the diagonals of j1j2 too, so they need no mark.
