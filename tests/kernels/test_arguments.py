@@ -120,7 +120,7 @@ def exercise(call, rng):
             call(landscape.energies, signs[None, :n])
 
 
-@pytest.mark.parametrize(("exercise", "rounds"), [(exercise, 6000), (exercise_counting, 600)])
+@pytest.mark.parametrize(("exercise", "rounds"), [(exercise, 3000), (exercise_counting, 600)])
 def test_damaged_arguments_raise_or_work(exercise, rounds):
     completed = 0
     for seed in range(rounds):

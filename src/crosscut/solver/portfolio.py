@@ -10,6 +10,7 @@ from crosscut.graph import Mask, where
 from crosscut.solver.bounds.cycles import CycleBound, planar_first
 from crosscut.solver.bounds.semidefinite.entry import is_dense, semidefinite
 from crosscut.solver.bounds.tables.engine import TableSweep
+from crosscut.solver.bounds.tables.groups import is_triangulated
 from crosscut.solver.bounds.tables.layout import Layout
 from crosscut.solver.crossings.planar import solve_planar
 from crosscut.solver.crossings.skeleton import Leaves
@@ -114,8 +115,12 @@ class _Block:
         if graph.m > _SPARSE * graph.n:
             return None
 
-        def sweep(run: Run) -> Engine:
-            return TableSweep(incumbent, self._piece, layout or Layout.of(graph), presolved, run)
+        def sweep(run: Run) -> Engine | None:
+            """Bags of squares or cubes bound no better than cycles do."""
+            own = layout or Layout.of(graph)
+            if not (own.has_structure or is_triangulated(own.graph)):
+                return None
+            return TableSweep(incumbent, self._piece, own, presolved, run)
 
         is_lattice = self._piece.kept.any() and 2 * graph.degrees().max() < graph.n
         layout = None if is_lattice else Layout.of(graph)

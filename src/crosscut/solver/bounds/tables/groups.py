@@ -5,9 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crosscut.graph import Graph, Indices, Weights, indices, merge_parallel, pair_keys
+from crosscut.graph import Graph, Indices, Mask, Weights, indices, merge_parallel, pair_keys
 
 _LARGEST_GROUP = 4  # nodes; a bag of three groups then has 4,096 rows
 _MOST_DEGREE = 12  # at an edge's end, on average; a denser graph has too many cycles of groups
@@ -29,13 +28,27 @@ def between_groups(ends: Indices, group: Indices) -> Indices:
     return merge_parallel(between, np.ones(len(between)))[0]
 
 
-def _shared_neighbours(ends: Indices, degree: NDArray[np.intp]) -> tuple[Weights, Weights]:
-    """The `pair_keys` of the nodes that share neighbours, and how many they share."""
+def _shared_neighbours(graph: Graph) -> tuple[Weights, Weights, Mask]:
+    """The `pair_keys` of the nodes that share neighbours, how many, and whether they are adjacent.
+
+    The hub does not count, and a dense graph has no pairs.
+    """
+    ends = graph.ends[graph.ends.min(axis=1) > 0]
+    if np.square(np.bincount(ends.ravel()), dtype=float).sum() > _MOST_DEGREE * ends.size:
+        ends = ends[:0]
+    degree = np.bincount(ends.ravel())
     heads = ends[:, ::-1].ravel()[np.argsort(ends.ravel(), kind="stable")]
     later = np.cumsum(degree).repeat(degree) - np.arange(len(heads)) - 1  # at the same tail
     first = np.arange(len(heads)).repeat(later)
     second = first + 1 + np.arange(len(first)) - (np.cumsum(later) - later).repeat(later)
-    return np.unique(pair_keys(np.column_stack([heads[first], heads[second]])), return_counts=True)
+    paths = pair_keys(np.column_stack([heads[first], heads[second]]))
+    keys, shared = np.unique(paths, return_counts=True)
+    return keys, shared, np.isin(keys, pair_keys(ends))
+
+
+def is_triangulated(graph: Graph) -> bool:
+    """Whether most edges lie in triangles."""
+    return bool(2 * _shared_neighbours(graph)[2].sum() > np.count_nonzero(graph.ends.min(axis=1)))
 
 
 def like_groups(graph: Graph) -> Indices | None:
@@ -45,16 +58,13 @@ def like_groups(graph: Graph) -> Indices | None:
     """
     plain = graph.ends[graph.ends.min(axis=1) > 0]
     degree = np.bincount(plain.ravel(), minlength=graph.n)
-    if np.square(degree, dtype=float).sum() > _MOST_DEGREE * plain.size:
-        return None
-    keys, shared = _shared_neighbours(plain, degree)
-    is_apart = ~np.isin(keys, pair_keys(plain))
-    if 2 * np.count_nonzero(~is_apart) > len(plain):
-        return None  # most edges lie in triangles, and cliques make the better bags
-    (u, v), shared = np.divmod(keys[is_apart], 2**32), shared[is_apart]
+    keys, shared, is_adjacent = _shared_neighbours(graph)
+    if 2 * np.count_nonzero(is_adjacent) > len(plain):
+        return None  # cliques make the better bags
+    (u, v), shared = np.divmod(keys[~is_adjacent], 2**32), shared[~is_adjacent]
     likeness = shared / np.minimum(degree[u], degree[v])
     sure = (likeness > 0.5) & (shared >= _LEAST_SHARED)
-    if 2 * len(np.union1d(u[sure], v[sure])) < np.count_nonzero(degree):
+    if 2 * len(np.union1d(u[sure], v[sure])) <= np.count_nonzero(degree):
         return None
     members = {node: [node] for node in range(graph.n)}
     order = np.lexsort((degree[u] + degree[v], -shared))
