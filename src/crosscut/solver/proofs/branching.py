@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ import numpy as np
 from crosscut import _kernels
 from crosscut.clock import OutOfTime
 from crosscut.errors import InfeasibleError
-from crosscut.graph import Indices, Signs, find_pairs, indices, where
+from crosscut.graph import Indices, Signs, components, find_pairs, indices, pair_keys, where
 from crosscut.solver.bounds.bound import Bound, Multipliers
 from crosscut.solver.bounds.terms import SumOfTerms
 from crosscut.solver.proofs.claim import Claim
@@ -74,9 +75,12 @@ class Branching:
         root = _kernels.spin_classes(graph.n, graph.ends[node.edges], node.states)[0]
         free = where(root[graph.ends[:, 0]] != root[graph.ends[:, 1]])
         saved = SumOfTerms(graph, 1, ())
-        best = highest = self._value(saved, node)
+        best = self._value(saved, node)
         patience = bound.child_patience if node.start else bound.root_patience
-        gaps, next_try, next_saving, stalled = list[float](), _FIRST_TRY, 0.0, False
+        gaps, next_try, stalled = list[float](), _FIRST_TRY, False
+        # A time-out loses the last step's terms, so a root under a limit saves them now and then.
+        is_timed = self._run.clock.remaining() < math.inf and not len(node.edges)
+        next_saving = 0 if is_timed else math.inf
         self._run.tally.count(nodes=1)
         ascent = bound.ascend(node.edges, node.states, node.start, self._run)
         with closing(ascent), suppress(OutOfTime):
@@ -85,30 +89,31 @@ class Branching:
                 step = next(ascent)
                 gaps.append(step.gap - (claim.ladder.step - 1))
                 stalled, lifted = patience.is_over(gaps), claim.ladder.lift(step.bound)
-                is_due = stalled or lifted >= claim.target or len(gaps) >= next_saving
-                if is_due and (step.bound > highest or stalled or lifted >= claim.target):
-                    next_saving = _SAVING_GROWTH * len(gaps) + 1 if self._is_timed(node) else np.inf
+                if stalled or lifted >= claim.target or len(gaps) >= next_saving:
+                    next_saving = max(next_saving, _SAVING_GROWTH * len(gaps) + 1)
                     if (value := self._value(total := bound.terms(), node)) > best:
                         saved, best = total, value
-                highest = max(highest, step.bound)
                 is_turn = stalled or len(gaps) % _STEPS_BETWEEN_TRIES == 0
                 if best >= claim.target or claim.kept is None or not is_turn:
                     continue
                 firm = bound.firm_states(claim.target - 1)
-                if (density := np.count_nonzero(firm) / graph.n) >= (
-                    _LAST_TRY if stalled else next_try
-                ):
+                density = np.count_nonzero(firm) / graph.n
+                if density >= (_LAST_TRY if stalled else next_try):
                     next_try = density + _BETWEEN_TRIES
                     most = _MOST_LEFT_AT_LAST if stalled else _MOST_LEFT
-                    if (anew := self._anew(node, most)) and anew.bound > best:
+                    anew = self._anew(node, most) if self._share_left(firm) <= most else None
+                    if anew and anew.bound > best:
                         return _Outcome(anew)
         proof = Proof([add_terms(saved, claim.names) if saved.terms else NO_TERMS], best)
         if best >= claim.target or not stalled or not self._run.clock.remaining():
             return _Outcome(proof)
         return _Outcome(proof, bound.split(free), bound.multipliers())
 
-    def _is_timed(self, node: _Node) -> bool:
-        return self._run.clock.remaining() < np.inf and not len(node.edges)
+    def _share_left(self, firm: Signs) -> float:
+        """Of the edges. It is much quicker to know than the terms are to write."""
+        graph = self._claim.graph
+        ends = components(graph.n, graph.ends[firm != 0])[graph.ends]
+        return len(np.unique(pair_keys(ends[ends[:, 0] != ends[:, 1]]))) / graph.m
 
     def _value(self, total: SumOfTerms, node: _Node) -> int:
         return self._claim.ladder.lift(total.bound(node.edges, node.states))
