@@ -5,7 +5,7 @@ namespace crosscut::python {
 void bind_tables(nb::module_& module);
 void bind_semidefinite(nb::module_& module);
 void bind_counting(nb::module_& module);
-}
+}  // namespace crosscut::python
 
 NB_MODULE(_kernels, module) {
   using namespace crosscut::python;
