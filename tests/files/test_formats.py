@@ -143,10 +143,10 @@ def test_lp_files_of_dimod_highs_and_pulp(tmp_path):
     problem = pulp.LpProblem("test", pulp.LpMaximize)
     x, y = problem.add_variable("x", cat="Binary"), problem.add_variable("y", 0, 1, "Integer")
     problem += 2 * x - y
-    problem.writeLP(tmp_path / "pulp.lp")
+    problem.writeLP(str(tmp_path / "pulp.lp"))
     assert crosscut.read(tmp_path / "pulp.lp") == dimod.BQM({"x": -2, "y": 1}, {}, 0, "BINARY")
     problem += x + y <= 1, "choice"
-    problem.writeLP(tmp_path / "pulp.lp")
+    problem.writeLP(str(tmp_path / "pulp.lp"))
     with pytest.raises(FormatError, match=r"constraint 'choice'.*read_cqm"):
         crosscut.read(tmp_path / "pulp.lp")
 
