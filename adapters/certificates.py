@@ -9,7 +9,6 @@ import os
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 import dimod
@@ -22,7 +21,7 @@ from crosscut.adapters.ties import Edges, ties_of
 from crosscut.errors import CertificateError, CrosscutError
 from crosscut.fixed_point import FixedPoint
 from crosscut.graph import Indices, Signs, indices, pairs
-from crosscut.output.atomic import write_atomically
+from crosscut.output.atomic import why_unwritable, write_atomically
 from crosscut.solver.ground_state import Method
 from crosscut.solver.proofs.claim import Claim
 from crosscut.solver.proofs.prover import Prover
@@ -103,8 +102,7 @@ def request(path: PathOption, scale: Fraction = Fraction(1)) -> Request | None:
         return None
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"certificate must be a path, not {type(path).__name__}")
-    if Path(path).is_dir() or not Path(path).parent.is_dir():
-        cause = "it is a folder" if Path(path).is_dir() else "its folder does not exist"
+    if cause := why_unwritable(path):
         raise CrosscutError(f"cannot write the certificate {os.fspath(path)}: {cause}")
     return Request(path, scale)
 

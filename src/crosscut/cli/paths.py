@@ -7,9 +7,9 @@ import os
 import stat
 import sys
 from collections.abc import Hashable
-from pathlib import Path
 
 from crosscut.errors import CrosscutError
+from crosscut.output.atomic import why_unwritable
 
 # Each option that names a file, in any command, and how the user knows it.
 _INPUTS = {
@@ -33,8 +33,7 @@ def check_paths(options: argparse.Namespace, more_inputs: dict[str, str] | None 
     for name, path in _given(options, _OUTPUTS).items():
         if path == "-":
             continue
-        if Path(path).is_dir() or not Path(path).parent.is_dir():
-            cause = "it is a folder" if Path(path).is_dir() else "its folder does not exist"
+        if cause := why_unwritable(path):
             raise CrosscutError(f"cannot write {path}: {cause}")
         if (identity := _identity(path)) is not None and identity in taken:
             what = "the input" if taken[identity] in inputs else "the file of"

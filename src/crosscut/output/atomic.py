@@ -5,6 +5,13 @@ import secrets
 from pathlib import Path
 
 
+def why_unwritable(path: str | os.PathLike[str]) -> str | None:
+    """What can be told before the work whose result goes there."""
+    if Path(path).is_dir():
+        return "it is a folder"
+    return None if Path(path).parent.is_dir() else "its folder does not exist"
+
+
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     if Path(path).exists() and not Path(path).is_file():  # a device or a pipe must stay one

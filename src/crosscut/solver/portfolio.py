@@ -11,7 +11,7 @@ from crosscut.solver.bounds.cycles import CycleBound, planar_first
 from crosscut.solver.bounds.semidefinite.entry import is_dense, semidefinite
 from crosscut.solver.bounds.tables.engine import TableSweep
 from crosscut.solver.bounds.tables.groups import is_triangulated
-from crosscut.solver.bounds.tables.layout import Layout
+from crosscut.solver.bounds.tables.layout import SPARSE, Layout
 from crosscut.solver.crossings.planar import solve_planar
 from crosscut.solver.crossings.skeleton import Leaves
 from crosscut.solver.crossings.theorem import quick_drawing
@@ -37,7 +37,6 @@ _EARLY, _LATE = 5, 500
 _LAST = 2000  # for cycles on a dense graph and tables on a plain one, where they seldom help
 _FEW_POLES = 6  # the hubs, which are the likeliest
 _POLE_SEARCH_EDGES = 10**7  # visited by the late search for poles, in about a tenth of a second
-_SPARSE = 8  # edges for each node; the bags of a denser graph would be too many
 _FEW_EDGES = 200  # a second planar subgraph costs next to nothing
 
 
@@ -112,7 +111,7 @@ class _Block:
     def tables(self, run: Run) -> Engine | None:
         """At once where they see a structure that cycles do not, else when those have failed."""
         graph, incumbent = self._graph, self.incumbent
-        if graph.m > _SPARSE * graph.n:
+        if graph.m > SPARSE * graph.n:
             return None
 
         def sweep(run: Run) -> Engine | None:

@@ -22,7 +22,7 @@ from crosscut.solver.bounds.semidefinite.bound import SemidefiniteBound
 from crosscut.solver.bounds.semidefinite.entry import MOST_FOR_SEARCH, is_dense
 from crosscut.solver.bounds.tables.bags import first_bags, holding_most, with_windows
 from crosscut.solver.bounds.tables.bound import Cover, TableBound
-from crosscut.solver.bounds.tables.layout import Layout
+from crosscut.solver.bounds.tables.layout import SPARSE, Layout
 from crosscut.solver.elimination.plan import Plan
 from crosscut.solver.elimination.planning import plan_within, require_plan
 from crosscut.solver.elimination.tables import lowest_states
@@ -41,7 +41,6 @@ _CHECKERS_MEMORY = 2**26  # bytes of our tables; the checker's entries are wider
 _WORTH_CONTRACTING = 0.05  # the share of the nodes that pays for a step
 _SMALL_BLOCK = 100  # edges; such blocks are narrow, and share one part
 _TABLE_STAGES = (32, 48, 96)  # of cooling, first without windows and then with ever more
-_SPARSE = 8  # edges for each node; a denser graph has no use for tables
 
 
 class Prover:
@@ -75,7 +74,7 @@ class Prover:
         if graph.n <= MOST_FOR_SEARCH and (is_dense(graph) or self._used_squares):
             bound = SemidefiniteBound(Piece.bare(graph), Incumbent(graph, claim.spins))
             return self._by_bounds(replace(claim, kept=None), iter([bound]))
-        if graph.m <= _SPARSE * graph.n and (layout := Layout.of(graph)).has_structure:
+        if graph.m <= SPARSE * graph.n and (layout := Layout.of(graph)).has_structure:
             return self._by_bounds(claim, self._tables(claim, layout))
         claim = self._with_planar_part(claim)
         if dominated := self._by_dominance(claim):

@@ -12,7 +12,7 @@ import numpy as np
 from crosscut import _kernels
 from crosscut._kernels import LARGEST_BAG
 from crosscut.graph import Floats, Graph, Indices, indices
-from crosscut.solver.bounds.tables.groups import adjacency, between_groups
+from crosscut.solver.bounds.tables.groups import adjacency, between_groups, plain_edges
 from crosscut.solver.bounds.tables.layout import Layout
 from crosscut.solver.bounds.tables.polygons import short_cycles, triangles
 
@@ -24,7 +24,7 @@ _CLIQUE_STEPS = 50  # for each edge; unit-disk graphs take a few
 
 def first_bags(graph: Graph, group: Indices | None) -> Indices:
     """Every edge lies in one."""
-    plain = graph.ends[graph.ends.min(axis=1) > 0]
+    plain = plain_edges(graph)
     if group is not None:
         return with_hub(graph, [graph.ends, _of_cycles(plain, group)])
     cliques = _kernels.maximal_cliques(graph.n, plain, _CLIQUE_STEPS * graph.m)

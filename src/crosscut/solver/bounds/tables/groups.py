@@ -13,11 +13,16 @@ _MOST_DEGREE = 12  # at an edge's end, on average; a denser graph has too many c
 _LEAST_SHARED = 3  # neighbours of like nodes; two are shared on any square lattice
 
 
+def plain_edges(graph: Graph) -> Indices:
+    """The ends of the edges that do not touch the hub, which is node 0."""
+    return graph.ends.compress(graph.ends.min(axis=1) > 0, axis=0)
+
+
 def adjacency(graph: Graph) -> Any:
-    """Without the hub, which is node 0."""
+    """Without the hub."""
     import scipy.sparse as sp
 
-    plain = graph.ends[graph.ends.min(axis=1) > 0]
+    plain = plain_edges(graph)
     both_ways = np.concatenate([plain, plain[:, ::-1]]).T
     return sp.csr_array((np.ones(2 * len(plain), np.int32), both_ways), (graph.n, graph.n))
 
@@ -33,7 +38,7 @@ def _shared_neighbours(graph: Graph) -> tuple[Weights, Weights, Mask]:
 
     The hub does not count, and a dense graph has no pairs.
     """
-    ends = graph.ends[graph.ends.min(axis=1) > 0]
+    ends = plain_edges(graph)
     if np.square(np.bincount(ends.ravel()), dtype=float).sum() > _MOST_DEGREE * ends.size:
         ends = ends[:0]
     degree = np.bincount(ends.ravel())
@@ -48,7 +53,7 @@ def _shared_neighbours(graph: Graph) -> tuple[Weights, Weights, Mask]:
 
 def is_triangulated(graph: Graph) -> bool:
     """Whether most edges lie in triangles."""
-    return bool(2 * _shared_neighbours(graph)[2].sum() > np.count_nonzero(graph.ends.min(axis=1)))
+    return bool(2 * _shared_neighbours(graph)[2].sum() > len(plain_edges(graph)))
 
 
 def like_groups(graph: Graph) -> Indices | None:
@@ -56,7 +61,7 @@ def like_groups(graph: Graph) -> Indices | None:
 
     Like nodes are not adjacent, and share most of their neighbours.
     """
-    plain = graph.ends[graph.ends.min(axis=1) > 0]
+    plain = plain_edges(graph)
     degree = np.bincount(plain.ravel(), minlength=graph.n)
     keys, shared, is_adjacent = _shared_neighbours(graph)
     if 2 * np.count_nonzero(is_adjacent) > len(plain):

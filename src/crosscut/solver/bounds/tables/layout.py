@@ -11,11 +11,12 @@ import numpy as np
 
 from crosscut import _kernels
 from crosscut.graph import Floats, Graph, Indices, Signs, Weights, components, indices, pairs
-from crosscut.solver.bounds.tables.groups import between_groups, like_groups
+from crosscut.solver.bounds.tables.groups import between_groups, like_groups, plain_edges
 from crosscut.solver.elimination.orders import WIDEST
 from crosscut.solver.reductions.penalties import Penalties
 from crosscut.solver.run import Run
 
+SPARSE = 8  # edges for each node; the bags of a denser graph would be too many
 _HUB_FACTOR = 4  # times the median degree; no lattice has such a node
 _MIDDLE = 0.6  # the share of an order in which two fronts are surely apart
 _FRONT_ROUNDS = 200  # moves of each group, which bring Chimera's front to its least width
@@ -46,7 +47,7 @@ class Layout:
     @property
     def has_structure(self) -> bool:
         """Whether it has groups, or mostly conflicts. Cycles see neither."""
-        plain = np.count_nonzero(self.graph.ends.min(axis=1))
+        plain = len(plain_edges(self.graph))
         return self.group is not None or bool(2 * np.count_nonzero(self.conflicts[:, 0]) > plain)
 
     @property
@@ -56,7 +57,7 @@ class Layout:
     def ordered(self, run: Run, tries: int = 1) -> Layout:
         """For a narrow front. On a torus only one order in four has one."""
         graph, group = self.graph, self.group
-        plain = graph.ends[graph.ends.min(axis=1) > 0]
+        plain = plain_edges(graph)
         if group is None:
             orders = (_one_front(graph.n, plain, run) for _ in range(tries))
             _, order, plain = min(orders, key=lambda found: found[0])
