@@ -15,7 +15,7 @@ from crosscut import checker
 from crosscut.adapters.exact import as_float, float_above, float_below
 from crosscut.adapters.model import model_of_bqm, model_of_graph
 from crosscut.adapters.ties import Edges, ties_of
-from crosscut.errors import CertificateError
+from crosscut.errors import CertificateError, OutOfReachError
 from crosscut.graph import pairs
 
 
@@ -53,7 +53,26 @@ def verify(
 
     Raises:
         CertificateError: The file is damaged, is another model's, or has a step that fails.
+        OutOfReachError: There is too little memory to decide.
     """
+    try:
+        found = checker.check(_exact_model(bqm, weight, cut, uncut), path)
+    except checker.Refusal as refusal:
+        raise CertificateError(f"{os.fspath(path)}: {refusal}") from None
+    except MemoryError as error:
+        error.__traceback__ = None  # lets go of what the checker held
+        raise OutOfReachError(
+            f"could not decide whether {os.fspath(path)} is true: there is too little memory"
+        ) from None
+    return Verified(
+        as_float(found.energy, "the energy"),
+        float_below(found.lower_bound, "the lower bound"),
+        float_above(found.tolerance, "the tolerance"),
+        found.optimal,
+    )
+
+
+def _exact_model(bqm: Any, weight: str | None, cut: Edges, uncut: Edges) -> checker.Model:
     if isinstance(bqm, dimod.BinaryQuadraticModel):
         model, kind = model_of_bqm(bqm), "ising" if bqm.vartype is dimod.SPIN else "qubo"
         number = model.numbering()  # the biases are read anew, so that no adapter is trusted
@@ -65,18 +84,7 @@ def verify(
     exact = checker.Model.of(kind, names_of(model.labels), lines)
     ties = ties_of(model, cut, uncut) or (pairs([]), np.zeros(0, np.int8))
     tied = list(zip(*ties[0].T.tolist(), ties[1].tolist(), strict=True))
-    try:
-        found = checker.check(
-            checker.Model(exact.names, exact.terms, model.terms.offset, tied), path
-        )
-    except checker.Refusal as refusal:
-        raise CertificateError(f"{os.fspath(path)}: {refusal}") from None
-    return Verified(
-        as_float(found.energy, "the energy"),
-        float_below(found.lower_bound, "the lower bound"),
-        float_above(found.tolerance, "the tolerance"),
-        found.optimal,
-    )
+    return checker.Model(exact.names, exact.terms, model.terms.offset, tied)
 
 
 def names_of(labels: Iterable[Hashable]) -> Sequence[str]:

@@ -1,8 +1,10 @@
 """Checks a crosscut certificate. This file stands alone: it needs Python and numpy.
 
-    python checker.py maxcut|ising|qubo MODEL CERTIFICATE
+    python checker.py maxcut|ising|spinglass|qubo|qubo-symmetric MODEL CERTIFICATE
 
-MODEL has lines ``i j w``, after a line ``nodes edges`` for maxcut. Otherwise ``i i w`` is linear.
+MODEL is an edge list as `crosscut.write` gives it: lines ``i j w``, maybe below ``nodes edges``.
+Except for maxcut, ``i i w`` is linear. The exit code is 4 if the certificate is refused, and 2 if
+nothing was decided.
 
 A *claim* says that no state of a graph with integer weights has an energy ``sum(w * s[u] * s[v])``
 below a target. A certificate makes one for the model, and each of its steps settles the newest
@@ -15,10 +17,12 @@ All arithmetic is in Python's integers, but for tables, whose sums are bounded b
 from __future__ import annotations
 
 import gzip
+import importlib
 import itertools
 import json
 import math
 import os
+import re
 import sys
 import zlib
 from collections import Counter, defaultdict
@@ -38,7 +42,13 @@ LARGEST_BAG = 16  # nodes
 LARGEST_SQUARE = 4096  # nodes
 MOST_TABLE_BYTES = 2**32  # of an elimination, at one time
 MOST_ENTRIES = 2**38  # of an elimination
-MOST_ROUNDING = Fraction(1, 10**9)  # of the sum of the model's magnitudes
+# The rounding that a model allows. A file has no say in it.
+EXACT_UP_TO = 2**56  # integers whose magnitudes add up to no more need none
+OF_LARGEST, OF_SUM = Fraction(1, 2**46), Fraction(1, 2**53)  # for each term; some ulps of a float
+MOST_ROUNDING = Fraction(1, 10**9)  # of the sum, however many terms there are
+TOWERING = 2**20  # times the sum of all smaller weights
+FEW_SPINS = 25  # a solver may list all states of so many, and then keeps towering weights
+KINDS = ("maxcut", "ising", "spinglass", "qubo", "qubo-symmetric")
 
 Weights = dict[tuple[int, int], int]
 Ties = dict[int, tuple[int, int]]  # s[node] = sign * s[lower node]
@@ -324,10 +334,11 @@ class Model:
         for u, v, weight in ((u, v, Fraction(weight)) for u, v, weight in lines):
             if kind == "maxcut":
                 terms += [(u, v, weight / 2), (one, one, -weight / 2)]
-            elif kind == "ising":
-                terms.append((u, one if u == v else v, weight))
+            elif kind in ("ising", "spinglass"):
+                terms.append((u, one if u == v else v, weight if kind == "ising" else -weight))
             else:
-                terms += [(a, b, weight / 4) for a in (u, one) for b in (v, one)]
+                share = weight / (2 if kind == "qubo-symmetric" and u != v else 4)
+                terms += [(a, b, share) for a in (u, one) for b in (v, one)]
         return cls(names, terms)
 
 
@@ -343,6 +354,42 @@ class Verdict:
     optimal: bool
 
 
+def rounding_of(sizes: list[int]) -> Fraction:
+    """The most that terms of these magnitudes lose on their way into 64-bit integers."""
+    total, common = sum(sizes), math.gcd(*sizes)
+    if total <= EXACT_UP_TO * (common & -common):  # a power of two divides out exactly
+        return Fraction(0)
+    return min(len(sizes) * (max(sizes) * OF_LARGEST + total * OF_SUM), total * MOST_ROUNDING)
+
+
+def towers(sizes: list[int]) -> list[tuple[int, int]]:
+    """Each place in a sorted list from which on it towers, with the sum of what lies before."""
+    places = enumerate(zip(sizes[1:], itertools.accumulate(sizes), strict=False), 1)
+    return [(place, below) for place, (size, below) in places if size > TOWERING * below]
+
+
+def allowances(model: Model) -> tuple[Fraction, Fraction]:
+    """The rounding that a certificate may have, and the part of it that an optimum may.
+
+    Towering weights that can all be satisfied at once need no room, so they are no excuse for
+    losing the others. Only a few small terms, up to a quarter, may be the dust of floats.
+    """
+    scale = math.lcm(*{weight.denominator for _, _, weight in model.terms})
+    terms = [(u, v, w.numerator * (scale // w.denominator)) for u, v, w in model.terms if u != v]
+    most = for_optimum = rounding_of([abs(weight) for _, _, weight in terms])
+    sizes = sorted(abs(weight) for _, _, weight in terms if weight)
+    if most and any(4 * place > len(sizes) for place, _ in towers(sizes)):
+        edges = sorted(new_claim(terms, 0).edges(), key=lambda edge: abs(edge[2]))
+        sizes = [abs(weight) for _, _, weight in edges]
+        for place, below in towers(sizes):
+            hard = [(u, v, -1 if weight > 0 else 1) for u, v, weight in edges[place:]]
+            satisfied = Claim({}, 0).tied([*model.ties, *hard])
+            if satisfied and len(model.names) - len(satisfied[0].ties) > FEW_SPINS:
+                for_optimum = min(most, rounding_of(sizes[:place] + [2 * below] * len(hard)))
+                break
+    return most / scale, for_optimum / scale
+
+
 def first_claim(model: Model, header: Any) -> tuple[list[Claim], Verdict]:
     """The file's graph times its unit is the model, but for rounding that the bound allows for."""
     require(header["format"] == FORMAT, "this is no crosscut certificate")
@@ -354,7 +401,7 @@ def first_claim(model: Model, header: Any) -> tuple[list[Claim], Verdict]:
         sorted(range(n), key=list(labels).__getitem__) for labels in (names, model.names)
     )
     node = dict(zip([*ours, n], [*theirs, n], strict=True))
-    unit, allowed = (fraction(header[key]) for key in ("unit", "rounding"))
+    unit, declared = (fraction(header[key]) for key in ("unit", "rounding"))
     spins, (target,) = [*integers(header["spins"]), 1], integers([header["bound"]])
     require(unit > 0 and len(spins) == n + 1 and {*spins} <= {-1, 1}, "a bad unit or state")
     claim = new_claim(columns(header["edges"]), target)
@@ -373,18 +420,18 @@ def first_claim(model: Model, header: Any) -> tuple[list[Claim], Verdict]:
     for pair, weight in exact.items():
         if rest := weight - unit * claim.weights.get(pair, 0):
             # A towering weight may be lowered. That costs nothing in a state that satisfies it.
-            is_lowered = header["lowered"] is True and abs(rest) > allowed and rest * weight > 0
+            is_lowered = header["lowered"] is True and abs(rest) > declared and rest * weight > 0
             lowered, rounding = (
                 lowered + abs(rest) * is_lowered,
                 rounding + abs(rest) * (not is_lowered),
             )
-    allowed = min(allowed, MOST_ROUNDING * sum(abs(weight) for _, _, weight in model.terms))
-    require(rounding <= allowed, "it is for a model with other weights")
+    most, for_optimum = allowances(model) if rounding else (rounding, rounding)
+    require(rounding <= most, "it is for a model with other weights")
+    tolerance = 2 * min(rounding, for_optimum)
     lower_bound = offset + unit * claim.target - rounding - lowered
     is_tight = sum(w * spins[u] * spins[v] for u, v, w in claim.edges()) == claim.target
-    verdict = Verdict(
-        energy, lower_bound, 2 * rounding, is_tight and energy - lower_bound <= 2 * rounding
-    )
+    is_optimal = is_tight and energy - lower_bound <= tolerance
+    verdict = Verdict(energy, lower_bound, tolerance, is_optimal)
     return [contracted for tied in claim.tied(ties) for contracted in contract(tied, None)], verdict
 
 
@@ -406,7 +453,7 @@ def records(path: str | os.PathLike[str]) -> Iterator[Any]:
 
 
 def check(model: Model, path: str | os.PathLike[str]) -> Verdict:
-    """Raises Refusal, which names the step that fails."""
+    """Raises Refusal, which names the step that fails. A MemoryError decides nothing."""
     where, lines = "the header", records(path)
     try:
         claims, verdict = first_claim(model, next(lines))
@@ -422,31 +469,65 @@ def check(model: Model, path: str | os.PathLike[str]) -> Verdict:
     except Refusal as error:
         raise Refusal(f"{where}: {error}") from None
     except (
-        *(ArithmeticError, AttributeError, LookupError, MemoryError, RecursionError, TypeError),
+        *(ArithmeticError, AttributeError, LookupError, RecursionError, TypeError),
         *(ValueError, StopIteration, EOFError, gzip.BadGzipFile, zlib.error),
     ) as error:
         raise Refusal(f"{where}: the file is damaged ({error!r:.100})") from None
     return verdict
 
 
+def number_of(text: str) -> Fraction:
+    """Integers and their ratios are exact. A decimal stands for the nearest float."""
+    return Fraction(text if re.fullmatch(r"[+-]?\d+(/\d+)?", text) else float(text))
+
+
 def read_model(kind: str, path: str) -> Model:
-    with open(path) as text:
+    """Any comment that crosscut does not write is an error, since it may change the meaning."""
+    packing = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}.get(os.path.splitext(path)[1], "io")
+    with importlib.import_module(packing).open(path, "rt", encoding="utf-8") as text:
         lines = [line.split() for line in text if line.strip()]
-    size = lines.pop(0) if kind == "maxcut" else None
-    require(all(len(line) == 3 for line in lines), "a line of the model is not 'i j w'")
-    require(size is None or size[1:] == [str(len(lines))], "the first line is not 'nodes edges'")
-    counted = [str(i + 1) for i in range(int(size[0]))] if size else []
-    names = list(dict.fromkeys(counted + [name for line in lines for name in line[:2]]))
-    number = {name: i for i, name in enumerate(names)}
-    return Model.of(kind, names, ((number[u], number[v], weight) for u, v, weight in lines))
+    vartype = {"ising": "SPIN", "qubo": "BINARY"}.get(kind)
+    offset, shift = Fraction(0), 0
+    for comment in (" ".join(line) for line in lines if line[0].startswith("#")):
+        if stated := re.fullmatch(r"# (?:offset=|ObjectiveOffset )(\S+)", comment):
+            offset = number_of(stated[1])
+        elif comment == "# first_label=0":
+            shift = 1
+        elif comment not in (f"# convention={kind}", f"# vartype={vartype}", "# Vars Non-zeros"):
+            raise ValueError(f"{comment[:60]!r} is no setting of a model of the kind {kind}")
+    lines = [line for line in lines if not line[0].startswith("#")]
+    size = lines.pop(0) if lines and len(lines[0]) == 2 else None
+    if any(len(line) != 3 for line in lines):
+        raise ValueError("a line is not 'i j w'; this checker reads edge lists only")
+    if size and size[1] != str(len(lines)):
+        raise ValueError("the first line is not 'nodes edges'")
+    named = [name for line in lines for name in line[:2]]
+    first = int("0" not in named)
+    counted = [str(first + i) for i in range(int(size[0]))] if size else []
+    number = {name: i for i, name in enumerate(dict.fromkeys(counted + named))}
+    names = [str(int(name) - shift) if shift else name for name in number]
+    model = Model.of(kind, names, ((number[u], number[v], number_of(w)) for u, v, w in lines))
+    return replace(model, offset=offset)
+
+
+def main(kind: str, model_path: str, path: str) -> int:
+    try:
+        verdict = check(read_model(kind, model_path), path)
+    except Refusal as refusal:
+        print(f"refused: {refusal}", file=sys.stderr)
+        return 4
+    except MemoryError:
+        cause = "there is too little memory"
+    except OSError as error:
+        cause = str(error)
+    except Exception as error:  # of reading the model, since `check` turns its own into refusals
+        cause = f"{model_path}: {error}"
+    else:
+        print(*(f"{key} {value}" for key, value in vars(verdict).items()), sep="\n")
+        return 0
+    print(f"could not decide: {cause}", file=sys.stderr)
+    return 2
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 4 or sys.argv[1] not in ("maxcut", "ising", "qubo"):
-        sys.exit(__doc__)
-    try:
-        result = check(read_model(*sys.argv[1:3]), sys.argv[3])
-    except Refusal as refusal:
-        print(f"refused: {refusal}", file=sys.stderr)
-        sys.exit(4)
-    print(*(f"{key} {value}" for key, value in vars(result).items()), sep="\n")
+    sys.exit(main(*sys.argv[1:]) if len(sys.argv) == 4 and sys.argv[1] in KINDS else __doc__)

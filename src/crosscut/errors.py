@@ -21,7 +21,7 @@ class FormatError(CrosscutError):
 
 
 class OutOfReachError(CrosscutError):
-    """No exact count, sum or sample can be had for this model. The message says why."""
+    """No exact count, sum, sample or verdict can be had for this model. The message says why."""
 
 
 class InfeasibleError(CrosscutError):

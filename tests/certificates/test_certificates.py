@@ -1,5 +1,7 @@
 import ast
+import contextlib
 import gzip
+import itertools
 import json
 import shutil
 import subprocess
@@ -189,6 +191,64 @@ def test_an_order_that_is_too_wide_is_refused_before_any_table_is_filled(path):
 def test_a_path_that_cannot_be_written_is_refused_at_once(tmp_path):
     with pytest.raises(crosscut.CrosscutError, match="folder does not exist"):
         SAMPLER.sample(dimod.generators.ran_r(1, 200), certificate=tmp_path / "no" / "proof.gz")
+
+
+@pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
+@pytest.mark.parametrize("bond", [1, 0.1])
+@pytest.mark.parametrize("tower", [10**11, 10**15, 10**20, 2**120])
+def test_a_file_cannot_declare_its_own_tolerance(tower, bond, vartype, path):
+    chain = {(i, i + 1): -bond for i in range(1, 51)}
+    bqm = dimod.BQM({}, {(0, 1): -float(tower)} | chain, 0, vartype)
+    SAMPLER.sample(bqm, certificate=path)
+    assert crosscut.verify(bqm, path).optimal
+
+    # The forger keeps the tower alone, calls the rest rounding, and breaks fifty bonds.
+    edges = [[0], [1], [-1]] if vartype == "SPIN" else [[0, 0, 1], [1, 52, 52], [-1] * 3]
+    forged = {"edges": edges, "bound": sum(edges[2]), "lowered": False, "rounding": ["ff", "1"]}
+    forged["unit"] = [f"{int(float(tower)):x}", "1" if vartype == "SPIN" else "4"]
+    forged["spins"] = [1] + [(-1) ** i for i in range(51)]
+    write(path, [read(path)[0] | forged, {"rule": "add_terms", "scale": 1}])
+    with contextlib.suppress(crosscut.CertificateError):
+        assert not crosscut.verify(bqm, path).optimal
+
+
+def test_too_little_memory_decides_nothing(path, tmp_path, capsys):
+    crosscut.write(bqm := dimod.generators.ran_r(3, 6, seed=0), model := str(tmp_path / "m.txt"))
+    SAMPLER.sample(bqm, certificate=path)
+    with mock.patch.object(checker.Claim, "strengths", side_effect=MemoryError):
+        with pytest.raises(crosscut.OutOfReachError, match="could not decide"):
+            crosscut.verify(bqm, path)
+        assert main(["verify", model, str(path)]) == checker.main("ising", model, str(path)) == 2
+    assert capsys.readouterr().err.count("could not decide") == 2
+
+
+@pytest.mark.parametrize("kind", checker.KINDS)
+def test_the_checker_reads_the_edge_lists_that_crosscut_writes(kind, path, tmp_path):
+    rng = np.random.default_rng(0)
+    suffixes = {"maxcut": [".rudy"], "qubo-symmetric": [".qs", ".mc"]}.get(kind, [])
+    labellings = [range(6), range(1, 7), range(3, 15, 2), ["a", "é", "x_1", "b#", 7, "z"]]
+    for labels, suffix in itertools.product(labellings, [".txt", ".txt.xz", *suffixes]):
+        if suffix in suffixes and labels not in labellings[:2]:
+            continue
+        bqm = dimod.BQM(dict.fromkeys(labels, 0), {}, 0.25, "BINARY" if "qubo" in kind else "SPIN")
+        for u, v in itertools.combinations(labels[1:], 2):
+            bqm.add_quadratic(
+                u, v, rng.integers(-99, 99) / 64 if kind == "maxcut" else rng.normal()
+            )
+        bqm.add_linear(labels[1], 0 if kind == "maxcut" else 0.1)
+        crosscut.write(bqm, model := str(tmp_path / f"model{suffix}"), kind)
+        SAMPLER.sample(bqm, certificate=path)
+        found = checker.check(checker.read_model(kind, model), path)
+        assert found.optimal
+        assert found.energy == models.exact_energies(bqm)[0]
+
+
+@pytest.mark.parametrize("text", ["# scale=2\n0 1 1", "# vartype=BINARY\n0 1 1", "0 1 nan", "{}"])
+def test_a_model_that_the_checker_cannot_read_is_no_false_proof(text, path, tmp_path, capsys):
+    SAMPLER.sample_ising({}, {(0, 1): 1}, certificate=path)
+    (model := tmp_path / "model.txt").write_text(text)
+    assert checker.main("ising", str(model), str(path)) == 2
+    assert "model.txt" in capsys.readouterr().err
 
 
 def test_the_stored_certificate_verifies():
