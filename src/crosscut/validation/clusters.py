@@ -14,6 +14,7 @@ from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.run import Run
 
 _SECONDS_FOR_NEAREST, _SOLVES_FOR_NEAREST = 2, 300  # a near state will do, and needs no proof
+_SECONDS_PER_EDGE = 2e-7  # to set that solve up; with less time it would find nothing
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,8 @@ def wrong_clusters(graph: Graph, spins: Signs, best: Signs, seconds: float) -> l
 
     No edge joins two clusters, so their gains add up.
     """
-    graph = graph.subgraph(graph.weight != 0)
+    if not graph.weight.all():
+        graph = graph.subgraph(graph.weight != 0)
     differs = spins != _nearest(graph, spins, best, min(seconds, _SECONDS_FOR_NEAREST))
     # A part of the graph without fields is free to flip, so take the smaller of its two halves.
     part = components(graph.n, graph.ends)
@@ -37,12 +39,13 @@ def wrong_clusters(graph: Graph, spins: Signs, best: Signs, seconds: float) -> l
     flip[part[-1]] = differs[-1]
     differs ^= flip[part]
 
-    inside = differs[graph.ends]
-    cluster = components(graph.n, graph.ends[inside.all(axis=1)])
-    border = inside[:, 0] != inside[:, 1]
-    gains = np.zeros(graph.n, np.int64)
-    terms = 2 * graph.weight * graph.states(spins)
-    np.add.at(gains, cluster[graph.ends[border][inside[border]]], terms[border])
+    u, v = graph.ends.T
+    has_u, has_v = differs[u], differs[v]
+    cluster = components(graph.n, graph.ends.compress(has_u & has_v, axis=0))
+    border = np.flatnonzero(has_u != has_v)
+    u, v, gains = u[border], v[border], np.zeros(graph.n, np.int64)
+    terms = 2 * graph.weight[border] * (spins[u] * spins[v])
+    np.add.at(gains, cluster[np.where(has_u[border], u, v)], terms)
     members = where(differs & (gains[cluster] > 0))
     members = members[np.argsort(cluster[members], kind="stable")]
     return np.split(members, np.flatnonzero(np.diff(cluster[members])) + 1) if len(members) else []
@@ -56,9 +59,13 @@ def flip_gains(terms: Terms, spins: Signs, clusters: list[Indices]) -> list[floa
     before, after = spins, np.where(cluster > 0, -spins, spins)
     if terms.binary:
         before, after = (before + 1) // 2, (after + 1) // 2
-    drop = before[terms.ends].prod(axis=1) - after[terms.ends].prod(axis=1)
-    owners = np.concatenate([cluster, cluster[terms.ends].max(axis=1)])
-    drops = np.concatenate([terms.linear * (before - after), terms.quadratic * drop])
+    u, v = terms.ends.T
+    drop = before[u] * before[v] - after[u] * after[v]
+    changed = np.flatnonzero(drop)
+    owners = np.concatenate([cluster, np.maximum(cluster[u[changed]], cluster[v[changed]])])
+    drops = np.concatenate(
+        [terms.linear * (before - after), terms.quadratic[changed] * drop[changed]]
+    )
     gains: list[float] = np.bincount(owners, drops.astype(float), len(clusters) + 1)[1:].tolist()
     return gains
 
@@ -68,6 +75,8 @@ def _nearest(graph: Graph, spins: Signs, best: Signs, seconds: float) -> Signs:
 
     Among degenerate ground states an arbitrary one differs from the sample nearly everywhere.
     """
+    if seconds < _SECONDS_PER_EDGE * graph.m:
+        return best
     scale = 1 << (2 * graph.m).bit_length()
     if not fits(graph.magnitude() * scale, PRESOLVE_BITS):  # weights this fine have no ties
         return best

@@ -93,7 +93,7 @@ def validate(
     evidence = Evidence(verdicts.fixed, with_apex(reads.spins), verdicts.best, terms)
     is_optimal = verdicts.status == "optimal"
     seen = np.packbits(reads.spins[is_optimal & (reads.occurrences > 0)] > 0, axis=1)
-    bonds = terms.ends[terms.quadratic != 0]
+    has_map = positions is not None and np.count_nonzero(terms.quadratic) <= MOST_BONDS
     clusters = [] if example is None else evidence.clusters(example, labels, run.clock.remaining())
     fair = None
     if fairness:
@@ -119,9 +119,9 @@ def validate(
         example=example,
         example_clusters=clusters,
         positions=positions,
-        notes=notes,
+        notes=notes + verdicts.notes,
         origin=origin,
-        bonds=bonds if positions is not None and len(bonds) <= MOST_BONDS else None,
+        bonds=terms.ends[terms.quadratic != 0] if has_map else None,
         fairness=fair,
         _evidence=evidence,
     )

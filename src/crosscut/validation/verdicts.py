@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
+import time
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from crosscut._kernels import Landscape
 from crosscut.adapters.exact import float_below
 from crosscut.adapters.model import Model
 from crosscut.adapters.ocean.samplesets import energies_of
@@ -17,6 +17,9 @@ from crosscut.adapters.solving import solve_model
 from crosscut.fixed_point import FixedPoint
 from crosscut.graph import Floats, Signs
 from crosscut.solver.run import Run
+from crosscut.validation.energies import graph_energies, model_energies
+
+_PASSES_AFTER_SOLVE = 3  # over the reads and the model, each about as long as the one before it
 
 
 @dataclass(frozen=True)
@@ -31,17 +34,21 @@ class Verdicts:
     example: int | None
     best: Signs  # the lowest state known, with the apex
     fixed: FixedPoint
+    notes: list[str]
 
 
 def judge(bqm: Any, model: Model, samples: Signs, run: Run, **options: Any) -> Verdicts:
     """``samples`` are spins. The options are those of `solve_model`."""
-    energies = energies_of(bqm, model, values_of(model, samples))
-    answer = solve_model(model, run, hint=samples[energies.argmin()], **options)
+    started = time.perf_counter()
+    energies = model_energies(bqm, model, values_of(model, samples))
+    left, needed = run.clock.remaining(), _PASSES_AFTER_SOLVE * (time.perf_counter() - started)
+    solving = run.for_seconds(max(left - needed, left / 2))
+    answer = solve_model(model, solving, hint=samples[energies.argmin()], **options)
 
     # The verdicts compare the solver's integers, where no rounding of a sum can blur them.
     fixed, graph = answer.fixed, answer.fixed.graph
     spins = with_apex(np.concatenate([samples, answer.spins]))
-    exact = Landscape(graph.n, graph.ends, graph.weight).energies(spins)
+    exact = graph_energies(graph, spins)
     best = len(exact) - 1 - int(exact[::-1].argmin())
     slack = math.floor(2 * fixed.error / fixed.unit)
     optimal = bool(exact[best] == answer.bound)
@@ -53,6 +60,7 @@ def judge(bqm: Any, model: Model, samples: Signs, run: Run, **options: Any) -> V
 
     ground_energy = min(best_energy, float(energies.min()))
     worse = np.flatnonzero(is_worse)
+    unwritten = answer.statistics.get("certificate_error")
     return Verdicts(
         ground_energy=ground_energy,
         lower_bound=min(float_below(answer.lower_bound, "the lower bound"), ground_energy),
@@ -62,6 +70,7 @@ def judge(bqm: Any, model: Model, samples: Signs, run: Run, **options: Any) -> V
         example=int(worse[exact[worse].argmin()]) if len(worse) else None,
         best=spins[best].copy(),
         fixed=fixed,
+        notes=[f"No certificate was written: {unwritten}."] if unwritten else [],
     )
 
 
