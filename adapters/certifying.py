@@ -15,7 +15,7 @@ from crosscut.adapters.certificates import names_of
 from crosscut.adapters.model import Model
 from crosscut.fixed_point import FixedPoint
 from crosscut.graph import Indices, Signs, indices, pairs
-from crosscut.output.atomic import write_atomically
+from crosscut.output.atomic import attempt_to_write, write_atomically
 from crosscut.solver.ground_state import Method
 from crosscut.solver.proofs.claim import Claim
 from crosscut.solver.proofs.prover import Prover
@@ -38,9 +38,10 @@ def certify(
     bound: int,
     method: Method,
     run: Run,
-) -> int:
+) -> tuple[int, str | None]:
     """Prove the solver's bound anew, and return as much of it as the time allowed.
 
+    If the file cannot be written, the cause is returned too.
     The certificate's energies are ``scale`` times the model's, but for a constant.
     """
     graph = fixed.graph.subgraph(fixed.graph.weight != 0)
@@ -65,8 +66,9 @@ def certify(
         "bound": certified,
     }
     lines = (json.dumps(record, separators=(",", ":")) + "\n" for record in [header, *proof.steps])
-    write_atomically(path, gzip.compress("".join(lines).encode(), _COMPRESSION, mtime=0))
-    return certified
+    with attempt_to_write(path) as attempt:
+        write_atomically(path, gzip.compress("".join(lines).encode(), _COMPRESSION, mtime=0))
+    return certified, attempt.failure
 
 
 def _digits(number: Fraction) -> list[str]:

@@ -42,11 +42,12 @@ def start_run(
 
 def as_executor(executor: Any) -> tuple[Executor, int]:
     """Of an Executor or a Dask client, with the number of tasks that it can run at once."""
-    if hasattr(executor, "get_executor"):
+    client = getattr(executor, "_client", executor)  # where `client.get_executor()` keeps it
+    if hasattr(client, "get_executor"):
         from crosscut.adapters.dask_executor import DaskExecutor  # asyncio is slow to import
 
-        workers = sum(executor.nthreads().values()) or available_cores()
-        return DaskExecutor(executor), workers
+        pool = DaskExecutor(client, getattr(executor, "_kwargs", {}))
+        return pool, pool.count_threads() or available_cores()
     if not isinstance(executor, Executor):
         raise TypeError(
             "executor must be a concurrent.futures.Executor or a Dask client, not "

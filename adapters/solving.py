@@ -70,6 +70,7 @@ def solve_model(
     task = Task(
         fixed.graph, method, configuration, None if hint is None else np.append(hint, np.int8(1))
     )
+    unwritten = None
     with closing(Watcher(fixed, run.tally, shown, progress, gap)) as watcher:
         own = replace(run, report=watcher.report) if progress or gap else run
         if certificate:
@@ -87,7 +88,9 @@ def solve_model(
             from crosscut.adapters.certifying import certify
 
             scale, state = abs(shown(Fraction(1)) - shown(Fraction(0))), found.spins[0]
-            bound = certify(certificate, scale, model, fixed, ties, state, found.bound, method, run)
+            bound, unwritten = certify(
+                certificate, scale, model, fixed, ties, state, found.bound, method, run
+            )
             found = replace(found, bound=bound, proved=found.proved and bound == found.bound)
         watcher.tell(int(found.energies[0]), found.bound)
     tally = run.tally
@@ -96,6 +99,7 @@ def solve_model(
         "crossings": tally.crossings,
         "nodes": tally.nodes,
         "planar_solves": tally.planar_solves,
+        **({"certificate_error": unwritten} if unwritten else {}),
     }
     spins = found.spins[:, :-1] * found.spins[:, -1:]
     return Answer(spins, found.bound, found.proved, fixed, statistics)

@@ -16,6 +16,12 @@ class DrawingError(CrosscutError):
     """A drawing is inconsistent, cannot be realised, or belongs to another graph."""
 
 
+class ExecutorLostError(CrosscutError):
+    """An executor takes no more tasks. For a study, ``results`` has the samples that were done."""
+
+    results: Any = None
+
+
 class FormatError(CrosscutError):
     """A file cannot be read."""
 

@@ -1,13 +1,15 @@
 """Studies on a Dask cluster that loses its parts."""
 
 import logging
-from concurrent.futures import Executor, Future
+import multiprocessing
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 import dask
 import pytest
 from distributed import Client, KilledWorker, LocalCluster
 
 import crosscut
+from crosscut.adapters.options import as_executor
 from crosscut.physics import Results, Study
 from support import measurements
 
@@ -51,6 +53,31 @@ def test_a_study_without_workers_warns_and_waits_for_one():
         finally:
             logger.removeHandler(handler)
     assert warnings == ["The Dask cluster has no workers; the study waits until one joins."]
+
+
+def test_a_clients_executor_has_the_clusters_size_and_a_closed_client_is_refused():
+    with LocalCluster(n_workers=1, threads_per_worker=37, **IN_PROCESS) as cluster:
+        with Client(cluster) as client:
+            own = client.get_executor(retries=1)
+            assert as_executor(own)[1] == as_executor(client)[1] == 37
+            assert len(Study("square", [3], 4).run(executor=own)) == 4
+        for executor in client, own:
+            with pytest.raises(crosscut.CrosscutError, match="client is closed"):
+                Study("square", [3], 4).run(executor=executor)
+            with pytest.raises(crosscut.CrosscutError, match="client is closed"):
+                crosscut.max_cut([(0, 1)], executor=executor)
+
+
+def test_an_executor_that_was_shut_down_is_refused():
+    (executor := ThreadPoolExecutor(1)).shutdown()
+    with pytest.raises(crosscut.CrosscutError, match="shut down, after 0 of 4"):
+        Study("square", [3], 4).run(executor=executor)
+
+
+def test_a_study_runs_inside_a_pools_worker():
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        results = pool.apply(Study("square", [4], 3, couplings=1.0).run, kwds={"workers": 2})
+    assert results.table["energy"].tolist() == [-24] * 3
 
 
 def test_a_lost_scheduler_is_an_error_that_keeps_the_samples(tmp_path, monkeypatch):

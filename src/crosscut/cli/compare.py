@@ -22,6 +22,7 @@ from crosscut.cli import inputs, output
 from crosscut.cli.exits import Exit, stop_on_ctrl_c
 from crosscut.cli.paths import check_paths
 from crosscut.errors import CrosscutError
+from crosscut.output.atomic import attempt_to_write
 from crosscut.validation.comparison.compare import compare
 
 _COMPRESSED = (".gz", ".bz2", ".xz")
@@ -89,7 +90,8 @@ def run(options: argparse.Namespace) -> Exit:
     notes = [note for model in models for note in (inputs.convention_note(model), *model.notes)]
     found = replace(found, notes=[*dict.fromkeys(notes), *found.notes])
     if options.output and options.output != "-":
-        found.save(options.output)
+        with attempt_to_write(options.output):
+            found.save(options.output)
     output.show(found.to_json() if options.json else found.summary())
     if any(trial.mismatch for trial in found.trials):
         return Exit.MISMATCH

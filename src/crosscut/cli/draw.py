@@ -19,6 +19,7 @@ from crosscut.adapters.samples.files import read_samples
 from crosscut.adapters.samples.layout import Layout
 from crosscut.cli import inputs, output
 from crosscut.cli.exits import Exit, stop_on_ctrl_c
+from crosscut.output.atomic import attempt_to_write
 from crosscut.output.canvas import new_axes, save_picture
 from crosscut.validation.reads import collect_reads
 
@@ -38,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> Exit:
     as_json = (options.output or "").lower().endswith(".json")
     picture = options.output and not as_json and inputs.picture_format(options.output, "--output")
+    ax = new_axes(offscreen=True) if picture else None  # without matplotlib, fail before the work
     # A drawing does not depend on what the weights mean, but a cut does.
     model = inputs.load_model(options, None if options.cut is True else "ising")
     arguments = inputs.solver_options(options, model)
@@ -63,10 +65,11 @@ def run(options: argparse.Namespace) -> Exit:
         reads = collect_reads(variables, read_samples(options.cut, Layout(variables)), None, None)
         cut = dict(zip(variables, reads.spins[0], strict=True))
 
-    if as_json:
-        drawing.save(options.output)
-    elif picture:
-        save_picture(drawing.plot(cut, ax=new_axes(offscreen=True)), options.output, picture)
+    with attempt_to_write(options.output):
+        if as_json:
+            drawing.save(options.output)
+        elif picture:
+            save_picture(drawing.plot(cut, ax=ax), options.output, picture)
     output.show(output.to_json(record) if options.json else output.table(rows))
     return code
 

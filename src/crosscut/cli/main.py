@@ -43,6 +43,19 @@ class _Version(argparse.Action):
         parser.exit()
 
 
+class _Messages(logging.StreamHandler):  # type: ignore[type-arg]
+    """An error that is logged did not end the command, but it decides the exit code."""
+
+    has_error = False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.has_error |= record.levelno >= logging.ERROR
+        super().emit(record)
+
+    def format(self, record: logging.LogRecord) -> str:
+        return f"crosscut: {record.levelname.lower()}: {printable(record.getMessage())}"
+
+
 def build_parser(chosen: str | None) -> argparse.ArgumentParser:
     """It knows the arguments of the chosen command only."""
     parser = argparse.ArgumentParser(
@@ -59,21 +72,21 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
             module = importlib.import_module(f"crosscut.cli.{name}")
             command.description, _, command.epilog = (module.__doc__ or "").partition("\n\n")
             module.add_arguments(command)
-            command.set_defaults(run=module.run)
+            command.set_defaults(run=module.run, command=name)
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     chosen = next((word for word in words if not word.startswith("-")), None)
-    logger, handler = logging.getLogger("crosscut"), logging.StreamHandler()
-    handler.setFormatter(logging.Formatter("crosscut: warning: %(message)s"))
+    logger, handler = logging.getLogger("crosscut"), _Messages()
     handler.setLevel(logging.WARNING)
     logger.addHandler(handler)
     try:
         options = build_parser(chosen).parse_args(words)
         check_paths(options)
-        return int(options.run(options))
+        code = options.run(options)
+        return int(Exit.BAD_INPUT if handler.has_error else code)
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except (crosscut.CrosscutError, ImportError) as error:

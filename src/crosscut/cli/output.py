@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from crosscut.adapters.files.models import ModelFile
-from crosscut.output.atomic import write_atomically
+from crosscut.output.atomic import attempt_to_write, write_atomically
 from crosscut.output.text import printable
 
 
@@ -70,13 +70,19 @@ def to_json(record: Mapping[str, Any]) -> str:
 def emit(
     options: argparse.Namespace, text: str, record: Mapping[str, Any], saved_text: str | None = None
 ) -> None:
-    """The result on standard output; with --output, in that file too."""
+    """The result on standard output; with --output, in that file too.
+
+    ``saved_text`` is the file's longer text, which is shown if no file gets it.
+    """
     as_json = to_json(record)
     if options.output == "-":
         text = saved_text or text
     elif options.output:
         wants_json = options.json or options.output.lower().endswith(".json")
-        write_atomically(options.output, (as_json if wants_json else saved_text or text) + "\n")
+        with attempt_to_write(options.output) as attempt:
+            write_atomically(options.output, (as_json if wants_json else saved_text or text) + "\n")
+        if attempt.failure:
+            text = saved_text or text
     show(as_json if options.json else text)
 
 

@@ -22,6 +22,7 @@ _INPUTS = {
     "proof": "CERTIFICATE",
 }
 _OUTPUTS = {"output": "--output", "csv": "--csv", "plot": "--plot", "certificate": "--certificate"}
+_JOURNAL = "study", "--output"  # the one output that is appended to
 
 
 def check_paths(options: argparse.Namespace, more_inputs: dict[str, str] | None = None) -> None:
@@ -33,7 +34,7 @@ def check_paths(options: argparse.Namespace, more_inputs: dict[str, str] | None 
     for name, path in _given(options, _OUTPUTS).items():
         if path == "-":
             continue
-        if cause := why_unwritable(path):
+        if cause := why_unwritable(path, in_place=(options.command, name) == _JOURNAL):
             raise CrosscutError(f"cannot write {path}: {cause}")
         if (identity := _identity(path)) is not None and identity in taken:
             what = "the input" if taken[identity] in inputs else "the file of"

@@ -23,13 +23,15 @@ from typing import Any
 
 from crosscut.cli import inputs, output
 from crosscut.cli.exits import Exit
+from crosscut.cli.paths import check_paths
 from crosscut.errors import CrosscutError
+from crosscut.output.atomic import attempt_to_write
 from crosscut.output.canvas import new_axes, save_picture
 from crosscut.physics import Constant, Diluted, Gaussian, PlusMinus, Results, Study
 from crosscut.physics.disorder import Distribution
 from crosscut.physics.lattices import BOUNDARIES, KINDS
 from crosscut.physics.study import MEASUREMENTS
-from crosscut.physics.variants import path_for
+from crosscut.physics.variants import changes_for, path_for
 from crosscut.plotting import plot_scaling
 
 
@@ -102,6 +104,7 @@ def run(options: argparse.Namespace) -> Exit:
         raise CrosscutError("--plot needs --fit")
     if options.plot:
         inputs.picture_format(options.plot, "--plot")
+        new_axes(offscreen=True)  # without matplotlib, fail before the work
     parameter, values = _sweep(options.sweep)
 
     def diluted(distribution: Distribution | None) -> Any:
@@ -124,6 +127,9 @@ def run(options: argparse.Namespace) -> Exit:
         beta=values[0] if parameter == "beta" else options.beta,
         uniform=options.uniform,
     )
+    if parameter:
+        changes_for(study, parameter, values[0])  # refuses a name before it is put into a path
+        _check_swept_paths(options, parameter, values)
     with _client(options.scheduler) as client:
         how = {"workers": options.workers, "executor": client, "progress": sys.stderr.isatty()}
         if parameter:
@@ -156,10 +162,18 @@ def _sweep(words: list[str] | None) -> tuple[str | None, list[float]]:
     return words[0], values
 
 
+def _check_swept_paths(options: argparse.Namespace, parameter: str, values: list[float]) -> None:
+    given = {key: path for key in ("output", "csv", "plot") if (path := getattr(options, key))}
+    for value in values:
+        paths = {key: str(path_for(path, parameter, value)) for key, path in given.items()}
+        check_paths(argparse.Namespace(**vars(options) | paths))
+
+
 def _conclude(results: Results, options: argparse.Namespace, csv: Any, plot: Any) -> dict[str, Any]:
     """Writes the table and the picture, and returns the summary."""
     if csv:
-        results.to_csv(csv)
+        with attempt_to_write(csv):
+            results.to_csv(csv)
     record = _summary(results, options.unproved, options.fit)
     if plot and "fit" in record:
         ax = plot_scaling(
@@ -168,7 +182,8 @@ def _conclude(results: Results, options: argparse.Namespace, csv: Any, plot: Any
             unproved=options.unproved or "raise",
             ax=new_axes((6, 4.2), offscreen=True),
         )
-        save_picture(ax, plot, inputs.picture_format(options.plot, "--plot"))
+        with attempt_to_write(plot):
+            save_picture(ax, plot, inputs.picture_format(options.plot, "--plot"))
     return record
 
 

@@ -17,6 +17,7 @@ from crosscut.adapters.files.layouts import read_embedding
 from crosscut.adapters.samples.files import read_samples
 from crosscut.cli import inputs, output
 from crosscut.cli.exits import Exit, stop_on_ctrl_c
+from crosscut.output.atomic import attempt_to_write
 from crosscut.validation.reads import layout_of
 from crosscut.validation.validate import validate
 
@@ -69,7 +70,8 @@ def run(options: argparse.Namespace) -> Exit:
     ]
     report = replace(report, notes=notes + report.notes)
     if options.output and options.output != "-":
-        report.save(options.output)
+        with attempt_to_write(options.output):
+            report.save(options.output)
     if options.json:
         value, bound = (
             output.in_file_terms(model, e) for e in (report.ground_energy, report.lower_bound)

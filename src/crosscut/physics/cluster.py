@@ -6,18 +6,11 @@ import logging
 import time
 from typing import Any
 
-from crosscut.errors import CrosscutError
-from crosscut.physics.results import Results
+from crosscut.errors import ExecutorLostError
 
 logger = logging.getLogger(__name__)
 
 _SECONDS_BETWEEN_COUNTS = 5  # counting the workers is a call to the scheduler
-
-
-class ExecutorLostError(CrosscutError):
-    """``results`` has the samples that were done."""
-
-    results: Results | None = None
 
 
 class ClusterWatch:

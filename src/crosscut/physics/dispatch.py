@@ -17,8 +17,8 @@ from concurrent.futures import (
     wait,
 )
 
-from crosscut.errors import CrosscutError
-from crosscut.physics.cluster import ClusterWatch, ExecutorLostError
+from crosscut.errors import CrosscutError, ExecutorLostError
+from crosscut.physics.cluster import ClusterWatch
 from crosscut.physics.journal import Row
 
 _SECONDS_BETWEEN_LOOKS = 0.2  # at Ctrl-C and the cluster, while no task ends
@@ -42,8 +42,10 @@ def on_executor(
     def submit(batch: Batch) -> None:
         try:
             flying[executor.submit(work, *batch)] = batch
-        except Exception:
+        except Exception as error:
             watch.check_connection()
+            if type(error) is RuntimeError and "after shutdown" in str(error):
+                raise ExecutorLostError("the executor has been shut down") from None
             raise
 
     try:

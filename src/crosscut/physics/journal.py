@@ -18,6 +18,7 @@ from typing import IO, Any
 from crosscut.adapters.files.limits import MEMORY_PER_BYTE, require_memory
 from crosscut.adapters.files.stored import StoredFormat
 from crosscut.errors import CrosscutError, FormatError
+from crosscut.output.atomic import attempt_to_write
 
 logger = logging.getLogger(__name__)
 
@@ -38,10 +39,14 @@ class Row:
 class Journal:
     def __init__(self, file: IO[bytes], rows: list[Row], version: int) -> None:
         self._file, self.rows, self.version = file, rows, version
+        self._is_whole = True
 
     def append(self, rows: list[Row]) -> None:
-        self._file.write(b"".join(map(_line, rows)))
-        self._file.flush()
+        """After a failure nothing more is written, so that a torn line stays the last."""
+        if self._is_whole:
+            with attempt_to_write(self._file.name) as attempt:
+                _write(self._file, b"".join(map(_line, rows)))
+            self._is_whole = not attempt.failure
 
 
 def read_journal(path: str | os.PathLike[str]) -> tuple[dict[str, Any], list[Row], int]:
@@ -58,7 +63,7 @@ def open_journal(path: str | os.PathLike[str], parameters: dict[str, Any]) -> It
         (json.dumps(FORMAT.header() | {"version": v, "parameters": parameters}) + "\n").encode()
         for v in (FORMAT.version, *FORMAT.older)
     ]
-    with open(path, "a+b") as file:
+    with open(path, "a+b", buffering=0) as file:
         try:
             fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except (BlockingIOError, PermissionError):
@@ -69,7 +74,7 @@ def open_journal(path: str | os.PathLike[str], parameters: dict[str, Any]) -> It
         data, rows, version = _read(file), list[Row](), FORMAT.version
         if any(header.startswith(data) for header in headers):
             file.truncate(0)
-            file.write(headers[0])
+            _write(file, headers[0])
         else:
             stored, rows, version = _parse(data, name)
             for key in {**stored, **parameters}:
@@ -79,12 +84,17 @@ def open_journal(path: str | os.PathLike[str], parameters: dict[str, Any]) -> It
                         f"{parameters.get(key)!r}"
                     )
             file.truncate(data.rindex(b"\n") + 1)
-        file.flush()
         try:
             yield Journal(file, rows, version)
         finally:
-            file.flush()
-            os.fsync(file.fileno())
+            with attempt_to_write(path):
+                os.fsync(file.fileno())
+
+
+def _write(file: IO[bytes], data: bytes) -> None:
+    """Without a buffer, which would fail again when the file is closed."""
+    while data:
+        data = data[file.write(data) :]
 
 
 def _read(file: IO[bytes]) -> bytes:

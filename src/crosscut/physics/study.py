@@ -6,6 +6,7 @@ import dataclasses
 import functools
 import logging
 import math
+import multiprocessing
 import os
 import pickle
 from collections.abc import Iterator, Mapping, Sequence
@@ -18,10 +19,10 @@ import numpy as np
 from crosscut.adapters.counting import checked_beta
 from crosscut.adapters.files.limits import MEMORY_PER_ROW, require_memory
 from crosscut.adapters.options import as_executor, available_cores, seconds, whole_number
-from crosscut.errors import CrosscutError
+from crosscut.errors import CrosscutError, ExecutorLostError
+from crosscut.output.atomic import why_unwritable
 from crosscut.output.progress import StatusLine
 from crosscut.physics import dispatch
-from crosscut.physics.cluster import ClusterWatch, ExecutorLostError
 from crosscut.physics.disorder import Distribution, Gaussian, as_distribution
 from crosscut.physics.journal import FORMAT, KEYS, Row, open_journal
 from crosscut.physics.lattices import Lattice
@@ -130,10 +131,11 @@ class Study:
         studies = {v: dataclasses.replace(self, **changes_for(self, parameter, v)) for v in values}
         if not studies or len(studies) < len(values):
             raise CrosscutError(f"values must be one or more different numbers, not {list(values)}")
-        return {
-            value: study.run(None if path is None else path_for(path, parameter, value), **options)
-            for value, study in studies.items()
-        }
+        paths = {v: None if path is None else path_for(path, parameter, v) for v in values}
+        for own in paths.values():
+            if own and (cause := why_unwritable(own, in_place=True)):
+                raise CrosscutError(f"cannot write {own}: {cause}")
+        return {value: study.run(paths[value], **options) for value, study in studies.items()}
 
     def run(
         self,
@@ -242,14 +244,17 @@ class Study:
         self, batches: Iterator[dispatch.Batch], version: int, workers: int | None, executor: Any
     ) -> Iterator[list[Row]]:
         measure = functools.partial(self._measure, version)
-        ClusterWatch(executor).check_connection()
-        try:
-            pool, count = (None, available_cores()) if executor is None else as_executor(executor)
-        except OSError as error:
-            raise ExecutorLostError(f"the Dask scheduler does not answer: {error}") from None
+        pool, count = (None, available_cores()) if executor is None else as_executor(executor)
         count = count if workers is None else whole_number(workers, "workers", 1)
         if pool is not None:
             return dispatch.on_executor(measure, batches, pool, 2 * count)
+        # The workers of Dask and of `multiprocessing.Pool` are daemons, and can have no children.
+        if count > 1 and multiprocessing.current_process().daemon:
+            if workers is not None:
+                logger.warning(
+                    "A pool's worker cannot start processes; the study runs in it alone."
+                )
+            count = 1
         if count == 1:
             return (measure(*batch) for batch in batches)
         try:
