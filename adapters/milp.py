@@ -41,20 +41,22 @@ class MilpSampler(dimod.Sampler):  # type: ignore[misc]
 
     @property
     def parameters(self) -> dict[str, list[str]]:
-        return {"time_limit": []}
+        return {"time_limit": [], "sort_labels": []}
 
     @property
     def properties(self) -> dict[str, Any]:
         return {}
 
-    def sample(self, bqm: Any, time_limit: Any = None, **unknown: Any) -> Any:
+    def sample(
+        self, bqm: Any, time_limit: Any = None, sort_labels: bool = False, **unknown: Any
+    ) -> Any:
         """One state. ``info`` has ``optimal``, ``lower_bound`` and ``tolerance``."""
         self.remove_unknown_kwargs(**unknown)
         clock = start_clock(time_limit)
         model = model_of_bqm(bqm)
         weights, unit = _cut_weights(model)
         spins, most_cut, proved = _max_cut(model.n, weights, clock)
-        sampleset = sampleset_of(bqm, model, spins[None])
+        sampleset = sampleset_of(bqm, model, spins[None], sort_labels=sort_labels)
         # The cut comes from the spins, so a proof for another objective value does not count.
         sides = [*spins.tolist(), 1]
         cut = math.fsum(w for (u, v), w in weights.items() if sides[u] != sides[v])

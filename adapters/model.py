@@ -162,6 +162,13 @@ def real_numbers(values: Any, name: Callable[[int], str]) -> NDArray[Any]:
     return np.array([_fraction(value, i, name) for i, value in enumerate(items)], object)
 
 
+def unmasked(given: Any, name: str) -> NDArray[Any]:
+    """As an array. `np.asarray` would uncover what a mask hides."""
+    if np.ma.is_masked(array := np.ma.asarray(given)):
+        raise CrosscutError(f"{name} have masked entries; say what they are, with filled()")
+    return np.asarray(array)
+
+
 def _fraction(value: Any, i: int, name: Callable[[int], str]) -> Fraction:
     if isinstance(value, numbers.Rational):
         return Fraction(int(value.numerator), int(value.denominator))
@@ -182,10 +189,11 @@ def _is_sparse(matrix: Any) -> bool:
 
 
 def _matrix_edges(matrix: Any) -> tuple[range, Indices, NDArray[Any]]:
-    """Of a symmetric or triangular adjacency matrix."""
+    """Of a symmetric or triangular adjacency matrix. A masked entry is no edge."""
     if not _is_sparse(matrix):
-        given, matrix = matrix, np.asarray(matrix)
-        is_list = isinstance(given, list | tuple)
+        is_list = isinstance(matrix, list | tuple)
+        given = [_filled(row) for row in matrix] if is_list else _filled(matrix)
+        matrix = np.asarray(given)
         if is_list and matrix.dtype.kind == "f" and abs(matrix).max(initial=0) >= 2**53:
             matrix = np.array(given, object)  # numpy has rounded the integers among the floats
     advice = f"; {edge_lists.ADVICE}" if matrix.shape[1:] in ((2,), (3,)) else ""
@@ -211,10 +219,15 @@ def _matrix_edges(matrix: Any) -> tuple[range, Indices, NDArray[Any]]:
     mirror = columns.astype(np.int64) * size + rows
     order = np.argsort(key)
     at = order[np.minimum(np.searchsorted(key, mirror, sorter=order), len(key) - 1)]
-    if len(bad := np.flatnonzero((key[at] != mirror) | (weights[at] != weights))):
+    mirrored = np.where(key[at] == mirror, weights[at], 0)
+    if len(bad := edge_lists.asymmetries(weights, mirrored, matrix.dtype)):
         i, j = ends[bad[0]].tolist()
         raise CrosscutError(
             f"graph must be a symmetric or triangular matrix, but its entries ({i}, {j}) and "
             f"({j}, {i}) differ{advice}"
         )
     return range(size), ends[upper], weights[upper]
+
+
+def _filled(array: Any) -> Any:
+    return array.filled(0) if hasattr(array, "filled") else array

@@ -29,6 +29,8 @@ def points_of(labels: Sequence[Hashable], pos: Any) -> Floats:
 
 
 def _as_points(rows: list[Any]) -> Floats | None:
+    if any(map(np.ma.is_masked, rows)):
+        return None
     try:
         points = np.array(rows, np.float64) if rows else np.zeros((0, 2))
     except (TypeError, ValueError, OverflowError):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -27,7 +28,7 @@ class BoltzmannSampler(dimod.Sampler):  # type: ignore[misc]
     def parameters(self) -> dict[str, list[str]]:
         """The keywords that `sample` takes."""
         names = ("beta", "num_reads", "seed", "time_limit", "memory_limit", "progress")
-        return {name: [] for name in names}
+        return {name: [] for name in (*names, "sort_labels")}
 
     @property
     def properties(self) -> dict[str, Any]:
@@ -43,12 +44,14 @@ class BoltzmannSampler(dimod.Sampler):  # type: ignore[misc]
         time_limit: Any = None,
         memory_limit: float | str | None = None,
         progress: bool = False,
+        sort_labels: bool = False,
         **unknown: Any,
     ) -> Any:
         """A SampleSet with one row for each read, in the order in which they were drawn.
 
-        ``beta=inf`` is uniform on the ground states. ``info`` has ``beta`` and ``method``. The
-        options and errors are those of `count_ground_states`.
+        ``beta=inf`` is uniform on the ground states. ``info`` has ``method`` and ``beta``, which is
+        then "inf". ``sort_labels`` is as in `CrossingSampler.sample`. The other options and the
+        errors are those of `count_ground_states`.
         """
         self.remove_unknown_kwargs(**unknown)
         run, beta = start_run(time_limit, 1, seed, None, memory_limit), checked_beta(beta)
@@ -57,6 +60,6 @@ class BoltzmannSampler(dimod.Sampler):  # type: ignore[misc]
         check_size(reads, model, num_reads)
         with requesting(run, progress) as request:
             spins, method = draw(model.terms, beta, replace(request, reads=reads))
-        sampleset = sampleset_of(bqm, model, spins, by_energy=False)
-        sampleset.info.update(beta=beta, method=method)
+        sampleset = sampleset_of(bqm, model, spins, sort_labels=sort_labels, by_energy=False)
+        sampleset.info.update(beta=beta if math.isfinite(beta) else str(beta), method=method)
         return sampleset

@@ -10,13 +10,22 @@ import dimod
 import numpy as np
 
 from crosscut.adapters.exact import as_float
-from crosscut.adapters.programs.program import Domain, Limit, Polynomial, Program, Term, exact
+from crosscut.adapters.programs.program import (
+    Domain,
+    Limit,
+    Polynomial,
+    Program,
+    Term,
+    collector_paused,
+    exact,
+)
 from crosscut.adapters.programs.solving import Outcome
 from crosscut.errors import CrosscutError
 
 _LARGEST_BOUND = {"INTEGER": 2**53 - 1, "REAL": 1e30}  # that dimod allows
 
 
+@collector_paused()
 def program_of_cqm(cqm: Any) -> Program:
     """A spin s becomes the bit (1 + s) / 2."""
     if not isinstance(cqm, dimod.ConstrainedQuadraticModel):
@@ -40,7 +49,7 @@ def program_of_cqm(cqm: Any) -> Program:
     return program
 
 
-def sampleset_of_outcome(cqm: Any, outcome: Outcome) -> Any:
+def sampleset_of_outcome(cqm: Any, outcome: Outcome, sort_labels: bool) -> Any:
     """One row or none, with the vectors that dimod's samplers of constrained models give."""
     spins, rows, energies = _spins(cqm), [], []
     if outcome.values is not None and outcome.value is not None:
@@ -49,13 +58,13 @@ def sampleset_of_outcome(cqm: Any, outcome: Outcome) -> Any:
         energies.append(as_float(outcome.value, "the energy"))
     is_small = all(value in (-1, 0, 1) for row in rows for value in row)
     samples = np.array(rows, np.int8 if is_small else float).reshape(len(rows), len(cqm.variables))
-    labels = list(cqm.constraints)
+    labels = list(map(_plain, cqm.constraints))
     return dimod.SampleSet.from_samples(
         (samples, list(cqm.variables)),
         "INTEGER",
         np.array(energies, float),
-        info=outcome.info | {"lower_bound": outcome.bound, "constraint_labels": labels},
-        sort_labels=False,
+        info=outcome.info | {"lower_bound": outcome.finite_bound, "constraint_labels": labels},
+        sort_labels=sort_labels,
         is_satisfied=np.ones((len(rows), len(labels)), bool),
         is_feasible=np.ones(len(rows), bool),
     )
@@ -88,6 +97,13 @@ def cqm_of_program(program: Program) -> Any:
     return cqm
 
 
+def _plain(label: Hashable) -> Hashable:
+    """An equal label without numpy's scalars, which JSON does not take."""
+    if type(label) is tuple:
+        return tuple(map(_plain, label))
+    return label.item() if isinstance(label, np.number | np.bool_) else label
+
+
 def _float(number: Limit) -> float:
     nearest = as_float(number, "a coefficient")
     if isinstance(number, int) and nearest != number:
@@ -100,8 +116,11 @@ def _spins(cqm: Any) -> set[Hashable]:
 
 
 def _terms(expression: Any, spins: set[Hashable], where: str) -> Iterator[Term]:
-    yield expression.offset, ()
+    yield float(expression.offset), ()
     for *labels, bias in (*expression.iter_linear(), *expression.iter_quadratic()):
+        if spins.isdisjoint(labels):
+            yield float(bias), labels
+            continue
         terms: list[Term] = [(exact(bias, where), ())]
         for label in labels:
             times = [(w * (2 if label in spins else 1), (*others, label)) for w, others in terms]

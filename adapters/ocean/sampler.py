@@ -34,7 +34,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
     @property
     def parameters(self) -> dict[str, list[str]]:
         names = ["pos", "drawing", "num_reads", "time_limit", "num_threads", "seed", "progress"]
-        names += ["initial_states", "gap", "certificate", "executor", "memory_limit"]
+        names += ["initial_states", "gap", "certificate", "executor", "memory_limit", "sort_labels"]
         return {name: [] for name in names} | {"method": ["methods"]}
 
     @property
@@ -58,6 +58,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         initial_states: Any = None,
         gap: float | None = None,
         certificate: PathOption = None,
+        sort_labels: bool = False,
         **unknown: Any,
     ) -> Any:
         """The ``num_reads`` lowest distinct states, in order, as a SampleSet.
@@ -83,6 +84,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
                 lowest, and its result is no higher.
             gap: Stop once energy - bound is at most this share of the energy's magnitude.
             certificate: A path. A proof of the lower bound is written there, for `verify`.
+            sort_labels: Put the columns in the order of their labels, not in the model's.
 
         Returns:
             A SampleSet. ``info["optimal"]`` says whether its states are proved lowest, up to
@@ -118,7 +120,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         )
         solved = time.perf_counter_ns()
 
-        sampleset = sampleset_of(bqm, model, answer.spins)
+        sampleset = sampleset_of(bqm, model, answer.spins, sort_labels=sort_labels)
         bound = float_below(answer.lower_bound, "the lower bound")
         sampleset.info.update(
             optimal=answer.optimal,
@@ -145,6 +147,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         progress: ProgressOption = False,
         executor: Any = None,
         memory_limit: float | str | None = None,
+        sort_labels: bool = False,
         **unknown: Any,
     ) -> Any:
         """The best feasible state of a ConstrainedQuadraticModel in bits or spins.
@@ -166,7 +169,8 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
             raise CrosscutError(f"sample_cqm does not take {ignored[0]}")
         _warn_of(unknown)
         run = start_run(time_limit, num_threads, seed, executor, memory_limit)
-        return sampleset_of_outcome(cqm, solve_program(program_of_cqm(cqm), run, method, progress))
+        outcome = solve_program(program_of_cqm(cqm), run, method, progress)
+        return sampleset_of_outcome(cqm, outcome, sort_labels)
 
 
 def _warn_of(unknown: dict[str, Any]) -> None:

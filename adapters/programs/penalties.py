@@ -18,8 +18,9 @@ from crosscut.adapters.exact import exact_energy
 from crosscut.adapters.model import Model, real_numbers
 from crosscut.adapters.programs.objective import Objective, Spins, four_times_in_spins, magnitude
 from crosscut.adapters.programs.presolve import BitProgram, Infeasible
-from crosscut.adapters.programs.program import Polynomial, add, evaluate, of_table, support
+from crosscut.adapters.programs.program import Polynomial, add, evaluate, of_table, support, watched
 from crosscut.adapters.programs.rows import Row, whole_row
+from crosscut.clock import Clock
 from crosscut.errors import CrosscutError
 from crosscut.fixed_point import Terms
 from crosscut.graph import merge_parallel, pairs
@@ -55,13 +56,13 @@ class Penalised:
 class Penalties:
     """Variables from ``count`` on are products and slack."""
 
-    def __init__(self, program: BitProgram, count: int) -> None:
-        self._count = count
-        self._objective = Objective(program)
+    def __init__(self, program: BitProgram, count: int, clock: Clock) -> None:
+        self._count, self._clock = count, clock
+        self._objective = Objective(program, clock)
         self._products: dict[tuple[int, ...], int] = {}
         self._rows: list[Row] = []
         pairwise: Polynomial = {}
-        for constraint in program.constraints:
+        for constraint in watched(program.constraints, clock):
             if len(variables := sorted(support(constraint.terms))) > 2:
                 linear = {self._linear(key): w for key, w in constraint.terms.items()}
                 self._rows.append(whole_row(constraint.with_terms(linear)))
@@ -73,10 +74,10 @@ class Penalties:
                 raise Infeasible
             for key, weight in of_table(variables, table).items():
                 add(pairwise, key, weight)
-        for (x, y), p in self._products.items():  # Rosenberg's penalty for p = x y
+        for (x, y), p in watched(self._products.items(), clock):  # Rosenberg's penalty for p = x y
             for key, weight in (((x, y), 1), ((x, p), -2), ((y, p), -2), ((p,), 3)):
                 add(pairwise, key, weight)
-        self._pairwise = four_times_in_spins(pairwise)
+        self._pairwise = four_times_in_spins(pairwise, clock)
 
     def model(self, decisive: bool) -> Penalised:
         """A ``decisive`` weight exceeds the objective's range, so that the lowest state is
@@ -85,7 +86,7 @@ class Penalties:
         """
         for precision in _ROW_PRECISIONS:
             numbers = itertools.count(self._count + len(self._products))
-            squares = [_square(row, precision, numbers) for row in self._rows]
+            squares = [_square(row, precision, numbers) for row in watched(self._rows, self._clock)]
             load = magnitude(self._pairwise) + sum(square.magnitude for square in squares)
             if rounded := self._objective.rounded(load, decisive):
                 return self._assembled(next(numbers), squares, *rounded)
@@ -120,9 +121,9 @@ class Penalties:
         sparse = Counter(objective)
         sparse.update({key: weight * w for key, w in self._pairwise.items()})
         offset = sparse.pop((), 0)
-        ends = [pairs([(key[0], key[-1]) for key in sparse])]
+        ends = [pairs([(key[0], key[-1]) for key in watched(sparse, self._clock)])]
         weights = [np.array(list(sparse.values()), np.int64)]
-        for square in squares:
+        for square in watched(squares, self._clock):
             spins, a = np.array(list(square.weights.items()), np.int64).reshape(-1, 2).T
             i, j = np.triu_indices(len(a))
             ends.append(pairs(np.column_stack([spins[i], spins[j]])))

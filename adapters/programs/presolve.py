@@ -26,7 +26,9 @@ from crosscut.adapters.programs.program import (
     of_table,
     substituted,
     support,
+    watched,
 )
+from crosscut.clock import Clock
 from crosscut.errors import CrosscutError
 
 _MOST_ENUMERATED = 8  # bits of a constraint that is tried in every state, to see if it can fail
@@ -60,9 +62,9 @@ class _Dependent(NamedTuple):
     rule: _Rule
 
 
-def presolve(program: Program) -> BitProgram:
+def presolve(program: Program, clock: Clock) -> BitProgram:
     keys = set(program.objective).union(*(row.terms for row in program.constraints))
-    domains = _tightened(program, set().union(*keys))
+    domains = _tightened(program, {v for key in watched(keys, clock) for v in key}, clock)
     fixed: dict[int, Polynomial] = {
         v: {(): exact(domain.lower, "a bound")}
         for v, domain in enumerate(domains)
@@ -74,18 +76,18 @@ def presolve(program: Program) -> BitProgram:
         for v, d in enumerate(domains)
     ]
     constants = {v: value for v, value in fixed.items() if not is_bit[v]}
-    in_products = {v for key in keys if len(key) == 2 for v in key}
+    in_products = {v for key in watched(keys, clock) if len(key) == 2 for v in key}
     rows = program.constraints
     if constants:
-        rows = [row.with_terms(substituted(row.terms, constants)) for row in rows]
+        rows = [row.with_terms(substituted(row.terms, constants)) for row in watched(rows, clock)]
 
     sign = -1 if program.maximise else 1
     common = math.lcm(*{weight.denominator for weight in program.objective.values()})
     objective: Polynomial = {
         key: sign * weight.numerator * (common // weight.denominator)
-        for key, weight in program.objective.items()
+        for key, weight in watched(program.objective.items(), clock)
     }
-    search = _Search(rows, domains, is_bit, objective)
+    search = _Search(rows, domains, is_bit, objective, clock)
     dependents = search.dependents(in_products | set(fixed))
 
     def of_parents(parents: Sequence[int], table: Sequence[int]) -> Polynomial:
@@ -94,15 +96,16 @@ def presolve(program: Program) -> BitProgram:
 
     while True:
         replacements = fixed | {
-            v: of_parents(parents, rule.best) for v, (parents, _, rule) in dependents.items()
+            v: of_parents(parents, rule.best)
+            for v, (parents, _, rule) in watched(dependents.items(), clock)
         }
         own = {r for dependent in dependents.values() for r in dependent.rows}
         rest = {
             r: row.with_terms(substituted(row.terms, replacements))
-            for r, row in enumerate(rows)
+            for r, row in watched(enumerate(rows), clock)
             if r not in own
         }
-        rest = {r: row for r, row in rest.items() if not _always_holds(row)}
+        rest = {r: row for r, row in watched(rest.items(), clock) if not _always_holds(row)}
         # A value that is merely the best one may not be so under a further constraint.
         held = {v for r in rest for v in search.supports[r] if v in dependents}
         if not (doubtful := {v for v in held if not dependents[v].rule.is_forced}):
@@ -116,30 +119,30 @@ def presolve(program: Program) -> BitProgram:
                 "or the cut of two"
             )
     constraints = list(rest.values())
-    for parents, own_rows, rule in dependents.values():
+    for parents, own_rows, rule in watched(dependents.values(), clock):
         if any(rule.forbidden):
             terms = of_parents(parents, rule.forbidden)
             constraints.append(Constraint(rows[own_rows[0]].name, terms, -math.inf, 0))
-    objective = substituted(objective, replacements)
+    objective = substituted(objective, replacements, clock)
     more = math.lcm(*{weight.denominator for weight in objective.values()})
-    objective = {key: int(weight * more) for key, weight in objective.items()}
+    objective = {key: int(weight * more) for key, weight in watched(objective.items(), clock)}
     return BitProgram(objective, Fraction(1, common * more), constraints, replacements)
 
 
-def _tightened(program: Program, used: set[int]) -> list[Domain]:
+def _tightened(program: Program, used: set[int], clock: Clock) -> list[Domain]:
     """Integers get whole bounds, and those that constraints on them alone imply.
 
     A variable that occurs nowhere is fixed.
     """
     bounds: list[tuple[Limit, Limit]] = [(d.lower, d.upper) for d in program.domains]
-    for row in program.constraints:
+    for row in watched(program.constraints, clock):
         if len(row.terms) == 1:
             ((key, weight),) = row.terms.items()
             if len(key) == 1 and program.domains[v := key[0]].is_integer:
                 lower, upper = _solved(weight, row.lower - row.leeway, row.upper + row.leeway)
                 bounds[v] = max(bounds[v][0], lower), min(bounds[v][1], upper)
     domains = []
-    for v, (domain, limits) in enumerate(zip(program.domains, bounds, strict=True)):
+    for v, (domain, limits) in watched(enumerate(zip(program.domains, bounds, strict=True)), clock):
         lower, upper = _whole(*limits) if domain.is_integer else (domain.lower, domain.upper)
         if lower > upper:
             raise Infeasible
@@ -166,13 +169,18 @@ class _Search:
     """Any choice of parents is sound. The order of choice makes the graph the user's own."""
 
     def __init__(
-        self, rows: list[Constraint], domains: list[Domain], is_bit: list[bool], cost: Polynomial
+        self,
+        rows: list[Constraint],
+        domains: list[Domain],
+        is_bit: list[bool],
+        cost: Polynomial,
+        clock: Clock,
     ) -> None:
-        self._rows, self._domains, self._is_bit = rows, domains, is_bit
+        self._rows, self._domains, self._is_bit, self._clock = rows, domains, is_bit, clock
         self._wish = [(c > 0) - (c < 0) for c in (cost.get((v,), 0) for v in range(len(domains)))]
-        self.supports: list[frozenset[int]] = [frozenset().union(*row.terms) for row in rows]
+        self.supports = [frozenset[int]().union(*row.terms) for row in watched(rows, clock)]
         self._short_rows: list[list[int]] = [[] for _ in domains]
-        for r, variables in enumerate(self.supports):
+        for r, variables in watched(enumerate(self.supports), clock):
             for v in variables if len(variables) <= 3 else ():
                 self._short_rows[v].append(r)
         self._found: dict[int, _Dependent] = {}
@@ -182,7 +190,7 @@ class _Search:
         def urgency(v: int) -> tuple[bool, bool, int]:
             return self._is_bit[v], not self._wish[v], len(self._short_rows[v])
 
-        for v in sorted(range(len(self._domains)), key=urgency):
+        for v in watched(sorted(range(len(self._domains)), key=urgency), self._clock):
             if v not in excluded and v not in self._parents and (found := self._dependent(v)):
                 self._found[v] = found
                 self._parents.update(found.parents)

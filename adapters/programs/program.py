@@ -8,20 +8,21 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from itertools import chain, islice
+from typing import Any, TypeVar
 
 from crosscut.adapters.model import real_numbers
+from crosscut.adapters.programs.leeway import leeway_of, snapped
+from crosscut.clock import Clock, OutOfTime
 from crosscut.errors import CrosscutError
 
 Exact = int | Fraction
 Limit = int | Fraction | float  # a float is infinite
 Polynomial = dict[tuple[int, ...], Exact]  # sorted numbers of at most two variables: a coefficient
 Term = tuple[Any, Sequence[Hashable]]  # a coefficient, and the labels of at most two variables
+_Item = TypeVar("_Item")
 
-# 0.1 + 0.2 exceeds 0.3 in floats, and files keep twelve digits. So a constraint with fractions may
-# miss by this share of its numbers' magnitudes, though by no more than MILP solvers allow.
-NOISE = Fraction(1, 10**11)
-_MOST_LEEWAY = Fraction(1, 10**6)
+_BATCH = 2**12  # terms or rows between two looks at the clock: a tenth of a second at most
 
 
 @dataclass
@@ -31,6 +32,11 @@ class Domain:
     lower: float = 0
     upper: float = math.inf
     is_integer: bool = False
+
+    def snapped(self) -> Domain:
+        """With whole numbers for the bounds that are a hair off them."""
+        whole = self.is_integer
+        return Domain(snapped(self.lower, whole), snapped(self.upper, whole), whole)
 
     def refusal(self, label: Hashable) -> str:
         kind = "an integer" if self.is_integer else "continuous"
@@ -66,6 +72,7 @@ class Program:
     domains: list[Domain] = field(default_factory=list)
     objective: Polynomial = field(default_factory=dict)
     constraints: list[Constraint] = field(default_factory=list)
+    _fractions: dict[int, Exact] = field(default_factory=dict)  # of variables fixed at a fraction
 
     @property
     def labels(self) -> list[Hashable]:
@@ -77,7 +84,9 @@ class Program:
         if not (domain.lower < math.inf and domain.upper > -math.inf):
             raise CrosscutError(domain.refusal(label))
         self.numbers[label] = len(self.domains)
-        self.domains.append(domain)
+        self.domains.append(domain := domain.snapped())
+        if domain.lower == domain.upper and domain.lower % 1:
+            self._fractions[self.numbers[label]] = exact(domain.lower, "a bound")
 
     def set_objective(self, terms: Iterable[Term]) -> None:
         self.objective = self._polynomial(terms, "the objective")
@@ -87,11 +96,9 @@ class Program:
         polynomial = self._polynomial(terms, where)
         lower = lower if lower == -math.inf else exact(lower, where)
         upper = upper if upper == math.inf else exact(upper, where)
-        row = Constraint(name, polynomial, lower, upper)
-        if Fraction in map(type, numbers := [*polynomial.values(), lower, upper]):
-            size = sum(abs(Fraction(x)) for x in numbers if not isinstance(x, float))
-            row.leeway = min(NOISE * size, _MOST_LEEWAY)
-        self.constraints.append(row)
+        limits = [limit for limit in (lower, upper) if not isinstance(limit, float)]
+        leeway = leeway_of(polynomial, limits, self._fractions)
+        self.constraints.append(Constraint(name, polynomial, lower, upper, leeway))
 
     def allows(self, values: Sequence[Exact]) -> bool:
         return all(
@@ -124,6 +131,19 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def watched(items: Iterable[_Item], clock: Clock | None) -> Iterable[_Item]:
+    """It raises `OutOfTime`, though not in the first batch: a small program always gets a try."""
+
+    def batches(rest: Iterator[_Item], clock: Clock) -> Iterator[list[_Item]]:
+        yield list(islice(rest, _BATCH))
+        while batch := list(islice(rest, _BATCH)):
+            if clock.expired():
+                raise OutOfTime
+            yield batch
+
+    return items if clock is None else chain.from_iterable(batches(iter(items), clock))
 
 
 def exact(number: Any, where: str) -> Exact:
@@ -160,10 +180,12 @@ def support(polynomial: Polynomial) -> set[int]:
     return set().union(*polynomial)
 
 
-def substituted(polynomial: Polynomial, replacements: Mapping[int, Polynomial]) -> Polynomial:
+def substituted(
+    polynomial: Polynomial, replacements: Mapping[int, Polynomial], clock: Clock | None = None
+) -> Polynomial:
     """With x for x * x, so the variables that remain in a square must be binary."""
     result: Polynomial = {}
-    for key, weight in polynomial.items():
+    for key, weight in watched(polynomial.items(), clock):
         if len(key) == 1 and key[0] in replacements:
             for factors, share in replacements[key[0]].items():
                 add(result, factors, weight * share)

@@ -74,8 +74,7 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
         """Sets the variables' values and the constraints' slacks, or None without a solution."""
         started = pulp.apis.core.clocks() if _HAS_STATS else None
         threads, seed, method, executor, memory = map(self.optionsDict.get, _SAMPLER_OPTIONS)
-        variables = lp.exported_variables() if _HAS_STATS else lp.variables()
-        constraints = lp.constraints()
+        variables, constraints = lp.variables(), lp.constraints()
         self.info = {}
         try:
             run = start_run(self.timeLimit, threads, seed, executor, memory)
@@ -87,7 +86,7 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
             outcome = solve_program(program, run, method, bool(self.msg))
         except CrosscutError as error:
             raise RefusedProblem(str(error)) from None
-        self.info = outcome.info | {"bound": outcome.bound}
+        self.info = outcome.info | {"bound": outcome.finite_bound}
 
         values = outcome.values
         for v, variable in enumerate(variables):
@@ -107,7 +106,7 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
             proved.get(outcome.status, kinds.TimeLimit),
             outcome.values is not None,
             start=started,
-            best_bound=outcome.bound if math.isfinite(outcome.bound) else None,
+            best_bound=outcome.finite_bound,
         )
 
 

@@ -8,8 +8,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
+from crosscut.adapters.programs.leeway import NOISE
 from crosscut.adapters.programs.presolve import Infeasible
-from crosscut.adapters.programs.program import NOISE, Constraint, Exact
+from crosscut.adapters.programs.program import Constraint, Exact
 
 _MOST_PARTS = 2**20  # into which a common unit cuts the smallest number
 _MOST_UNITS = 2**44  # in the largest number; a float's last digits mean nothing

@@ -14,6 +14,7 @@ from crosscut.adapters.programs.presolve import Infeasible, presolve
 from crosscut.adapters.programs.program import Exact, Program, collector_paused, evaluate
 from crosscut.adapters.solving import Answer, solve_model
 from crosscut.adapters.watching import ProgressOption
+from crosscut.clock import OutOfTime
 from crosscut.solver.run import Run
 
 _MOST_ROUNDS = 100  # of solves, each of which cuts off a state that a rounded row let pass
@@ -35,6 +36,11 @@ class Outcome:
     )
 
     @property
+    def finite_bound(self) -> float | None:
+        """For ``info``, as JSON has no infinity."""
+        return self.bound if math.isfinite(self.bound) else None
+
+    @property
     def info(self) -> dict[str, Any]:
         proof = {"status": self.status, "optimal": self.status == "optimal"}
         return {**proof, "tolerance": self.tolerance, **self.statistics}
@@ -48,14 +54,27 @@ def solve_program(
         return _solve(program, run, method, progress)
     except Infeasible:
         return Outcome("infeasible", -math.inf if program.maximise else math.inf)
+    except OutOfTime:
+        return Outcome("unknown", _termwise_bound(program))
+
+
+def _termwise_bound(program: Program) -> float:
+    """It needs no presolve. Its terms are rounded outward to integers, which add up fast."""
+    sign = -1 if program.maximise else 1
+    wide = {v for v, domain in enumerate(program.domains) if domain.lower < 0 or domain.upper > 1}
+    if wide and not all(map(wide.isdisjoint, program.objective)):
+        return -sign * math.inf
+    floors = ((key, sign * w.numerator // w.denominator) for key, w in program.objective.items())
+    least = sum(floor for key, floor in floors if floor < 0 or not key)
+    return sign * float_below(Fraction(least), "the bound") + 0.0
 
 
 def _solve(program: Program, run: Run, method: Any, progress: ProgressOption) -> Outcome:
     """Every round solves a relaxation, so its optimum is the program's if it is feasible."""
     sign, n = -1 if program.maximise else 1, len(program.domains)
     with collector_paused():
-        reduced = presolve(program)
-        penalties = Penalties(reduced, n)
+        reduced = presolve(program, run.clock)
+        penalties = Penalties(reduced, n, run.clock)
     # Until it is proved, a penalised model's bound can be far below the objective's least terms.
     least = sum(weight for key, weight in reduced.objective.items() if weight < 0 or not key)
     bounds = [Fraction(least * reduced.unit)]
@@ -66,9 +85,13 @@ def _solve(program: Program, run: Run, method: Any, progress: ProgressOption) ->
             penalised.model, run, method=method, progress=progress, shown=lambda e: scale * e
         )
 
-    decisive = False
+    decisive, unknown = False, None
     for _ in range(_MOST_ROUNDS):
-        penalised = penalties.model(decisive)
+        try:
+            with collector_paused():
+                penalised = penalties.model(decisive)
+        except OutOfTime:
+            return unknown or Outcome("unknown", sign * float_below(bounds[0], "the bound") + 0.0)
         answer = solve(penalised)
         if answer.lower_bound > penalised.ceiling:
             raise Infeasible
@@ -85,8 +108,9 @@ def _solve(program: Program, run: Run, method: Any, progress: ProgressOption) ->
             value = evaluate(program.objective, values)
             status: Status = "optimal" if sign * value - max(bounds) <= tolerance else "feasible"
             return Outcome(status, bound, values, value, margin, answer.statistics)
+        unknown = Outcome("unknown", bound, None, None, margin, answer.statistics)
         if not answer.optimal or run.clock.expired():
-            return Outcome("unknown", bound, None, None, margin, answer.statistics)
+            return unknown
         # A state that pays a penalty shows the weight too small, and else a row too coarse.
         if penalised.charges(bits):
             decisive = True

@@ -48,7 +48,8 @@ def from_bit_strings(outcomes: Sequence[Any], layout: Layout) -> Samples:
     if layout.bit_order is None:
         raise CrosscutError(
             "bit strings need their order, --bit-order or bit_order=: 'qiskit' if the first "
-            "variable is the rightmost bit, or 'plain' if it is the leftmost"
+            "variable is the rightmost bit, or 'plain' if it is the leftmost; with '-z' at the end "
+            "if the bit 0 stands for 1 or the spin +1"
         )
     bits = np.frombuffer(text.encode(), np.int8) - ord("0")
     return layout.of_unnamed(bits.reshape(len(outcomes), width))

@@ -15,7 +15,7 @@ from crosscut.adapters.files.labels import LabelMatcher
 from crosscut.errors import CrosscutError
 from crosscut.graph import Floats
 
-BIT_ORDERS = ("qiskit", "qiskit-z", "plain")
+BIT_ORDERS = ("qiskit", "qiskit-z", "plain", "plain-z")
 UNUSED = 3  # what D-Wave's solvers give a qubit that the problem does not have
 VECTORS = ("energy", "num_occurrences", "chain_break_fraction")
 _MOST_NAMED = 8
@@ -72,11 +72,12 @@ class Layout:
     def of_unnamed(self, values: NDArray[Any]) -> Samples:
         """Rows with a value for each variable, or for each qubit of a whole processor."""
         if values.ndim == 2 and values.shape[1] == len(self.unnamed):
-            if self.bit_order in (None, "plain"):
-                return Samples(values, self.unnamed)
-            if self.bit_order == "qiskit-z" and np.isin(values, (0, 1)).all():
+            order = self.bit_order or "plain"
+            if order.endswith("-z") and np.isin(values, (0, 1)).all():
                 values = values == 0
-            return Samples(values, self.unnamed[::-1])
+            return Samples(
+                values, self.unnamed if order.startswith("plain") else self.unnamed[::-1]
+            )
         if values.ndim == 2 and self._numbered and _has_unused_qubits(values):
             return Samples(values, range(values.shape[1]))
         raise CrosscutError(

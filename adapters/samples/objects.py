@@ -18,7 +18,7 @@ from crosscut.errors import CrosscutError
 
 def as_samples(given: Any, layout: Layout) -> Samples:
     try:
-        return given if isinstance(given, Samples) else _converted(given, layout)
+        return given if isinstance(given, Samples) else _converted(_unmasked(given), layout)
     except CrosscutError:
         raise
     except DAMAGE as error:
@@ -56,7 +56,7 @@ def _converted(given: Any, layout: Layout) -> Samples:
         return from_columns(Columns(names, [given[name] for name in names]), layout)
 
     if isinstance(given, Iterator) or (isinstance(given, np.ndarray) and given.dtype.kind == "U"):
-        given = list(given)
+        given = _unmasked(list(given))
     if _is_row_of_sampleset(given):
         given = [given]
     if isinstance(given, list | tuple) and given:
@@ -70,6 +70,25 @@ def _converted(given: Any, layout: Layout) -> Samples:
     if layout.bit_order and not isinstance(given, tuple):
         return layout.of_unnamed(values)
     return Samples(values, list(labels))
+
+
+def _unmasked(given: Any) -> Any:
+    """With a word for each masked entry, which is then refused wherever a number is needed."""
+    if isinstance(given, np.ma.MaskedArray):
+        if given.dtype.names:
+            return {name: _unmasked(given[name]) for name in given.dtype.names}
+        if not np.ma.is_masked(given):
+            return given.data
+        return np.where(given.mask, "masked", given.data.astype(object))[()]
+    if type(given) in (list, tuple, dict):
+        items = given.values() if type(given) is dict else given
+        holders = (list, tuple, dict, np.ma.MaskedArray)
+        if any(issubclass(kind, holders) for kind in set(map(type, items))):
+            items = map(_unmasked, items)
+            return (
+                dict(zip(given, items, strict=True)) if type(given) is dict else type(given)(items)
+            )
+    return given
 
 
 def _is_row_of_sampleset(given: Any) -> bool:

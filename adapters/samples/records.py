@@ -46,7 +46,7 @@ def from_record(record: Any, layout: Layout) -> Samples:
 def _sampleset(record: Record, layout: Layout) -> Samples:
     """dimod's `to_serializable`, whatever the subclass: OpenJij's calls itself "Response"."""
     labels, count = labels_of(record["variable_labels"]), record["num_rows"]
-    data: NDArray[Any] = np.array(record["sample_data"]["data"], np.float64)
+    data = _array(record["sample_data"])
     if len(data) != count:
         raise ValueError(f"num_rows is {count}, but there are {len(data)} samples")
     if record.get("sample_packed", True):  # 32 variables to a word, lowest bit first
@@ -57,7 +57,7 @@ def _sampleset(record: Record, layout: Layout) -> Samples:
         words = data.reshape(count, -(-len(labels) // 32)).astype("<u4")
         data = np.unpackbits(words.view(np.uint8), axis=1, bitorder="little")[:, : len(labels)]
     vectors = {
-        key: np.array(record["vectors"][key]["data"], np.float64).reshape(count)
+        key: _array(record["vectors"][key]).reshape(count)
         for key in VECTORS
         if key != "chain_break_fraction" or key in record["vectors"]
     }
@@ -65,6 +65,14 @@ def _sampleset(record: Record, layout: Layout) -> Samples:
     return Samples(
         data.reshape(count, len(labels)), labels, vectors, dict(record.get("info") or {})
     )
+
+
+def _array(record: Record) -> NDArray[Any]:
+    """As dimod serialises one: in nested lists, or with ``use_bytes`` as its memory."""
+    data = record["data"]
+    if record.get("use_bytes"):
+        data = np.frombuffer(data, record["data_type"]).reshape(record["shape"])
+    return np.array(data, np.float64)
 
 
 def _leap_problem(record: Record, layout: Layout) -> Samples:

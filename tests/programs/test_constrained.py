@@ -8,6 +8,7 @@ import highspy
 import pytest
 
 import crosscut
+from crosscut.adapters.programs import program, solving
 from crosscut.cli import main
 from support import programs
 
@@ -156,3 +157,38 @@ def test_the_settings_apply_to_a_program(solve, tmp_path):
 def test_refused_files(text, cause):
     with pytest.raises(crosscut.FormatError, match=cause):
         crosscut.read_cqm(io.StringIO(text))
+
+
+def test_a_time_out_at_any_step_before_the_search_leaves_a_true_bound(monkeypatch):
+    class Countdown:
+        def __init__(self, looks):
+            self.looks = looks
+
+        def expired(self):
+            self.looks -= 1
+            return self.looks < 0
+
+    monkeypatch.setattr(program, "_BATCH", 2)
+    presolve, penalties = solving.presolve, solving.Penalties
+    monkeypatch.setattr(solving, "presolve", lambda given, _: presolve(given, clock))
+    monkeypatch.setattr(solving, "Penalties", lambda bits, n, _: penalties(bits, n, clock))
+    cqm = crosscut.read_cqm(io.StringIO(LP.replace("3 a + 4 b", "3.5 a + 4.25 b")))
+    lowest = feasible_energies(cqm)[0]
+    for looks in itertools.count():
+        clock = Countdown(looks)
+        found = crosscut.CrossingSampler().sample_cqm(cqm, num_threads=1)
+        assert -17 <= found.info["lower_bound"] <= lowest
+        if clock.looks >= 0:
+            break
+        assert (found.info["status"], len(found)) == ("unknown", 0)
+    assert looks > 10
+    assert (found.info["status"], found.first.energy) == ("optimal", lowest)
+
+
+@pytest.mark.parametrize(("upper", "bound"), [(1, 11), (7, None)])
+def test_a_maximum_out_of_time_in_presolve(upper, bound, solve, tmp_path, monkeypatch):
+    monkeypatch.setattr(program, "_BATCH", 1)
+    text = "Maximize\n 2.5 a - b + 3 z + 5\nSubject To\n z - a <= 0\n z - b <= 0\n"
+    (path := tmp_path / "m.lp").write_text(text + f"Bounds\n z <= {upper}\nBinaries\n a b\nEnd")
+    code, result = solve(path, "--time-limit", "0")
+    assert (code, result["status"], result["bound"]) == (3, "unknown", bound)

@@ -136,3 +136,15 @@ def test_no_objective_and_no_relaxation():
     assert sum(v.value() for v in x) == 2
     with pytest.raises(crosscut.CrosscutError, match="relaxation"):
         problem.solve(crosscut.PulpSolver(mip=False))
+
+
+def test_a_variable_with_a_zero_coefficient_gets_a_value():
+    problem, (a, b, c) = bits(3)
+    objective = 1 * a
+    objective.addterm(b, 0)
+    problem += objective
+    problem += pulp.lpDot([1, 0], [a, c]) <= 1
+    assert verdict(problem, crosscut.PulpSolver()) == OPTIMAL
+    assert b.name in [v.name for v in problem.variables()]
+    assert all(v.value() in (0, 1) for v in problem.variables())
+    assert problem.objective.value() == 1

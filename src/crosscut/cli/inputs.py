@@ -73,7 +73,7 @@ def add_bit_order(parser: argparse.ArgumentParser) -> None:
         "--bit-order",
         choices=BIT_ORDERS,
         help="in a bit string the first variable is on the right (qiskit) or left (plain); "
-        "qiskit-z also reads 0 as the spin +1",
+        "qiskit-z and plain-z also read 0 as 1, or the spin +1",
     )
 
 

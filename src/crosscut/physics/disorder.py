@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from crosscut.adapters.model import unmasked
 from crosscut.errors import CrosscutError
 from crosscut.graph import Floats
 
@@ -81,7 +82,7 @@ def as_distribution(distribution: Distribution | float) -> Distribution:
 
 
 def draw(distribution: Distribution | float, rng: np.random.Generator, count: int) -> Floats:
-    values = np.asarray(as_distribution(distribution)(rng, count), np.float64)
+    values = unmasked(as_distribution(distribution)(rng, count), "the values").astype(np.float64)
     if values.shape != (count,):
         raise CrosscutError(
             f"{distribution!r} was asked for {count} values, but gave the shape {values.shape}"

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crosscut.adapters.model import unmasked
 from crosscut.adapters.options import whole_number
 from crosscut.errors import CrosscutError
 from crosscut.graph import Indices, Mask, Signs, components, pairs, where
@@ -49,7 +50,7 @@ def frustrated_plaquettes(sample: Sample) -> Mask:
 
 def overlap(a: State | Signs, b: State | Signs) -> float:
     """The mean product of two states' spins."""
-    first, second = (s.spins if isinstance(s, State) else np.asarray(s) for s in (a, b))
+    first, second = (s.spins if isinstance(s, State) else unmasked(s, "the spins") for s in (a, b))
     if first.shape != second.shape:
         raise CrosscutError(f"the states have {first.size} and {second.size} spins")
     return float(np.mean(first * second))

@@ -13,7 +13,7 @@ import numpy as np
 
 from crosscut.adapters import counting
 from crosscut.adapters.exact import check_spread
-from crosscut.adapters.model import real_numbers
+from crosscut.adapters.model import real_numbers, unmasked
 from crosscut.adapters.options import generator, seconds, start_run
 from crosscut.counting.ensemble import Request
 from crosscut.errors import CrosscutError
@@ -195,7 +195,7 @@ class Sample:
 
 
 def _values(given: Any, count: int, name: str) -> Floats:
-    values = np.asarray(given, np.float64)
+    values = unmasked(given, f"the {name}s").astype(np.float64)
     if values.shape not in ((), (count,)):
         raise CrosscutError(
             f"the lattice needs {count} {name}s, but they have the shape {values.shape}"

@@ -53,8 +53,8 @@ def validate(
         embedding: Each variable's chain of qubits, if the samples are physical.
         time_per_read: Seconds or a timedelta. The default comes from the SampleSet's ``info``.
         pos: An (x, y) for each variable, for the map of the wrong clusters.
-        bit_order: For bit strings: "qiskit" if the first variable is the rightmost bit, "qiskit-z"
-            if also the bit 0 is the spin +1, and "plain" if it is the leftmost.
+        bit_order: For bit strings: "qiskit" if the first variable is the rightmost bit, or "plain"
+            if it is the leftmost. In "qiskit-z" and "plain-z" the bit 0 is 1, or the spin +1.
         name: What the report calls the model.
         sampler: What it calls the sampler. The default comes from the samples' ``info``.
         fairness: Also count the ground states, test whether the optimal reads are uniform on them,
