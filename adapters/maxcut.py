@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 from crosscut.adapters.exact import as_float, exact_sum, float_above
 from crosscut.adapters.interrupts import result_on_interrupt
+from crosscut.adapters.log import LogOption, logged
 from crosscut.adapters.model import model_of_graph
 from crosscut.adapters.options import PathOption, start_run
 from crosscut.adapters.solving import solve_model
@@ -44,6 +45,8 @@ def max_cut(
     memory_limit: float | str | None = None,
     gap: float | None = None,
     certificate: PathOption = None,
+    disable: Iterable[str] = (),
+    log: LogOption = None,
 ) -> MaxCut:
     """A maximum cut of a graph.
 
@@ -58,22 +61,23 @@ def max_cut(
     >>> max_cut(nx.petersen_graph())
     MaxCut(value=12, upper_bound=12, optimal=True)
     """
-    run = start_run(time_limit, num_threads, seed, executor, memory_limit)
+    run = start_run(time_limit, num_threads, seed, executor, memory_limit, disable)
     model = model_of_graph(graph, weight)
     ends, weights = model.terms.ends, model.terms.quadratic
     total = exact_sum(weights)
-    answer = solve_model(
-        model,
-        run,
-        method=method,
-        pos=pos,
-        drawing=drawing,
-        ties=ties_of(model, cut, uncut),
-        progress=progress,
-        gap=gap,
-        certificate=certificate,
-        shown=lambda energy: (total - energy) / 2,
-    )
+    with logged(run, log) as run:
+        answer = solve_model(
+            model,
+            run,
+            method=method,
+            pos=pos,
+            drawing=drawing,
+            ties=ties_of(model, cut, uncut),
+            progress=progress,
+            gap=gap,
+            certificate=certificate,
+            shown=lambda energy: (total - energy) / 2,
+        )
     spins = answer.spins[0]
     value = exact_sum(weights[spins[ends[:, 0]] != spins[ends[:, 1]]])
     bound = (total - answer.lower_bound) / 2

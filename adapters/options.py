@@ -6,10 +6,11 @@ import math
 import numbers
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
@@ -19,6 +20,7 @@ from crosscut._kernels import Clock
 from crosscut.errors import CrosscutError
 from crosscut.output.atomic import why_unwritable
 from crosscut.solver.ground_state import METHODS, Method
+from crosscut.solver.registry import with_parts
 from crosscut.solver.run import DEFAULT_MEMORY, Run
 
 PathOption = str | os.PathLike[str] | None
@@ -30,14 +32,26 @@ _outer_clock: ContextVar[Clock | None] = ContextVar("outer_clock", default=None)
 
 
 def start_run(
-    time_limit: Any, num_threads: Any, seed: Any, executor: Any = None, memory_limit: Any = None
+    time_limit: Any,
+    num_threads: Any,
+    seed: Any,
+    executor: Any = None,
+    memory_limit: Any = None,
+    disable: Any = None,
 ) -> Run:
     clock, rng, memory = start_clock(time_limit), generator(seed), memory_bytes(memory_limit)
+    run = Run(clock, rng, memory=memory, disabled=_disabled(disable))
     if executor is None:
-        return Run(clock, rng, _threads(num_threads), memory=memory)
+        return replace(run, threads=_threads(num_threads))
     pool, workers = as_executor(executor)
     threads = workers if num_threads is None else _threads(num_threads)
-    return Run(clock, rng, threads, executor=pool, memory=memory)
+    return replace(run, threads=threads, executor=pool)
+
+
+def _disabled(names: Any) -> frozenset[str]:
+    if not isinstance(names, Iterable | None):
+        raise TypeError(f"disable must be a list of the names of methods, not {names!r}")
+    return with_parts([names] if isinstance(names, str) else () if names is None else names)
 
 
 def as_executor(executor: Any) -> tuple[Executor, int]:
@@ -116,9 +130,11 @@ def whole_number(value: Any, name: str, least: int) -> int:
     return int(value)
 
 
-def checked_method(method: Any) -> Method:
+def checked_method(method: Any, run: Run) -> Method:
     for known in METHODS:
         if isinstance(method, str) and method == known:
+            if not run.allows(known):
+                raise CrosscutError(f"method={known!r} is the one that disable switches off")
             return known
     raise CrosscutError(f"unknown method {method!r}; choose one of {', '.join(map(repr, METHODS))}")
 

@@ -62,7 +62,7 @@ def solve_model(
     shown: Shown = lambda energy: energy,
 ) -> Answer:
     """``shown`` turns an energy into the figure that progress, gap and certificate are about."""
-    method, gap = checked_method(method), checked_gap(gap)
+    method, gap = checked_method(method, run), checked_gap(gap)
     if certificate is not None:
         check_certificate(certificate)
     fixed = to_fixed_point(model.terms, count, ties)
@@ -73,6 +73,9 @@ def solve_model(
     unwritten = None
     with closing(Watcher(fixed, run.tally, shown, progress, gap)) as watcher:
         own = replace(run, report=watcher.report) if progress or gap else run
+        if run.log:
+            run.log.note(_described(model, fixed, run))
+            own = replace(own, listener=run.log.listener(watcher.describe))
         if certificate:
             own = own.for_seconds(_SOLVING_SHARE * run.clock.remaining())
         try:
@@ -103,6 +106,14 @@ def solve_model(
     }
     spins = found.spins[:, :-1] * found.spins[:, -1:]
     return Answer(spins, found.bound, found.proved, fixed, statistics)
+
+
+def _described(model: Model, fixed: FixedPoint, run: Run) -> str:
+    graph = fixed.graph.subgraph(fixed.graph.weight != 0)
+    couplings = int(np.count_nonzero(graph.among(model.n)))
+    text = f"{model.n:,} variables, {couplings:,} couplings, {graph.m - couplings:,} fields"
+    off = f"; off: {', '.join(sorted(run.disabled))}" if run.disabled else ""
+    return f"{text}; threads: {run.threads}{off}"
 
 
 def _energy(model: Model, state: Signs) -> Fraction:

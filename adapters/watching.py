@@ -85,9 +85,14 @@ class Watcher:
             time.monotonic() - self._started,
         )
 
-    def _text(self, energy: int, bound: int) -> str:
-        now, share = self._progress(energy, bound), self._tally.share_done
+    def describe(self, energy: int, bound: int) -> str:
+        now = self._progress(energy, bound)
         gap = f"{abs(now.incumbent - now.bound):.4g} ({100 * now.gap:.3g}%)" if now.gap else "0"
-        text = f"incumbent {now.incumbent:.10g}  bound {now.bound:.10g}  gap {gap}"
-        text += f"  nodes {now.nodes}"
-        return text if share is None or not now.gap else f"{text}  elimination {share:.0%}"
+        return f"incumbent {now.incumbent:.10g}  bound {now.bound:.10g}  gap {gap}"
+
+    def _text(self, energy: int, bound: int) -> str:
+        text, share = (
+            f"{self.describe(energy, bound)}  nodes {self._tally.nodes}",
+            self._tally.share_done,
+        )
+        return text if share is None or energy == bound else f"{text}  elimination {share:.0%}"

@@ -13,10 +13,11 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from support import fuzzing, trials
+from support import engines, fuzzing, trials
 
 SHARES = {
-    trials.sampler_against_brute_force: 0.48,
+    trials.sampler_against_brute_force: 0.28,
+    engines.engines_against_brute_force: 0.2,
     trials.certificate_against_brute_force: 0.06,
     trials.forged_certificate_against_brute_force: 0.04,
     trials.constraints_against_brute_force: 0.25,

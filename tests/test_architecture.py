@@ -15,6 +15,24 @@ LAYERS = [
     {"cli", "__main__"},
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
+SOLVER_LAYERS = [
+    "policy energy_step contraction run",
+    "terms solution",
+    "moats piece incumbent",
+    "engine",
+    "scheduler planar elimination",
+    "reductions",
+    "states",
+    "tree",
+    "windows",
+    "*",
+    "registry",
+    "portfolio",
+    "ground_state",
+    "lowest proofs",
+    "solve",
+    "prepared",
+]
 
 
 def modules():
@@ -40,6 +58,17 @@ def test_imports_point_one_way():
                 assert LEVEL[rest[0] if rest else "__init__"] <= LEVEL[part], path
             if top in ("dimod", "pulp", "networkx"):
                 assert LEVEL[part] >= LEVEL["adapters"], path
+
+
+def test_the_solvers_layers_point_one_way():
+    """A folder that is not listed is an engine, which the registry alone may import."""
+    level = {name: level for level, names in enumerate(SOLVER_LAYERS) for name in names.split()}
+    for path, part, imports in modules():
+        if part == "solver" and path.name != "__init__.py":
+            own = Path(path.parts[path.parts.index("solver") + 1]).stem
+            for used in (name[2] for name in imports if name[:2] == ["crosscut", "solver"]):
+                below = level.get(used, level["*"]) < level.get(own, level["*"])
+                assert used == own or below, (path, used)
 
 
 def test_the_oracle_shares_no_solving_code():

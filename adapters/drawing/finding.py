@@ -11,9 +11,10 @@ import numpy as np
 from crosscut import _kernels
 from crosscut.adapters.drawing.drawing import Drawing, drawable
 from crosscut.adapters.options import generator, seconds, start_clock
+from crosscut.clock import OutOfTime, strictly
 from crosscut.drawing.insertion import find_configuration
 from crosscut.drawing.straight import MOST_CROSSINGS, straight_configuration
-from crosscut.drawing.subgraph import THOROUGH, planar_subgraph
+from crosscut.drawing.subgraph import THOROUGH, heaviest_forest, planar_subgraph
 from crosscut.errors import DrawingError
 from crosscut.graph import indices
 
@@ -60,7 +61,11 @@ def find_planar_subgraph(graph_or_bqm: Any, seed: Any = None, time_limit: Any = 
     clock = start_clock(time_limit)
     model, graph = drawable(graph_or_bqm)
     if graph.embed() is None:
-        graph = graph.subgraph(planar_subgraph(graph, generator(seed), clock, THOROUGH))
+        try:
+            with strictly(clock, graph.m):
+                graph = graph.subgraph(planar_subgraph(graph, generator(seed), clock, THOROUGH))
+        except OutOfTime:
+            graph = graph.subgraph(heaviest_forest(graph))
     names = [*model.labels, model.label(model.n)]
     subgraph = nx.Graph()
     subgraph.add_nodes_from(names[:-1])

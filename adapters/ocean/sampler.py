@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 import warnings
+from collections.abc import Iterable
 from typing import Any
 
 import dimod
@@ -11,6 +12,7 @@ import numpy as np
 
 from crosscut.adapters.exact import float_above, float_below
 from crosscut.adapters.interrupts import result_on_interrupt
+from crosscut.adapters.log import LogOption, logged
 from crosscut.adapters.model import model_of_bqm
 from crosscut.adapters.ocean.samplesets import check_size, sampleset_of
 from crosscut.adapters.options import PathOption, start_run, whole_number
@@ -18,6 +20,7 @@ from crosscut.adapters.solving import solve_model
 from crosscut.adapters.watching import ProgressOption
 from crosscut.errors import CrosscutError
 from crosscut.solver.ground_state import METHODS
+from crosscut.solver.registry import REGISTRY
 
 
 class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
@@ -35,11 +38,14 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
     def parameters(self) -> dict[str, list[str]]:
         names = ["pos", "drawing", "num_reads", "time_limit", "num_threads", "seed", "progress"]
         names += ["initial_states", "gap", "certificate", "executor", "memory_limit", "sort_labels"]
-        return {name: [] for name in names} | {"method": ["methods"]}
+        return {name: [] for name in [*names, "log"]} | {
+            "method": ["methods"],
+            "disable": ["engines"],
+        }
 
     @property
     def properties(self) -> dict[str, Any]:
-        return {"methods": list(METHODS)}
+        return {"methods": list(METHODS), "engines": {entry.name: entry.help for entry in REGISTRY}}
 
     @result_on_interrupt
     def sample(
@@ -59,6 +65,8 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         gap: float | None = None,
         certificate: PathOption = None,
         sort_labels: bool = False,
+        disable: Iterable[str] = (),
+        log: LogOption = None,
         **unknown: Any,
     ) -> Any:
         """The ``num_reads`` lowest distinct states, in order, as a SampleSet.
@@ -70,7 +78,8 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
             num_reads: How many states. If the model has fewer, all of them.
             time_limit: Seconds or a timedelta for the whole call. When it runs out, the result
                 has the best states found and a true bound.
-            method: "auto", "crossings" for the planar search alone, or "elimination".
+            method: "auto"; "crossings" for the planar search alone; "elimination"; or "splits", the
+                paper's 2^k planar problems with no bound.
             num_threads: The default is every core, up to 8.
             seed: With one thread, a finished run gives the same sample for the same seed.
             progress: Show incumbent, bound, gap, nodes and elimination's share done on standard
@@ -78,13 +87,16 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
             executor: A `concurrent.futures.Executor` or a Dask client that takes the search's
                 subtrees and elimination's slices, ``num_threads`` at a time; by default as many
                 as it has workers.
-            memory_limit: For elimination's tables, in bytes or as a text such as "8GB"; with an
-                executor, for each task. The default is 1.5 GiB.
+            memory_limit: For each engine, in bytes or as a text such as "8GB"; with an executor,
+                for each task. The default is 1.5 GiB.
             initial_states: Samples in any form that `validate` takes. The search starts from the
                 lowest, and its result is no higher.
             gap: Stop once energy - bound is at most this share of the energy's magnitude.
             certificate: A path. A proof of the lower bound is written there, for `verify`.
             sort_labels: Put the columns in the order of their labels, not in the model's.
+            disable: Names from ``properties["engines"]`` to switch off, wherever they are used.
+            log: A path, a stream or True for standard error. It gets each reduction and each gain,
+                and a table of the time and the gains by engine.
 
         Returns:
             A SampleSet. ``info["optimal"]`` says whether its states are proved lowest, up to
@@ -95,7 +107,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         """
         started = time.perf_counter_ns()
         _warn_of(unknown)
-        run = start_run(time_limit, num_threads, seed, executor, memory_limit)
+        run = start_run(time_limit, num_threads, seed, executor, memory_limit, disable)
         count = 1 if num_reads is None else whole_number(num_reads, "num_reads", 1)
         model = model_of_bqm(bqm)
         count = min(count, 2 ** min(model.n, 62))
@@ -106,18 +118,19 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
 
             hint = lowest_of(initial_states, bqm, model)
         prepared = time.perf_counter_ns()
-        answer = solve_model(
-            model,
-            run,
-            method=method,
-            pos=pos,
-            drawing=drawing,
-            count=count,
-            hint=hint,
-            progress=progress,
-            gap=gap,
-            certificate=certificate,
-        )
+        with logged(run, log) as run:
+            answer = solve_model(
+                model,
+                run,
+                method=method,
+                pos=pos,
+                drawing=drawing,
+                count=count,
+                hint=hint,
+                progress=progress,
+                gap=gap,
+                certificate=certificate,
+            )
         solved = time.perf_counter_ns()
 
         sampleset = sampleset_of(bqm, model, answer.spins, sort_labels=sort_labels)
@@ -148,6 +161,8 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         executor: Any = None,
         memory_limit: float | str | None = None,
         sort_labels: bool = False,
+        disable: Iterable[str] = (),
+        log: LogOption = None,
         **unknown: Any,
     ) -> Any:
         """The best feasible state of a ConstrainedQuadraticModel in bits or spins.
@@ -168,8 +183,9 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         if ignored := [name for name in unknown if name in self.parameters]:
             raise CrosscutError(f"sample_cqm does not take {ignored[0]}")
         _warn_of(unknown)
-        run = start_run(time_limit, num_threads, seed, executor, memory_limit)
-        outcome = solve_program(program_of_cqm(cqm), run, method, progress)
+        run = start_run(time_limit, num_threads, seed, executor, memory_limit, disable)
+        with logged(run, log) as run:
+            outcome = solve_program(program_of_cqm(cqm), run, method, progress)
         return sampleset_of_outcome(cqm, outcome, sort_labels)
 
 

@@ -49,7 +49,7 @@ class Outcome:
 def solve_program(
     program: Program, run: Run, method: Any = "auto", progress: ProgressOption = False
 ) -> Outcome:
-    checked_method(method)
+    checked_method(method, run)
     try:
         return _solve(program, run, method, progress)
     except Infeasible:

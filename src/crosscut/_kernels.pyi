@@ -160,6 +160,9 @@ class Landscape:
 
     def __init__(self, n: int, ends: _Indices, weight: _Weights, /) -> None: ...
     def energies(self, rows: _Signs, /) -> _Weights: ...
+    def descend(self, spins: _Signs, /) -> _Signs:
+        """By single flips, to a state that none improves."""
+
     def recombine(self, spins: _Signs, other: _Signs, /) -> _Signs:
         """The better parts of both, then single flips. The result is worse than neither."""
 

@@ -3,9 +3,24 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from crosscut._kernels import Clock, OutOfTime
+from crosscut._kernels import Clock, OutOfTime, set_strict_clock
 
-__all__ = ["Clock", "OutOfTime", "stop_on_error"]
+__all__ = ["Clock", "OutOfTime", "stop_on_error", "strictly"]
+
+_LARGE = 50_000  # edges; a smaller graph is prepared in a few hundredths of a second
+
+
+@contextmanager
+def strictly(clock: Clock, edges: int) -> Iterator[None]:
+    """Lets the kernels that take no clock raise OutOfTime too.
+
+    A small graph is always prepared, so that even a short limit gets a good result.
+    """
+    before = set_strict_clock(clock if edges > _LARGE else None)
+    try:
+        yield
+    finally:
+        set_strict_clock(before)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,6 +16,9 @@ Weights: TypeAlias = NDArray[np.int64]
 Signs: TypeAlias = NDArray[np.int8]
 Floats: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
+
+NO_HUB = -1
+_HUB_DEGREE = 3  # times the mean; no lattice has such a node
 
 
 def indices(items: ArrayLike) -> Indices:
@@ -83,6 +87,18 @@ class Graph:
 
     def degrees(self) -> NDArray[np.intp]:
         return np.bincount(self.ends.ravel(), minlength=self.n)
+
+    @cached_property
+    def hub(self) -> int:
+        """The node with far more edges than the others, such as the apex; or NO_HUB."""
+        degree = self.degrees()
+        most, used = int(degree.max(initial=0)), np.count_nonzero(degree)
+        stands_out = most * used > _HUB_DEGREE * 2 * self.m or 2 * most > used
+        return int(degree.argmax()) if stands_out else NO_HUB
+
+    def hub_share(self) -> float:
+        """The share of the nodes that have an edge to the hub."""
+        return 0 if self.hub == NO_HUB else int(np.count_nonzero(self.ends == self.hub)) / self.n
 
     def at_nodes(self, values: NDArray[Any]) -> NDArray[Any]:
         """Each node's sum of its edges' values, in their type."""

@@ -8,12 +8,12 @@ import scipy.optimize
 
 from crosscut import _kernels
 from crosscut.graph import Graph, indices, where
-from crosscut.solver.bounds.bound import Patience
-from crosscut.solver.bounds.cycle_program import ProgramBound
-from crosscut.solver.bounds.terms import CycleTerms
+from crosscut.solver.cycles.program_bound import ProgramBound
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
+from crosscut.solver.terms import CycleTerms
+from crosscut.solver.tree.bound import Patience
 from support import graphs, searches
 from support.searches import by_elimination, dense, optimum, search, seeded
 from support.time_outs import interrupted_runs

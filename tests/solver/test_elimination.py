@@ -11,13 +11,13 @@ from crosscut._kernels import Heuristic
 from crosscut.adapters.options import memory_bytes
 from crosscut.graph import Graph
 from crosscut.output import progress
-from crosscut.solver import scheduler
-from crosscut.solver.crossings.planar import solve_planar
-from crosscut.solver.elimination import tables
+from crosscut.solver import policy
+from crosscut.solver.elimination import buckets
 from crosscut.solver.elimination.engine import Elimination
 from crosscut.solver.elimination.orders import NO_HUB, OrderSearch, greedy_order, with_scopes
 from crosscut.solver.elimination.planning import plan_within, require_plan
 from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.planar.matching import solve_planar
 from support import graphs, models
 from support.searches import dense, optimum, seeded
 
@@ -101,7 +101,7 @@ def test_slices_keep_within_the_memory(count):
         plan = require_plan(graph, run, count)
         assert plan.slices > 1
         assert plan.eliminator(graph, 0, count, run.memory).needed_bytes <= run.memory
-        spins, energies = tables.lowest_states(graph, plan, count, run)
+        spins, energies = buckets.lowest_states(graph, plan, count, run)
         every = graphs.all_energies(graph.n, graph.ends, graph.weight)[::2]
         assert energies.tolist() == [graph.energy(row) for row in spins] == every[:count].tolist()
 
@@ -118,8 +118,8 @@ class Flaky(ThreadPoolExecutor):
 
 @pytest.mark.parametrize("remote", [False, True])
 def test_the_engine_resumes_its_slices_here_or_on_an_executor(remote, monkeypatch):
-    monkeypatch.setattr(tables, "_LEAST_REMOTE", 0)
-    monkeypatch.setattr(tables, "_JOB_SECONDS", 1e-4)
+    monkeypatch.setattr(buckets, "_LEAST_REMOTE", 0)
+    monkeypatch.setattr(buckets, "_JOB_SECONDS", 1e-4)
     for seed in range(2):
         with Flaky(2) as pool:
             graph = dense(seed, 16, 110)
@@ -134,14 +134,14 @@ def test_the_engine_resumes_its_slices_here_or_on_an_executor(remote, monkeypatc
 
 
 def test_the_rest_of_a_state_gets_a_plan_of_its_own(monkeypatch):
-    monkeypatch.setattr(tables, "_LONG_RECOVERY", 1e-4)
+    monkeypatch.setattr(buckets, "_LONG_RECOVERY", 1e-4)
     n, ends = graphs.grid(17)
     graph = Graph(n, ends, np.random.default_rng(0).integers(-9, 10, len(ends)))
     run = seeded(memory=2**19)
-    work, plans = tables.Tables(graph, require_plan(graph, run)), []
-    monkeypatch.setattr(tables, "_LESS_WORK", 10)
+    work, plans = buckets.Buckets(graph, require_plan(graph, run)), []
+    monkeypatch.setattr(buckets, "_LESS_WORK", 10)
     monkeypatch.setattr(
-        tables, "plan_within", lambda *a: plans.append(plan_within(*a)) or plans[-1]
+        buckets, "plan_within", lambda *a: plans.append(plan_within(*a)) or plans[-1]
     )
     while work.spins is None:
         work.step(run)
@@ -150,8 +150,8 @@ def test_the_rest_of_a_state_gets_a_plan_of_its_own(monkeypatch):
 
 
 def test_progress_shows_the_share_done(monkeypatch, capsys):
-    monkeypatch.setattr(scheduler, "_REPORT_SECONDS", 1e-3)
-    monkeypatch.setattr(scheduler, "_REPORT_SOLVES", 0)
+    monkeypatch.setattr(policy, "REPORT_SECONDS", 1e-3)
+    monkeypatch.setattr(policy, "REPORT_SOLVES", 0)
     monkeypatch.setattr(progress, "_SECONDS_BETWEEN", 0)
     bqm = models.glass(graphs.arrays(chimera(4)), 0)
     crosscut.CrossingSampler().sample(bqm, method="elimination", progress=True, num_threads=1)

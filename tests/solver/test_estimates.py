@@ -4,10 +4,10 @@ import networkx as nx
 import numpy as np
 
 from crosscut.graph import Graph
-from crosscut.solver.bounds.bound import Step
-from crosscut.solver.bounds.cycles import CycleBound
+from crosscut.solver.cycles.planar_bound import CycleBound
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.scheduler import Rivals, drive
+from crosscut.solver.tree.bound import Step
 from crosscut.solver.tree.frontier import Node
 from crosscut.solver.tree.search import Search
 from crosscut.solver.tree.tree import Tree
@@ -33,7 +33,7 @@ def test_a_search_that_lags_gets_hardly_any_work():
 def test_a_tree_counts_the_share_that_it_has_closed():
     incumbent = Incumbent(dense(0))
     low = incumbent.energy - 1
-    tree = Tree(incumbent, [Node(low, (0,), (state,)) for state in (1, -1)])
+    tree = Tree(incumbent, [Node(low, (0,), (state,)) for state in (1, -1)], seeded())
     assert tree.closed_share == 0
     tree.settle(tree.lend(1), [Node(incumbent.energy, (0, 1), (1, 1))])
     assert tree.closed_share == 0.25

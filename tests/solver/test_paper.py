@@ -4,9 +4,11 @@ import networkx as nx
 import numpy as np
 import pytest
 
+import crosscut
 from crosscut._kernels import Clock
 from crosscut.drawing.straight import straight_configuration
 from crosscut.solver.crossings import paper
+from crosscut.solver.run import Run
 from support import graphs
 
 
@@ -63,8 +65,22 @@ def test_a_split_gives_two_feasible_configurations_that_share_out_the_cuts(seed)
         assert sorted(cut_values(halves[0]) + cut_values(halves[1])) == sorted(cut_values(instance))
 
 
+def max_cut(instance):
+    sides = (paper.planar_max_cut(leaf, Run()) for leaf in paper.planar_instances(instance))
+    cuts = ([e for e in instance.edges if s[e.start] != s[e.end]] for s in sides if s is not None)
+    return max((sum(edge.weight for edge in cut) for cut in cuts), default=-math.inf)
+
+
+def test_the_method_takes_one_planar_solve_for_each_leaf():
+    found = crosscut.max_cut(nx.petersen_graph(), method="splits", seed=0)
+    assert (found.value, found.optimal) == (12, True)
+    assert (found.info["crossings"], found.info["planar_solves"]) == (2, 4)
+    with pytest.raises(crosscut.CrosscutError, match="60 crossings or fewer"):
+        crosscut.max_cut(nx.complete_graph(30), method="splits")
+
+
 def test_the_recursion_finds_the_optimum_or_infeasibility():
     instances = [random_instance(seed) for seed in range(120)]
     truths = [max(cut_values(instance), default=-math.inf) for instance in instances]
-    assert [paper.max_cut(instance) for instance in instances] == truths
+    assert [max_cut(instance) for instance in instances] == truths
     assert -math.inf in truths

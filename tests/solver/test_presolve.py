@@ -8,6 +8,7 @@ import crosscut
 from crosscut._kernels import Clock
 from crosscut.drawing.subgraph import planar_subgraph
 from crosscut.graph import Graph
+from crosscut.solver import policy
 from crosscut.solver.engine import Engine
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.incumbent import Incumbent
@@ -32,7 +33,7 @@ def brute_force(piece):
     spins = np.ones((2 ** len(used), graph.n), np.int8)
     spins[:, used] = graphs.all_spins(len(used))
     energies = spins[:, graph.ends].prod(axis=2) @ graph.weight
-    assert not ((energies - energies[0]) % piece.full_step()).any()
+    assert not ((energies - energies[0]) % piece.step).any()
     return Solution(spins[energies.argmin()], int(energies.min()), int(energies.min()))
 
 
@@ -41,7 +42,7 @@ class BruteForce(Engine):
         super().__init__(Incumbent(piece.graph))
         self.piece = piece
 
-    def estimate(self, run):
+    def _estimate(self, run):
         return 0
 
     def _work(self, run):
@@ -78,7 +79,7 @@ def test_each_local_rule_keeps_the_optimum_and_the_planar_subgraph(rule):
     acted = 0
     for seed in range(400):
         piece = random_piece(seed)
-        reduction = reduce_locally(piece, FOREVER, rule)
+        reduction = reduce_locally(piece, Run(), rule)
         assert_sound(piece, reduction)
         acted += np.count_nonzero(reduction.piece.graph.degrees()) < np.count_nonzero(
             piece.graph.degrees()
@@ -88,7 +89,7 @@ def test_each_local_rule_keeps_the_optimum_and_the_planar_subgraph(rule):
 
 def test_the_triangle_rule_goes_beyond_dominance():
     def left(piece, rules):
-        return reduce_locally(piece, FOREVER, rules).piece.graph.m
+        return reduce_locally(piece, Run(), rules).piece.graph.m
 
     pieces = map(random_piece, range(200))
     assert sum(left(p, Rule.DOMINANT | Rule.TRIANGLE) < left(p, Rule.DOMINANT) for p in pieces) > 10
@@ -123,7 +124,7 @@ def glued(seed, shared):
 
 @pytest.mark.parametrize("shared", [0, 1])
 def test_blocks_are_solved_apart(shared, monkeypatch):
-    monkeypatch.setattr(blocks, "TINY", 0)
+    monkeypatch.setattr(policy, "TINY", 0)
     for seed in range(50):
         piece, sizes = glued(seed, shared), []
         engine = blocks.Blocks(piece, lambda p, s=sizes: s.append(p.graph.n) or BruteForce(p))

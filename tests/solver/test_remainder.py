@@ -5,15 +5,15 @@ import pytest
 
 from crosscut import _kernels
 from crosscut.graph import indices
-from crosscut.solver.bounds.bound import Patience
-from crosscut.solver.bounds.cycles import CycleBound
+from crosscut.solver import policy
+from crosscut.solver.cycles.planar_bound import CycleBound
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.portfolio import presolved
 from crosscut.solver.reductions.reduction import Reduced
 from crosscut.solver.run import Run
 from crosscut.solver.scheduler import drive
-from crosscut.solver.tree import visit
+from crosscut.solver.tree.bound import Patience
 from crosscut.solver.tree.remainder import Remainder
 from support import graphs, searches, transfer
 from support.searches import dense, flattened, optimum, search, seeded
@@ -68,7 +68,7 @@ def test_elimination_offers_the_best_state_with_the_firm_states():
         graph, rng = dense(seed), np.random.default_rng(seed)
         firm = rng.choice(np.int8([-1, 0, 1]), graph.m, p=[0.1, 0.8, 0.1])
         incumbent, offered, remainder = Incumbent(graph), [], Remainder(graph, firm)
-        incumbent.adopt = offered.append
+        incumbent.adopt = lambda spins, by, offered=offered: offered.append(spins)
         remainder.eliminate(incumbent, 1, Run())
         assert remainder.is_empty
         truth = graphs.all_energies(graph.n, graph.ends, graph.weight, firm)[:1].tolist()
@@ -104,7 +104,7 @@ def test_no_new_start_on_a_remainder_that_has_not_shrunk():
 
 
 def test_nodes_that_end_early_leave_the_optimum_proved(monkeypatch):
-    monkeypatch.setattr(visit, "_NEAR", 100)
+    monkeypatch.setattr(policy, "FIRM_GAP", 100)
     early = 0
     for seed in range(40):
         graph, run = dense(seed, 14, 60), seeded()
@@ -117,8 +117,8 @@ def test_nodes_that_end_early_leave_the_optimum_proved(monkeypatch):
 
 @pytest.mark.parametrize("top", [2, 1000])
 def test_tori_are_proved_when_each_remainder_starts_anew(top, monkeypatch):
-    monkeypatch.setattr("crosscut.solver.scheduler._REPORT_SECONDS", 0)
-    monkeypatch.setattr("crosscut.solver.scheduler._REPORT_SOLVES", 5)
+    monkeypatch.setattr("crosscut.solver.policy.REPORT_SECONDS", 0)
+    monkeypatch.setattr("crosscut.solver.policy.REPORT_SOLVES", 5)
     reports = []
     with searches.starting_anew() as starts:
         for seed in range(15):

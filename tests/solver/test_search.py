@@ -1,3 +1,4 @@
+import itertools
 import math
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import islice
@@ -7,19 +8,24 @@ import numpy as np
 import pytest
 
 from crosscut.graph import Graph, indices
-from crosscut.solver.bounds.bound import Patience, Step
-from crosscut.solver.bounds.cycles import CycleBound
+from crosscut.solver import policy
 from crosscut.solver.crossings.skeleton import Leaves
 from crosscut.solver.crossings.theorem import WithinTheorem
+from crosscut.solver.cycles.planar_bound import CycleBound
+from crosscut.solver.cycles.program_bound import ProgramBound
 from crosscut.solver.energy_step import Ladder, energy_step
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.run import Run
 from crosscut.solver.scheduler import Rivals, drive
+from crosscut.solver.semidefinite.bound import SemidefiniteBound
 from crosscut.solver.solution import ProofError
 from crosscut.solver.states.annealing import Annealing
 from crosscut.solver.tree import distribution, frontier
-from crosscut.solver.tree.visit import Visit
+from crosscut.solver.tree.bound import Patience, Step
+from crosscut.solver.tree.frontier import Node
+from crosscut.solver.tree.tree import Tree
+from crosscut.solver.tree.visit import Setting, Visit
 from support import graphs, searches
 from support.searches import by_elimination, dense, drawn, optimum, search, seeded
 
@@ -127,6 +133,7 @@ def test_the_skeleton_has_at_most_two_to_the_k_leaves():
 
 def test_a_search_that_never_closes_costs_two_solves_for_each_leaf(monkeypatch):
     monkeypatch.setattr(Ladder, "lift", lambda self, bound: -(2**60))
+    monkeypatch.setattr(policy, "MOST_LEFT_OUT", 0)  # or it would find a better drawing
     for seed in range(6):
         graph, configuration = drawn(seed, 5, 8)
         with searches.patience(Patience(10**9, 1)), searches.without_local_search():
@@ -150,8 +157,8 @@ def test_open_nodes_stay_within_their_budget(monkeypatch):
     )
     truth, unbounded = search(graph, seeded())().bound, max(sizes)
     sizes.clear()
-    monkeypatch.setattr(frontier, "MEMORY_BUDGET", unbounded // 8)
-    assert search(graph, seeded())().bound == truth == by_elimination(graph)
+    run = seeded(memory=unbounded // 8 / policy.FRONTIER_SHARE)
+    assert search(graph, run)().bound == truth == by_elimination(graph)
     assert max(sizes) <= unbounded // 8 + graph.n * 1000
 
 
@@ -173,9 +180,9 @@ def test_an_error_in_one_thread_is_not_taken_for_a_time_out():
             super().__init__(*arguments)
             Failing.copies += 1
             if Failing.copies > 1:
-                raise MemoryError
+                raise ZeroDivisionError
 
-    with pytest.raises(MemoryError):
+    with pytest.raises(ZeroDivisionError):
         search(dense(1, 22, 130), seeded(threads=2), bound=Failing)()
 
 
@@ -200,7 +207,7 @@ class Faulty(ThreadPoolExecutor):
 
 @pytest.fixture
 def short_jobs(monkeypatch):
-    monkeypatch.setattr(distribution, "_LEAST_WORK", 0.002)
+    monkeypatch.setattr(policy, "LEAST_JOB", 0.002)
 
 
 @pytest.mark.usefixtures("weak", "short_jobs")
@@ -222,14 +229,20 @@ def test_the_search_goes_on_when_the_executor_is_lost(how, caplog):
     assert "goes on locally" in caplog.text
 
 
-@pytest.mark.usefixtures("short_jobs")
-def test_subtrees_in_other_processes():
-    n, ends = graphs.arrays(nx.complete_graph(22))
-    graph = Graph(n, ends, np.random.default_rng(0).choice([-1, 1], len(ends)))
+@pytest.mark.parametrize("bound_for", [CycleBound, ProgramBound, SemidefiniteBound])
+def test_subtrees_in_other_processes(bound_for):
+    """The tree is split beforehand, as floats decide how large a search's own would get."""
+    piece = searches.flattened(dense(0, 14, 70))
+    incumbent, lowest = Incumbent(piece.graph), -piece.graph.magnitude()
+    setting = Setting(piece, bound_for, Ladder(incumbent.energy, piece.step), True)
+    nodes = [Node(lowest, (0, 1), states) for states in itertools.product((1, -1), repeat=2)]
     with ProcessPoolExecutor(2) as executor:
-        run = Run(threads=2, executor=executor)
-        assert ground_state(Task(graph, "crossings"), run).bound == by_elimination(graph)
-        assert executor._processes
+        run = seeded(threads=2, executor=executor)
+        tree, subtrees = Tree(incumbent, nodes, run), distribution.Subtrees(setting, incumbent)
+        while tree.waiting or subtrees.are_out:
+            subtrees.grow(tree, 1, run)
+    assert run.tally.nodes >= 4
+    assert tree.bound() == incumbent.energy == optimum(piece.graph)
 
 
 def test_an_executor_does_not_keep_the_search_from_its_root():

@@ -1,5 +1,5 @@
+import multiprocessing
 import threading
-from concurrent.futures import ProcessPoolExecutor
 from itertools import islice
 from unittest import mock
 
@@ -11,21 +11,21 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from crosscut import _kernels
 from crosscut.clock import Clock
 from crosscut.graph import Graph, indices
-from crosscut.solver.bounds.bound import Patience
-from crosscut.solver.bounds.semidefinite import low_rank
-from crosscut.solver.bounds.semidefinite.blas import single_threaded
-from crosscut.solver.bounds.semidefinite.bound import SemidefiniteBound
-from crosscut.solver.bounds.semidefinite.low_rank import LowRank
-from crosscut.solver.bounds.semidefinite.relaxation import NO_CLIQUES, NO_PRICES
-from crosscut.solver.bounds.semidefinite.squares import Squares
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
 from crosscut.solver.portfolio import presolved
 from crosscut.solver.scheduler import Rivals, drive
+from crosscut.solver.semidefinite import blas, low_rank
+from crosscut.solver.semidefinite.blas import single_threaded
+from crosscut.solver.semidefinite.bound import SemidefiniteBound
+from crosscut.solver.semidefinite.low_rank import LowRank
+from crosscut.solver.semidefinite.relaxation import NO_CLIQUES, NO_PRICES
+from crosscut.solver.semidefinite.squares import Squares
+from crosscut.solver.tree.bound import Patience
 from crosscut.solver.tree.search import Search
 from support import graphs, searches
-from support.searches import by_elimination, optimum, seeded
+from support.searches import optimum, seeded
 from support.time_outs import interrupted_runs
 
 
@@ -134,16 +134,6 @@ def test_a_search_that_runs_out_of_time_claims_nothing_false(threads):
     assert deepest > 2
 
 
-@pytest.mark.usefixtures("_hasty")
-def test_subtrees_in_other_processes(monkeypatch):
-    monkeypatch.setattr("crosscut.solver.tree.distribution._LEAST_WORK", 1e-3)
-    graph = complete(26)
-    with ProcessPoolExecutor(2) as executor:
-        found = search(graph, seeded(threads=2, executor=executor))
-        assert executor._processes
-    assert found.bound == by_elimination(graph)
-
-
 def test_a_dense_model_is_proved_without_the_cycle_bound():
     run = seeded()
     assert not ground_state(Task(complete(44)), run.allowing(1)).gap
@@ -200,6 +190,18 @@ def test_blas_gets_its_threads_back_after_the_last_user():
             other.join()
             assert counts() <= {1}
         assert counts() == before
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_child_does_not_wait_for_the_parents_lock():
+    def visit():
+        with single_threaded():
+            pass
+
+    with blas._lock:
+        (child := multiprocessing.get_context("fork").Process(target=visit, daemon=True)).start()
+    child.join(60)
+    assert child.exitcode == 0
 
 
 def test_the_kernels_check_their_arguments():

@@ -9,11 +9,7 @@ import pytest
 
 from crosscut import _kernels
 from crosscut.graph import Graph, indices
-from crosscut.solver.bounds.tables import dolls, engine
-from crosscut.solver.bounds.tables.bags import first_bags, with_hub, with_windows
-from crosscut.solver.bounds.tables.bound import Cover, TableBound
-from crosscut.solver.bounds.tables.engine import TableSweep
-from crosscut.solver.bounds.tables.layout import Layout
+from crosscut.solver import policy
 from crosscut.solver.energy_step import energy_step
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.incumbent import Incumbent
@@ -22,6 +18,11 @@ from crosscut.solver.portfolio import presolved
 from crosscut.solver.reductions import penalties
 from crosscut.solver.reductions.penalties import Penalties, reduce_penalties
 from crosscut.solver.scheduler import Rivals, drive
+from crosscut.solver.tables import dolls
+from crosscut.solver.tables.bags import first_bags, with_hub, with_neighbourhoods
+from crosscut.solver.tables.bound import Cover, TableBound
+from crosscut.solver.tables.engine import TableSweep
+from crosscut.solver.tables.layout import Layout
 from crosscut.solver.tree.search import Search
 from support import graphs, hardware, searches, transfer
 from support.searches import by_elimination, dense, seeded
@@ -50,7 +51,7 @@ def cooled(graph, run, stages=4, decisions=NO_EDGES, grown=False):
     layout = Layout.of(graph).ordered(run)
     bags = first_bags(layout.graph, layout.group)
     if grown:
-        bags = with_windows(layout, bags, [indices([[1], [5]])])
+        bags = with_neighbourhoods(layout, bags, [indices([[1], [5]])])
     bound = TableBound(Cover(layout, bags, stages), Piece.bare(graph), Incumbent(graph))
     return layout, bags, bound, list(islice(bound.ascend(*decisions, None, run), stages))
 
@@ -169,8 +170,8 @@ def swept(graph, run):
 @pytest.fixture
 def poor(monkeypatch):
     """Poorly cooled tables and poor states, so that the dolls decide."""
-    monkeypatch.setattr(engine, "_FIRST_STAGES", 2)
-    monkeypatch.setattr(engine, "_BEAM", 1)
+    monkeypatch.setattr(policy, "FIRST_STAGES", 2)
+    monkeypatch.setattr(policy, "BEAM", 1)
     with searches.without_local_search():
         yield
 
@@ -204,8 +205,8 @@ def test_the_sweep_agrees_with_a_transfer_matrix_and_with_brute_force():
 @pytest.mark.usefixtures("poor")
 def test_a_search_takes_over_where_the_states_do_not_fit(monkeypatch):
     monkeypatch.setattr(dolls, "_MOST_MEMORY", 400)
-    monkeypatch.setattr(engine, "_MOST_STAGES", 2)
-    monkeypatch.setattr("crosscut.solver.tree.visit._NEAR", 0)
+    monkeypatch.setattr(policy, "MOST_STAGES", 2)
+    monkeypatch.setattr("crosscut.solver.policy.FIRM_GAP", 0)
     nodes = 0
     for seed in range(12):
         graph = dense(seed, 14, 70) if seed % 2 else small(seed + 1)

@@ -10,7 +10,8 @@ import crosscut
 from crosscut._kernels import Lagrangian
 from crosscut.clock import Clock, OutOfTime
 from crosscut.graph import Graph, pairs
-from crosscut.solver.ground_state import METHODS, Task
+from crosscut.solver import policy
+from crosscut.solver.ground_state import Task
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.lowest.lawler import in_order
 from crosscut.solver.lowest.narrowing import cheap_plan
@@ -28,7 +29,7 @@ from support.time_outs import interrupted_runs, sweep
 @pytest.fixture(autouse=True)
 def _easily_caught(monkeypatch):
     """Small graphs look at the clock as often as large ones, and have poor states for long."""
-    monkeypatch.setattr("crosscut.solver.run._LARGE", 0)
+    monkeypatch.setattr("crosscut.clock._LARGE", 0)
     with searches.without_local_search():
         yield
 
@@ -43,7 +44,7 @@ def test_the_transfer_matrix_agrees_with_brute_force():
         assert transfer.lowest_energies(graph, 7) == by_brute_force(graph, 7)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["auto", "crossings", "elimination"])
 def test_ground_states(method):
     tori = [transfer.strip(9, 4, seed, 0.5) for seed in range(2)]
     short = [sweep(Task(graph, method), transfer.lowest_energies(graph)) for graph in tori]
@@ -78,11 +79,16 @@ def test_a_new_start_that_holds_the_only_better_states():
 
 @pytest.mark.parametrize("by_program", [False, True])
 def test_a_torus_that_starts_anew(by_program, monkeypatch):
-    monkeypatch.setattr("crosscut.solver.portfolio.suits_program", lambda piece: by_program)
+    monkeypatch.setattr(policy, "MANY_LEFT_OUT", 0 if by_program else 1)
     graph = transfer.strip(12, 5, 0, 1)
     with searches.starting_anew() as starts:
         sweep(Task(graph), transfer.lowest_energies(graph))
     assert any(starts)
+
+
+def test_the_papers_splits():
+    graph, configuration = drawn(0, 3, 4)
+    sweep(Task(graph, "splits", configuration), by_brute_force(graph))
 
 
 def test_the_leaves_of_a_drawing(monkeypatch):
@@ -119,7 +125,7 @@ def test_blocks_and_sides(shared):
 @pytest.mark.parametrize("method", ["auto", "crossings"])
 def test_the_lowest_states(method, listed, monkeypatch):
     """By Lawler's method, and by narrowing."""
-    monkeypatch.setattr("crosscut.solver.lowest.low_states._SPARE_FREED", 0)
+    monkeypatch.setattr("crosscut.solver.policy.SPARE_FREED", 0)
     monkeypatch.setattr("crosscut.solver.lowest.low_states.cheap_plan", nearby_only)
     graph = dense(3, 7, 17)
     truth = transfer.lowest_energies(graph, 3)

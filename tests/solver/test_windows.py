@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 from itertools import islice
 
@@ -5,15 +6,16 @@ import numpy as np
 import pytest
 
 from crosscut.graph import Graph, indices, pairs
-from crosscut.solver.bands import bands
-from crosscut.solver.bounds.cycles import CycleBound
-from crosscut.solver.bounds.walls import walls_between
-from crosscut.solver.bounds.windows import Windows, WindowTerm
+from crosscut.solver import policy
+from crosscut.solver.cycles.planar_bound import CycleBound
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.scheduler import Rivals, drive
 from crosscut.solver.states.crossover import Crossover, reoptimise
-from crosscut.solver.tree import window_rounds
 from crosscut.solver.tree.search import Search
+from crosscut.solver.windows.bands import bands
+from crosscut.solver.windows.bound import Windows, WindowTerm
+from crosscut.solver.windows.rounds import WindowRounds
+from crosscut.solver.windows.walls import walls_between
 from support import graphs, transfer
 from support.searches import dense, flattened, optimum, seeded
 from support.time_outs import interrupted_runs
@@ -35,12 +37,12 @@ def windows_on(graph, steps, run, share=1):
     *_, last = islice(bound.ascend(*NOTHING_FIXED, None, run), steps)
     found = list(bands(graph, indices(range(int(share * graph.n))), 9, run))
     crossover = Crossover(graph, incumbent, np.zeros(graph.m))
-    return Windows(bound.terms(), found, incumbent, crossover), last.bound
+    return Windows(bound.terms(), found, incumbent, crossover, run.memory), last.bound
 
 
 @pytest.fixture
 def _short_bands(monkeypatch):
-    monkeypatch.setattr("crosscut.solver.bands._NARROWER", 100)
+    monkeypatch.setattr("crosscut.solver.windows.bands._NARROWER", 100)
 
 
 @pytest.mark.parametrize("field", [False, True])
@@ -76,9 +78,9 @@ def test_walls_are_cuts_that_gain_and_miss_no_gain():
 
 @pytest.mark.usefixtures("_short_bands")
 def test_no_state_is_below_a_window_or_the_bound(monkeypatch):
-    monkeypatch.setattr("crosscut.solver.bands._THINNEST", 2)
-    monkeypatch.setattr("crosscut.solver.bands._MOST_GROWTH", 0)
-    monkeypatch.setattr("crosscut.solver.bands._SHARED", 0.4)
+    monkeypatch.setattr("crosscut.solver.windows.bands._THINNEST", 2)
+    monkeypatch.setattr("crosscut.solver.windows.bands._MOST_GROWTH", 0)
+    monkeypatch.setattr("crosscut.solver.windows.bands._SHARED", 0.4)
     for seed in range(4):
         graph = transfer.strip(4, 3, seed, 1, top=[2, 10**9][seed % 2])
         windows, _ = windows_on(with_field(graph) if seed % 4 > 1 else graph, 3, seeded(seed))
@@ -103,7 +105,7 @@ def test_windows_close_gaps_that_cycles_leave(top, share):
         )
         totals = [windows.step(run) for _ in range(8)]
         best = max(total.bound(*NOTHING_FIXED) for total in totals)
-        assert len(totals[0].terms) > 3
+        assert len(totals[0].terms) > 4
         assert first <= best <= truth
         closed += first < best and best > truth - 2
     assert closed or share < 1
@@ -111,21 +113,42 @@ def test_windows_close_gaps_that_cycles_leave(top, share):
 
 @pytest.mark.usefixtures("_short_bands")
 def test_time_outs_in_windows(monkeypatch):
-    monkeypatch.setattr(window_rounds, "_FIRST_STEPS", 2)
-    monkeypatch.setattr(window_rounds, "_FIRST_WIDTH", 9)
-    monkeypatch.setattr(window_rounds, "_FIRST_MIXES", 0)
-    monkeypatch.setattr("crosscut.solver.incumbent._FAR", 10)
+    monkeypatch.setattr(policy, "WINDOWS_DUE", 2)
+    monkeypatch.setattr(policy, "FIRST_WIDTH", 9)
+    monkeypatch.setattr(policy, "FIRST_MIXES", 0)
+    monkeypatch.setattr("crosscut.solver.policy.FAR_GAP", 10)
     graph, cut_short = transfer.strip(20, 4, 0, 1, top=2), 0
     piece, truth = flattened(graph), transfer.lowest_energies(graph)[0]
     for _, run in interrupted_runs():
         incumbent = Incumbent(graph)
-        rounds = window_rounds.WindowRounds(piece, incumbent)
+        rounds = WindowRounds(piece, incumbent)
         search = Search(incumbent, piece, CycleBound, seeded(), windows=rounds)
         found = drive(Rivals(incumbent, [search]), run)
         assert found.bound <= truth <= found.energy == graph.energy(found.spins)
-        cut_short += rounds.is_due and found.gap > 0
+        cut_short += not rounds.estimate(run) and found.gap > 0
     assert cut_short
     assert found.bound == truth
+
+
+def test_moats_are_the_cycles_that_they_list():
+    listed = 0
+    for seed in range(10):
+        piece, run = flattened(transfer.strip(12, 9, seed, 0.2, top=999)), seeded(seed)
+        graph, bound = piece.graph, CycleBound(piece, Incumbent(piece.graph))
+        next(bound.ascend(*NOTHING_FIXED, None, run))
+        moats, chosen = bound.terms().terms[1], run.rng.random(graph.m) < 0.7 + 0.3 * (seed % 2)
+        inside, outside = moats.apart(chosen, math.inf)
+        for cycle in np.split(np.arange(len(inside.edges)), inside.start[1:-1]):
+            assert not (np.bincount(graph.ends[inside.edges[cycle]].ravel()) % 2).any()
+            assert inside.signs[cycle].prod() == -1
+        assert chosen[inside.edges].all()
+        assert not (chosen.all() and outside.width.any())
+        (a, i), (b, j), (both, k) = (terms.lower(graph) for terms in (inside, outside, moats))
+        assert ((a + b).tolist(), i + j) == (both.tolist(), k)
+        with pytest.raises(MemoryError):
+            moats.apart(chosen, len(inside.edges) - 1)
+        listed += len(inside.edges)
+    assert listed > 1000
 
 
 def test_reoptimising_finds_the_best_state_with_the_held_edges():
@@ -141,9 +164,10 @@ def test_the_slack_outside_the_windows_is_what_their_terms_leave():
     for seed in range(4):
         windows, _ = windows_on(transfer.strip(40, 4, seed, 1, 1), 3, run := seeded(seed), 0.2)
         total = windows.step(run)
-        graph, frozen = total.graph, total.terms[0]
+        graph, frozen = total.graph, replace(total, terms=total.terms[:2])
         windows._spins = run.rng.choice(np.int8([-1, 1]), graph.n)
-        states, (weight, least) = graph.states(windows._spins), frozen.lower(graph)
-        inside = np.concatenate([term.band.edges for term in total.terms[2:]])
+        states, (rest, least) = graph.states(windows._spins), frozen.rest()
+        weight = graph.weight - rest
+        inside = np.concatenate([term.band.edges for term in total.terms[3:]])
         left = np.delete((graph.weight - weight) * states, inside)
         assert windows.slack_outside() == weight @ states - least + 2 * left[left > 0].sum() > 0

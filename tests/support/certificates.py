@@ -11,7 +11,7 @@ import numpy as np
 
 import crosscut
 from crosscut.graph import Graph
-from crosscut.solver.bounds.bound import Patience
+from crosscut.solver.tree.bound import Patience
 from support import graphs, hardware, models, searches, transfer
 
 PROVER = "crosscut.solver.proofs.prover."

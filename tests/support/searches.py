@@ -10,8 +10,8 @@ from crosscut.clock import Clock
 from crosscut.drawing.straight import straight_configuration
 from crosscut.drawing.subgraph import planar_subgraph
 from crosscut.graph import Graph
-from crosscut.solver.bounds.bound import Patience
-from crosscut.solver.bounds.cycles import CycleBound, planar_first
+from crosscut.solver import policy
+from crosscut.solver.cycles.planar_bound import CycleBound, planar_first
 from crosscut.solver.elimination.engine import Elimination
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.incumbent import Incumbent
@@ -20,6 +20,7 @@ from crosscut.solver.piece import Piece
 from crosscut.solver.run import Run
 from crosscut.solver.scheduler import Rivals, drive
 from crosscut.solver.states.annealing import Annealing
+from crosscut.solver.tree.bound import Patience
 from crosscut.solver.tree.remainder import Remainder
 from crosscut.solver.tree.search import Search
 from support import graphs
@@ -113,7 +114,7 @@ def starting_anew():
     with (
         without_early_elimination(),
         mock.patch("crosscut.solver.tree.remainder.plan_within", return_value=None),
-        mock.patch("crosscut.solver.tree.root._HANDOVER", Patience(0, -1)),
+        mock.patch.multiple(policy, HANDOVER_STEPS=0, HANDOVER_SHARE=-1),
         mock.patch.object(Remainder, "reduction", spy),
     ):
         yield starts

@@ -9,6 +9,7 @@ import time
 from crosscut.adapters.exact import as_float
 from crosscut.adapters.files.label_codec import encode_label
 from crosscut.adapters.files.models import ProgramFile
+from crosscut.adapters.log import logged
 from crosscut.adapters.options import start_run
 from crosscut.adapters.programs.program import Limit
 from crosscut.adapters.programs.solving import solve_program
@@ -22,13 +23,12 @@ def solve(options: argparse.Namespace, file: ProgramFile) -> Exit:
         raise CrosscutError("--pos and --drawing are for models without constraints")
     program, started = file.program, time.perf_counter()
     with stop_on_ctrl_c() as interruption:
-        run = start_run(
-            options.time_limit, options.threads, options.seed, memory_limit=options.memory_limit
-        )
-        try:
-            outcome = solve_program(program, run, options.method, sys.stderr.isatty())
-        except CrosscutError as error:
-            raise CrosscutError(f"{file.name}: {error}") from None
+        limits = options.time_limit, options.threads, options.seed, None, options.memory_limit
+        with logged(start_run(*limits, options.disable), options.log) as run:
+            try:
+                outcome = solve_program(program, run, options.method, sys.stderr.isatty())
+            except CrosscutError as error:
+                raise CrosscutError(f"{file.name}: {error}") from None
     seconds, info = time.perf_counter() - started, outcome.info
     value = None if outcome.value is None else _plain(outcome.value)
     state = None if outcome.values is None else list(map(_plain, outcome.values))

@@ -21,7 +21,7 @@ _INPUTS = {
     "cut": "--cut",
     "proof": "CERTIFICATE",
 }
-_OUTPUTS = {"output": "--output", "csv": "--csv", "plot": "--plot", "certificate": "--certificate"}
+_OUTPUTS = {name: f"--{name}" for name in ("output", "csv", "plot", "certificate", "log")}
 _JOURNAL = "study", "--output"  # the one output that is appended to
 
 

@@ -18,6 +18,7 @@ from crosscut.cli import constrained, inputs, output
 from crosscut.cli.exits import Exit, stop_on_ctrl_c
 from crosscut.errors import CrosscutError
 from crosscut.solver.ground_state import METHODS
+from crosscut.solver.registry import NAMES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,9 +27,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--method", choices=METHODS, default="auto", help="default: the cheapest for each block"
     )
+    parser.add_argument(
+        "--disable",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME",
+        help=f"switch these methods off: {', '.join(NAMES)}",
+    )
+    parser.add_argument(
+        "--log",
+        nargs="?",
+        const="-",
+        metavar="FILE",
+        help="say which method found each state and bound; by default on standard error",
+    )
 
 
 def run(options: argparse.Namespace) -> Exit:
+    options.disable = [name for names in options.disable for name in names.split(",")]
+    options.log = options.log == "-" or options.log
     model = load_any(
         options.file,
         options.convention,
@@ -41,6 +59,7 @@ def run(options: argparse.Namespace) -> Exit:
             raise CrosscutError("--certificate is for models without constraints")
         return constrained.solve(options, model)
     arguments = inputs.solver_options(options, model) | {"certificate": options.certificate}
+    arguments |= {"disable": options.disable, "log": options.log}
     with stop_on_ctrl_c() as interruption:
         sampleset = CrossingSampler().sample(model.bqm, method=options.method, **arguments)
     info = dict(sampleset.info)

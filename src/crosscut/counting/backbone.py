@@ -16,16 +16,16 @@ from crosscut.drawing.subgraph import planar_subgraph
 from crosscut.errors import OutOfReachError
 from crosscut.graph import Graph, Mask, Signs, indices
 from crosscut.headroom import DERIVED_BITS, scale_up
-from crosscut.solver.bounds.bound import Bound, Patience
-from crosscut.solver.bounds.cycles import CycleBound, planar_first
-from crosscut.solver.bounds.tables.layout import Layout
+from crosscut.solver.contraction import Contraction, contract
+from crosscut.solver.cycles.planar_bound import CycleBound, planar_first
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.lowest.narrowing import firm_edges
 from crosscut.solver.piece import Piece
-from crosscut.solver.reductions.contraction import Contraction, contract
 from crosscut.solver.run import Run, seconds_per_solve
 from crosscut.solver.solution import ProofError
+from crosscut.solver.tables.layout import Layout
+from crosscut.solver.tree.bound import Bound, Patience
 
 _QUICK = 0.1  # work; an elimination that narrowing would not beat
 # Without a time limit, a proof gets a first try, and goes on only if that leaves a small gap, as a

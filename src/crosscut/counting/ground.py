@@ -23,7 +23,7 @@ from crosscut.counting.tables import GROUND, Route, Tables
 from crosscut.errors import OutOfReachError
 from crosscut.fixed_point import Terms, common_unit, to_fixed_point
 from crosscut.graph import Floats, Indices, Signs, merge_parallel, pairs
-from crosscut.solver.reductions.contraction import Contraction
+from crosscut.solver.contraction import Contraction
 
 _NOISE = Fraction(2) ** -52  # of all magnitudes: what rounding each float can do to a difference
 _HALF_BITS, _MOST_BITS = 62, 122  # the kernel has 128-bit energies

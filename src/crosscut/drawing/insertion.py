@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from crosscut._kernels import Clock, Planarization
+from crosscut._kernels import Planarization
+from crosscut.clock import Clock, OutOfTime, strictly
 from crosscut.drawing.configuration import Configuration
 from crosscut.drawing.straight import MOST_CROSSINGS
 from crosscut.drawing.subgraph import THOROUGH, greedy_subgraph, planar_subgraph
@@ -38,7 +39,11 @@ def find_configuration(
         return Configuration.uncrossed(graph.n, graph.ends)
     first_clock = first_clock or clock
     if kept is None:
-        kept = planar_subgraph(graph, rng, first_clock, THOROUGH)
+        try:
+            with strictly(first_clock, graph.m):
+                kept = planar_subgraph(graph, rng, first_clock, THOROUGH)
+        except OutOfTime:
+            return None
     router = _Router(graph, rng, clock, effort // 2 if len(splittable) else effort)
     start = Configuration.uncrossed(graph.n, graph.ends[kept])
     best = router.complete(start, _NO_NODES, first_clock)

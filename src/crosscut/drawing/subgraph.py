@@ -35,6 +35,16 @@ def heaviest_first(graph: Graph) -> Indices:
     return indices(np.argsort(-abs(graph.weight), kind="stable"))
 
 
+def heaviest_forest(graph: Graph) -> Indices:
+    """The edges of a spanning forest, for when there is no time for more."""
+    import scipy.sparse as sp
+    from scipy.sparse.csgraph import minimum_spanning_tree
+
+    order = heaviest_first(graph)
+    ranks = sp.csr_array((np.arange(1, graph.m + 1), graph.ends[order].T), (graph.n, graph.n))
+    return order[indices(minimum_spanning_tree(ranks).data) - 1]
+
+
 def greedy_subgraph(graph: Graph, order: Indices, budget: int, clock: Clock) -> Mask:
     """Each edge in turn if it fits: exactly while the budget lasts, then in one embedding."""
     kept = _kernels.extend_by_tests(graph.n, graph.ends, order[:0], order, budget, graph.m, clock)

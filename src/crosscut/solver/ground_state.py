@@ -2,34 +2,37 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal, get_args
 
 import numpy as np
 
+from crosscut._kernels import Landscape
 from crosscut.clock import OutOfTime
 from crosscut.drawing.configuration import Configuration
-from crosscut.drawing.subgraph import loss, planar_subgraph, uncrossed_subgraph
 from crosscut.graph import Graph, Mask, Signs
-from crosscut.solver.crossings.planar import solve_planar
+from crosscut.solver import policy
+from crosscut.solver.crossings.engine import splits
 from crosscut.solver.crossings.theorem import WithinTheorem, quick_drawing
 from crosscut.solver.elimination.engine import Elimination
-from crosscut.solver.elimination.planning import TINY, require_plan
-from crosscut.solver.engine import Deferred, Engine
+from crosscut.solver.elimination.planning import require_plan
+from crosscut.solver.engine import Deferred, Engine, warn_of_memory
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
-from crosscut.solver.portfolio import planar_search, presolved
+from crosscut.solver.planar.matching import solve_planar
+from crosscut.solver.planar.subgraph import flattened
+from crosscut.solver.portfolio import every_method, presolved
 from crosscut.solver.reductions.local import Rule, reduce_locally
 from crosscut.solver.reductions.reduction import Reduced
+from crosscut.solver.registry import NAMES
 from crosscut.solver.run import Run
 from crosscut.solver.scheduler import Rivals, drive
 from crosscut.solver.solution import ProofError, Solution, first_guess
 
-Method = Literal["auto", "crossings", "elimination"]
+Method = Literal["auto", "crossings", "elimination", "splits"]
 METHODS: tuple[Method, ...] = get_args(Method)
-_LEAST_EDGES_TO_LOCALISE = 5_000  # a smaller graph stays in the cache whatever its numbering
+_OF_CROSSINGS = {"planar", "crossings", "leaves", "annealing", "crossover"}  # what that method uses
 
 
 @dataclass(frozen=True)
@@ -42,9 +45,9 @@ class Task:
 
 
 def ground_state(task: Task, run: Run) -> Solution:
-    """It has a gap only if the run's time or budget ran out."""
+    """It has a gap only if the run's time or budget ran out, or no method was left to try."""
     graph = task.graph
-    if graph.m < _LEAST_EDGES_TO_LOCALISE or task.kept is not None or not run.clock.remaining():
+    if graph.m < policy.LOCALISED_EDGES or task.kept is not None or not run.clock.remaining():
         found = _solve(task, run)
     else:
         local, number = graph.localised()
@@ -55,7 +58,7 @@ def ground_state(task: Task, run: Run) -> Solution:
     if found.energy != graph.energy(found.spins):
         raise ProofError("the state does not have the energy that was proved")
     if task.hint is not None and (energy := graph.energy(task.hint)) <= found.energy:
-        return Solution(task.hint, energy, found.bound)
+        found = Solution(task.hint, energy, found.bound)
     return found
 
 
@@ -68,47 +71,75 @@ def proved_ground_state(task: Task, run: Run) -> Solution:
 
 def _solve(task: Task, run: Run) -> Solution:
     graph = task.graph
-    with suppress(OutOfTime):
-        if task.method != "elimination":
-            with run.preparing(graph):
-                rotation = graph.embed()
-            if rotation is not None:
-                run.tally.drawn(0)
-                return solve_planar(graph, rotation, run)
-        incumbent = Incumbent(graph, task.hint)
-        if task.method == "elimination" or (task.method == "auto" and graph.n <= TINY):
-            return drive(Elimination(incumbent, plan=require_plan(graph, run)), run)
-        build = partial(_engine, task, incumbent)
-        return drive(Rivals(incumbent, [Deferred(incumbent, 0, build)]), run)
-    return first_guess(graph)
+    if task.method == "crossings":
+        run = replace(run, disabled=run.disabled | {*NAMES} - _OF_CROSSINGS)
+    try:
+        found = _planar(task, run) or drive(_engine(task, run), run)
+    except OutOfTime:
+        found = first_guess(graph)
+    except MemoryError as error:
+        warn_of_memory(task.method, error)
+        found = first_guess(graph)
+    if found.gap:  # however early the time ran out, no single flip improves the state
+        spins = Landscape(graph.n, graph.ends, graph.weight).descend(found.spins)
+        found = replace(found, spins=spins, energy=graph.energy(spins))
+        if run.listener:
+            run.listener("descent", found.energy, found.bound)
+    return found
 
 
-def _engine(task: Task, incumbent: Incumbent, run: Run) -> Engine:
-    graph, configuration, is_auto = task.graph, task.configuration, task.method == "auto"
-    if is_auto and not configuration and task.kept is None and _is_stringy(graph):
-        # Chains and trees hide the short cycles, and removing them needs no planar subgraph.
-        reduction = reduce_locally(Piece.bare(graph, hint=task.hint), run.clock, Rule.SERIES)
-        return Reduced(incumbent, reduction, lambda piece: presolved(_flattened(piece, None, run)))
-    if task.kept is None:
-        piece = _flattened(Piece.bare(graph, hint=task.hint), configuration, run)
+def _planar(task: Task, run: Run) -> Solution | None:
+    """Before anything else is set up."""
+    graph = task.graph
+    if task.method == "elimination" or not run.allows("planar"):
+        return None
+    with run.turn_of("planar"):
+        with run.preparing(graph):
+            rotation = graph.embed()
+        if rotation is None:
+            return None
+        run.tally.drawn(0)
+        found = solve_planar(graph, rotation, run)
+        if run.listener:
+            run.listener("", found.energy, found.bound)
+    return found
+
+
+def _engine(task: Task, run: Run) -> Engine:
+    graph, incumbent = task.graph, Incumbent(task.graph, task.hint)
+    is_tiny = graph.n <= policy.TINY and run.allows("elimination")
+    if task.method == "elimination" or (task.method == "auto" and is_tiny):
+        with run.turn_of("elimination"):
+            return Elimination(incumbent, plan=require_plan(graph, run))
+    if task.method == "splits":
+        build = partial(splits, incumbent, task.configuration)
     else:
-        piece = Piece(graph, task.kept, hint=task.hint)
-    if not (is_auto or configuration):
+        build = partial(_portfolio, task, incumbent)
+    return Rivals(incumbent, [Deferred(incumbent, 0, build, "presolve")])
+
+
+def _portfolio(task: Task, incumbent: Incumbent, run: Run) -> Engine:
+    graph, configuration, is_auto = task.graph, task.configuration, task.method == "auto"
+    piece = (
+        Piece.bare(graph, task.hint) if task.kept is None else Piece(graph, task.kept, task.hint)
+    )
+    if is_auto and not configuration and task.kept is None:
+        if (1 - policy.FAR_FROM_PLANAR) * graph.m > 3 * graph.n:
+            return presolved(piece, incumbent)  # it would drop any planar subgraph
+        if _is_stringy(graph):
+            # Chains and trees hide the short cycles, and removing them needs no planar subgraph.
+            reduction = reduce_locally(piece, run, Rule.SERIES)
+            return Reduced(incumbent, reduction, lambda small: presolved(flattened(small, run)))
+    if task.kept is None:
+        piece = flattened(piece, run, configuration)
+    if not (is_auto or configuration) and run.allows("leaves"):
         configuration = quick_drawing(graph, piece.kept, run)
-    engine = presolved(piece, incumbent) if is_auto else planar_search(piece, incumbent)
-    return WithinTheorem(engine, configuration) if configuration else engine
+    engine = (presolved if is_auto else every_method)(piece, incumbent)
+    return (
+        WithinTheorem(engine, configuration) if configuration and run.allows("leaves") else engine
+    )
 
 
 def _is_stringy(graph: Graph) -> bool:
     degree = graph.degrees()
     return bool(2 * np.count_nonzero(degree > 2) < np.count_nonzero(degree))
-
-
-def _flattened(piece: Piece, configuration: Configuration | None, run: Run) -> Piece:
-    """With a planar subgraph."""
-    graph = piece.graph
-    with run.preparing(graph):
-        choices = [planar_subgraph(graph, run.rng, run.clock)]
-        if configuration:
-            choices.append(uncrossed_subgraph(graph, configuration))
-    return replace(piece, kept=min(choices, key=partial(loss, graph)))

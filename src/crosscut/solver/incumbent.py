@@ -7,18 +7,22 @@ from functools import cached_property
 
 from crosscut._kernels import Landscape
 from crosscut.graph import Graph, Signs
+from crosscut.solver import policy
+from crosscut.solver.run import Listener
 from crosscut.solver.solution import Solution, first_guess
-
-_FAR = 0.03  # a gap, as a share of all magnitudes; lattices that get proved stay well below it
 
 
 class Incumbent:
-    """Threads can share one. A bound above the state raises ProofError, whichever comes last."""
+    """Threads can share one. A bound above the state raises ProofError, whichever comes last.
+
+    Each gain is credited to the engine that has the turn, or to the part of it that ``by`` names.
+    """
 
     def __init__(self, graph: Graph, hint: Signs | None = None) -> None:
         self.graph = graph
         self.solution = first_guess(graph)
-        self.far_gap = -_FAR * self.solution.bound
+        self.far_gap = -policy.FAR_GAP * self.solution.bound
+        self.listener: Listener | None = None
         self._lock = threading.Lock()
         if hint is not None:
             self.adopt(hint)
@@ -44,23 +48,34 @@ class Incumbent:
     def landscape(self) -> Landscape:
         return Landscape(self.graph.n, self.graph.ends, self.graph.weight)
 
-    def adopt(self, spins: Signs) -> None:
+    def listen(self, listener: Listener | None) -> None:
+        """The first listener hears of the present solution, and then of each gain."""
+        if listener and not self.listener:
+            self.listener = listener
+            self._keep(self.solution, "")
+
+    def adopt(self, spins: Signs, by: str = "") -> None:
         """Take this state unless it is worse."""
         energy = self.graph.energy(spins)
         with self._lock:
             if energy <= self.energy:
-                self.solution = Solution(spins, energy, self.solution.bound)
+                self._keep(Solution(spins, energy, self.solution.bound), by)
 
-    def offer(self, spins: Signs) -> None:
+    def offer(self, spins: Signs, by: str = "") -> None:
         """Take the parts of this state that are better."""
-        self.adopt(self.landscape.recombine(self.spins, spins))
+        self.adopt(self.landscape.recombine(self.spins, spins), by)
 
-    def prove(self, bound: int) -> None:
+    def prove(self, bound: int, by: str = "") -> None:
         """No state is below ``bound``."""
         with self._lock:
             if bound > self.solution.bound:
-                self.solution = Solution(self.spins, self.energy, bound)
+                self._keep(Solution(self.spins, self.energy, bound), by)
 
     def merge(self, found: Solution) -> None:
         self.adopt(found.spins)
         self.prove(found.bound)
+
+    def _keep(self, solution: Solution, by: str) -> None:
+        self.solution = solution
+        if self.listener:
+            self.listener(by, solution.energy, solution.bound)

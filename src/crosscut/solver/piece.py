@@ -2,30 +2,43 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from crosscut.graph import Graph, Indices, Mask, Signs, indices
 from crosscut.solver.energy_step import energy_step
+from crosscut.solver.run import Run
+
+_Fact = TypeVar("_Fact")
 
 
 @dataclass(frozen=True)
 class Piece:
-    graph: Graph  # simple, without zero weights
+    """What takes work to know is found on first use, and once."""
+
+    graph: Graph  # simple, without zero weights; it carries the hub
     kept: Mask  # a planar subgraph; it may be far from maximal
-    step: int = 1  # all energies differ by multiples of this
     hint: Signs | None = None  # a good state
+    facts: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
-    def bare(cls, graph: Graph, step: int = 1, hint: Signs | None = None) -> Piece:
+    def bare(cls, graph: Graph, hint: Signs | None = None) -> Piece:
         """Without a planar subgraph to protect."""
-        return cls(graph, np.zeros(graph.m, bool), step, hint)
+        return cls(graph, np.zeros(graph.m, bool), hint)
 
-    def full_step(self) -> int:
-        """A reduced graph's energies are among its parent's, so both their steps hold."""
-        return math.lcm(self.step, energy_step(self.graph))
+    @cached_property
+    def step(self) -> int:
+        """All energies differ by multiples of this."""
+        return energy_step(self.graph)
+
+    @cached_property
+    def rotation(self) -> Indices | None:
+        """The embedding, if the graph is planar."""
+        return self.graph.embed()
 
     def part(self, edges: Indices, block: Indices) -> Piece:
         """These edges, without isolated nodes. Each edge's ``block`` gets nodes of its own."""
@@ -33,4 +46,17 @@ class Piece:
         copies, ends = np.unique(keys, return_inverse=True)
         graph = Graph(len(copies), indices(ends).reshape(-1, 2), self.graph.weight[edges])
         hint = None if self.hint is None else self.hint[copies % 2**32]
-        return Piece(graph, self.kept[edges], self.step, hint)
+        return Piece(graph, self.kept[edges], hint)
+
+
+def fact(find: Callable[[Piece, Run], _Fact]) -> Callable[[Piece, Run], _Fact]:
+    """For an engine's own facts about a piece. The run lends its clock and random numbers."""
+    name = f"{find.__module__}.{find.__name__}"
+
+    @wraps(find)
+    def remembered(piece: Piece, run: Run) -> _Fact:
+        if name not in piece.facts:
+            piece.facts[name] = find(piece, run)
+        return cast(_Fact, piece.facts[name])
+
+    return remembered

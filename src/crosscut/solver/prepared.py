@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from crosscut.drawing.subgraph import planar_subgraph
 from crosscut.graph import Graph, Indices, Signs, Weights
-from crosscut.solver.crossings.planar import solve_planar
 from crosscut.solver.crossings.theorem import quick_drawing
 from crosscut.solver.ground_state import Task
+from crosscut.solver.piece import Piece
+from crosscut.solver.planar.matching import solve_planar
+from crosscut.solver.planar.subgraph import planar_part
 from crosscut.solver.run import Run
 from crosscut.solver.solution import Solution
 from crosscut.solver.solve import solve
@@ -22,7 +23,7 @@ class PreparedGraph:
         graph, run = Graph(n, ends, np.ones(len(ends), np.int64)), Run(rng=np.random.default_rng(0))
         self._rotation = graph.embed()
         if self._rotation is None:
-            self._kept = planar_subgraph(graph, run.rng, run.clock)
+            self._kept = planar_part(Piece.bare(graph), run)
             self._configuration = quick_drawing(graph, self._kept, run)
 
     def solve(self, weight: Weights, run: Run, hint: Signs | None = None) -> Solution:

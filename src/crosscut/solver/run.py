@@ -8,21 +8,36 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
+from typing import Protocol
 
 import numpy as np
 
-from crosscut._kernels import set_strict_clock
-from crosscut.clock import Clock, OutOfTime, stop_on_error
+from crosscut.clock import Clock, OutOfTime, stop_on_error, strictly
 from crosscut.graph import Graph
 
 DEFAULT_MEMORY = 3 * 2**29  # bytes; a table of 1 GiB fits, and the process stays within 2 GB
-_LARGE = 50_000  # edges; a smaller graph is prepared in a few hundredths of a second
 # A planar solve with its share of the separation, as measured on lattices.
 _SECONDS_PER_SOLVE, _SECONDS_PER_EDGE = 5e-5, 5e-7
+
+
+# It gets the name of the method that gained, or "" for the engine that has the turn; then the best
+# energy and the best bound.
+Listener = Callable[[str, int, int], None]
+
+
+class Log(Protocol):
+    def note(self, text: str) -> None:
+        """A line about the engine that has the turn."""
+
+    def turn_of(self, name: str) -> AbstractContextManager[None]:
+        """Turns nest, and the innermost one counts."""
+
+    def listener(self, describe: Callable[[int, int], str]) -> Listener:
+        """For one graph. ``describe`` puts an energy and a bound into the user's terms."""
 
 
 @dataclass
@@ -60,7 +75,20 @@ class Run:
     most_work: float = math.inf
     most_solves: float = math.inf
     executor: Executor | None = None  # it takes the long jobs, ``threads`` at a time
-    memory: float = DEFAULT_MEMORY  # bytes for the tables of one elimination
+    memory: float = DEFAULT_MEMORY  # bytes for one engine, beyond what is linear in the model
+    disabled: frozenset[str] = frozenset()  # names of the registry
+    log: Log | None = None
+    listener: Listener | None = None  # on the graph of the call's own task
+
+    def allows(self, name: str) -> bool:
+        return name not in self.disabled
+
+    def aside(self) -> Run:
+        """For a solve of another graph, whose figures are not the call's."""
+        return replace(self, report=None, listener=None)
+
+    def turn_of(self, name: str) -> AbstractContextManager[None]:
+        return self.log.turn_of(name) if self.log and name else nullcontext()
 
     def spent(self) -> bool:
         """Whether the budget is used up. Raises OutOfTime if the time is."""
@@ -88,32 +116,28 @@ class Run:
             job(0)
             return
 
-        def guarded(thread: int) -> OutOfTime | None:
-            """An error stops the clock. The time-outs that follow must not hide it."""
-            try:
-                with stop_on_error(self.clock):
+        def guarded(thread: int) -> BaseException | None:
+            """Any other error stops the clock. The time-outs that follow must not hide it."""
+            with stop_on_error(self.clock):
+                try:
                     job(thread)
-            except OutOfTime as late:
-                return late
+                except OutOfTime as late:
+                    return late
+                except MemoryError as error:  # it ends the turn of all threads, but not the call
+                    if math.isinf(self.most_work):
+                        raise
+                    self.tally.count(max(self.most_work - self.tally.work, 0) + _SECONDS_PER_SOLVE)
+                    return error
             return None
 
         with ThreadPoolExecutor(self.threads) as pool, stop_on_error(self.clock):
             others = [pool.submit(guarded, thread) for thread in range(1, self.threads)]
             outcomes = [guarded(0), *(other.result() for other in others)]
-        if any(outcomes):
-            raise OutOfTime
+        for error in filter(None, outcomes):
+            raise error
 
-    @contextmanager
-    def preparing(self, graph: Graph) -> Iterator[None]:
-        """Lets the kernels that take no clock raise OutOfTime too.
-
-        A small graph is always prepared, so that even a short limit gets a good state.
-        """
-        before = set_strict_clock(self.clock if graph.m > _LARGE else None)
-        try:
-            yield
-        finally:
-            set_strict_clock(before)
+    def preparing(self, graph: Graph) -> AbstractContextManager[None]:
+        return strictly(self.clock, graph.m)
 
     def seed(self) -> int:
         return int(self.rng.integers(2**63))

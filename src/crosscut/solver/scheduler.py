@@ -5,29 +5,25 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 from crosscut.clock import OutOfTime
+from crosscut.solver import policy
 from crosscut.solver.engine import Engine
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.run import Run, seconds_per_solve
 from crosscut.solver.solution import Solution
 
-_LEAST_TURN = 10  # planar solves; a change of turn costs a fraction of one
-_TURN_GROWTH = 0.2  # the share of its work so far by which an engine may overstay
-_REPORT_SECONDS = 0.15  # of work between reports, which is about as often as a user reads them
-_REPORT_SOLVES = 40  # the same in planar solves; a report carries a state through all reductions
-
 
 def drive(engine: Engine, run: Run) -> Solution:
-    """Until the proof, the end of the run's budget, or the deadline."""
-    between = max(_REPORT_SECONDS, _REPORT_SOLVES * seconds_per_solve(engine.incumbent.graph))
-    quiet = replace(run, report=None)  # a solve inside an engine is of another graph
+    """Until the proof, the end of the run's budget, the deadline, or nothing left to try."""
+    solve, aside = seconds_per_solve(engine.incumbent.graph), run.aside()
+    between = max(policy.REPORT_SECONDS, policy.REPORT_SOLVES * solve)
+    engine.incumbent.listen(run.listener)
     try:
-        while (found := engine.advance(quiet.allowing(between * run.threads))).gap:
+        while (found := engine.advance(aside.allowing(between * run.threads))).gap:
             if run.report:
                 run.report(found.energy, found.bound)
-            if run.spent():
+            if run.spent() or engine.estimate(run) == math.inf:
                 break
     except OutOfTime:
         pass
@@ -41,16 +37,22 @@ class Rivals(Engine):
         super().__init__(incumbent)
         self._engines = list(engines)
 
-    def estimate(self, run: Run) -> float:
-        return min(engine.estimate(run) for engine in self._engines)
+    def _estimate(self, run: Run) -> float:
+        return min((engine.estimate(run) for engine in self._engines), default=math.inf)
 
     def _work(self, run: Run) -> None:
         engines = self._engines
         while self.incumbent.gap and not run.spent():
-            engine = min(engines, key=lambda rival: rival.estimate(run))
-            _take_turn(engine, len(engines) == 1, run)
-            if heir := engine.successor:
-                engines[engines.index(engine)] = heir
+            estimates = [engine.estimate(run) for engine in engines]
+            if math.inf in estimates:  # dropping a spent engine frees its memory
+                del engines[estimates.index(math.inf)]
+                continue
+            if not engines:
+                return
+            turn = estimates.index(min(estimates))
+            _take_turn(engines[turn], len(engines) == 1, run)
+            if heir := engines[turn].successor:
+                engines[turn] = heir
                 if heir.exclusive:
                     engines[:] = [heir]
 
@@ -63,16 +65,20 @@ class Parts:
         self._open = [(0.0, i, engine) for i, engine in enumerate(engines) if engine.incumbent.gap]
 
     def estimate(self) -> float:
+        """Infinite once all the parts that are still open are spent."""
+        if not self._open and any(incumbent.gap for incumbent in self.incumbents):
+            return math.inf
         return sum(estimate for estimate, _, _ in self._open)
 
     def work(self, run: Run) -> None:
         while self._open and not run.spent():
             _, number, engine = heapq.heappop(self._open)
-            if _take_turn(engine, not self._open, run).gap:
-                heapq.heappush(self._open, (engine.estimate(run), number, engine))
+            is_open = _take_turn(engine, not self._open, run).gap
+            if is_open and (estimate := engine.estimate(run)) < math.inf:
+                heapq.heappush(self._open, (estimate, number, engine))
 
 
 def _take_turn(engine: Engine, is_alone: bool, run: Run) -> Solution:
-    least = _LEAST_TURN * seconds_per_solve(engine.incumbent.graph) * run.local_threads
-    turn = math.inf if is_alone else max(least, _TURN_GROWTH * engine.spent)
+    least = policy.LEAST_TURN * seconds_per_solve(engine.incumbent.graph) * run.local_threads
+    turn = math.inf if is_alone else max(least, policy.TURN_GROWTH * engine.spent)
     return engine.advance(run.allowing(turn))

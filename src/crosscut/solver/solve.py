@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 from crosscut.graph import Indices, Signs
+from crosscut.solver.contraction import contract
 from crosscut.solver.ground_state import Task
 from crosscut.solver.lowest.low_states import LowStates, low_states
-from crosscut.solver.reductions.contraction import contract
 from crosscut.solver.run import Run
 
 
@@ -34,6 +34,8 @@ def solve(
     constant = tied.constant
     if report := run.report:
         run = replace(run, report=lambda energy, bound: report(energy + constant, bound + constant))
+    if hear := run.listener:
+        run = replace(run, listener=lambda by, *both: hear(by, *(x + constant for x in both)))
     found = low_states(Task(tied.graph, task.method, drawn, hint), count, run)
     return LowStates(
         tied.restore(found.spins), found.energies + constant, found.bound + constant, found.proved

@@ -14,12 +14,14 @@ constexpr double kLeastStep = 1e-3, kMostStep = 1e9;  // within a double's preci
 constexpr float kHottest = 1.5f, kColdest = 0.1f;     // in prices of a node in the typical front
 constexpr int kReach = 2, kLongestWindow = 6;         // of a move and of an uncrossing, in fronts
 constexpr int kRoundsPerUncrossing = 3;               // so it takes a third of the time
+constexpr int kMovesPerClockCheck = 256;              // a move takes as long as its front is wide
 
 class Fronts {
  public:
-  Fronts(const Adjacency& graph, std::span<const int> first_order, int widest)
+  Fronts(const Adjacency& graph, std::span<const int> first_order, int widest, const Clock& clock)
       : order(first_order.begin(), first_order.end()),
         graph_(graph),
+        clock_(clock),
         widest_(widest),
         place_(graph.nodes(), kPinned),
         front_(order.size() + 1),
@@ -35,6 +37,7 @@ class Fronts {
     const int count = length(order), width = std::clamp(std::ranges::max(front_), 1, kWidestScope);
     const int window = width + random.below(kLongestWindow * width);
     for (int begin = -random.below(window); begin < count; begin += 1 + random.below(window)) {
+      clock_.check();
       const int low = std::max(begin, 0), high = std::min(begin + window, count);
       uncrosser_.uncross(order, low, high);
       for (int i = low; i < high; ++i) place_[order[i]] = i;
@@ -77,7 +80,10 @@ class Fronts {
   void sweep(std::span<const int> nodes, float progress, QuickRandom& random) {
     set_prices(std::lerp(kFirstFall, kLastFall, progress));
     const float temperature = kHottest * std::pow(kColdest / kHottest, progress);
-    for (int node : nodes) move(node, temperature, random);
+    for (int i = 0; i < length(nodes); ++i) {
+      if (i % kMovesPerClockCheck == 0) clock_.check();
+      move(nodes[i], temperature, random);
+    }
   }
 
   Vector<int> order;
@@ -182,6 +188,7 @@ class Fronts {
   }
 
   const Adjacency& graph_;
+  const Clock& clock_;
   const int widest_;
   Vector<int> place_;
   Vector<int> front_;  // after so many nodes
@@ -197,23 +204,20 @@ class Fronts {
 Vector<int> layered_order(const Adjacency& graph, std::span<const int> order, Annealing annealing,
                           const Clock& clock) {
   QuickRandom random(annealing.seed);
-  Fronts fronts(graph, order, annealing.widest);
+  Fronts fronts(graph, order, annealing.widest, clock);
   fronts.make_layers(random);
-  for (int round = 0; round < annealing.rounds; ++round) {
-    clock.check();
+  for (int round = 0; round < annealing.rounds; ++round)
     fronts.sweep(order, annealing.progress(round), random);
-  }
   return fronts.order;
 }
 
 Vector<int> anneal_fronts(const Adjacency& graph, std::span<const int> order, Annealing annealing,
                           const Clock& clock) {
   QuickRandom random(annealing.seed);
-  Fronts fronts(graph, order, annealing.widest);
+  Fronts fronts(graph, order, annealing.widest, clock);
   Vector<int> best = fronts.order;
   double least = fronts.log_entries();
   for (int round = 0; round < annealing.rounds; ++round) {
-    clock.check();
     if (round % kRoundsPerUncrossing == 0) fronts.uncross(random);
     fronts.sweep(order, annealing.progress(round), random);
     if (const double cost = fronts.log_entries(); cost < least) least = cost, best = fronts.order;

@@ -42,6 +42,12 @@ void bind_landscape(nb::module_& module) {
              });
              return to_numpy(std::move(energies));
            })
+      .def("descend",
+           [](const Landscape& self, Array<Sign> array) {
+             Spins spins = to_spins(self, array);
+             without_gil([&] { self.descend(spins); });
+             return to_numpy(std::move(spins));
+           })
       .def("recombine",
            [](const Landscape& self, Array<Sign> a, Array<Sign> b) {
              return to_numpy(

@@ -1,1 +1,1 @@
-"""The paper's crossing splits, and the planar core that they end in."""
+"""The paper's crossing splits."""

@@ -15,7 +15,7 @@ import numpy as np
 
 from crosscut._kernels import Lagrangian
 from crosscut.drawing.configuration import Configuration
-from crosscut.graph import Graph, Indices, find_pairs, indices, pairs, where
+from crosscut.graph import Graph, Indices, Weights, find_pairs, indices, pairs, where
 from crosscut.solver.engine import Engine
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.run import Run, seconds_per_solve
@@ -30,16 +30,22 @@ class Skeleton:
     splits: Indices  # one edge for each crossing
 
 
+def curve_weights(graph: Graph, configuration: Configuration) -> Weights:
+    """An edge's weight goes to the first curve that draws it."""
+    edge = find_pairs(configuration.edges, graph.ends)
+    drawn, first_curve = np.unique(edge, return_index=True)
+    assert np.count_nonzero(drawn >= 0) == graph.m
+    weight = np.zeros(len(edge), np.int64)
+    weight[first_curve[drawn >= 0]] = graph.weight
+    return weight
+
+
 def build_skeleton(graph: Graph, configuration: Configuration) -> Skeleton:
     """The configuration must draw every edge of the simple graph, and may draw more."""
     n, segments, curve = configuration.segments()
     rotation = configuration.embed()
     assert rotation is not None
-    edge = find_pairs(configuration.edges, graph.ends)
-    drawn, first_curve = np.unique(edge, return_index=True)
-    assert np.count_nonzero(drawn >= 0) == graph.m
-    curve_weight = np.zeros(len(edge), np.int64)
-    curve_weight[first_curve[drawn >= 0]] = graph.weight
+    curve_weight = curve_weights(graph, configuration)
 
     ends_stretch = np.ones(len(segments), bool)
     splits = configuration.segment_before()[configuration.passes()[:, 1]]
@@ -62,6 +68,8 @@ def build_skeleton(graph: Graph, configuration: Configuration) -> Skeleton:
 class Leaves(Engine):
     """At most 2^k planar solves, in Gray code order: each leaf is one split from the last."""
 
+    name = "leaves"
+
     def __init__(self, incumbent: Incumbent, configuration: Configuration) -> None:
         super().__init__(incumbent)
         skeleton = build_skeleton(incumbent.graph, configuration)
@@ -71,7 +79,7 @@ class Leaves(Engine):
         self._seconds_per_leaf = seconds_per_solve(whole)
         self._done, self._count = 0, 1 << configuration.count
 
-    def estimate(self, run: Run) -> float:
+    def _estimate(self, run: Run) -> float:
         return (self._count - self._done) * self._seconds_per_leaf
 
     def _work(self, run: Run) -> None:

@@ -6,73 +6,77 @@ import math
 
 import numpy as np
 
+from crosscut.solver import policy
+from crosscut.solver.elimination.buckets import Buckets
 from crosscut.solver.elimination.plan import Plan
 from crosscut.solver.elimination.planning import GREEDY, Planner, widest_within
-from crosscut.solver.elimination.tables import Tables
-from crosscut.solver.engine import Engine
+from crosscut.solver.engine import Engine, Site
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.run import Run, seconds_per_solve
 from crosscut.solver.solution import ProofError
 
-# In planar solves: the tables that a greedy order may need, and when the search for orders is due.
-# Far from planarity a root bound seldom closes, so more is worth spending to avoid it.
-_GREEDY_NEAR, _GREEDY_FAR, _SEARCH_DUE_NEAR = 60, 240, 200
-_SEARCH_FACTOR = 4  # the search for orders gets 1 / this of what a rival is sure to need
 _LARGE = 1_000  # nodes; a narrow block of this size is a strip, which a sweep finds, or has hubs
 _FASTER_MACHINE = 2  # than nominal; tables that even it could not finish in time are not begun
 
 
+def engine(site: Site, run: Run) -> Engine:
+    return Elimination(site.incumbent, near_planar=bool(site.piece.kept.any()))
+
+
 class Elimination(Engine):
+    name = "elimination"
+
     def __init__(
         self, incumbent: Incumbent, *, near_planar: bool = False, plan: Plan | None = None
     ) -> None:
         super().__init__(incumbent)
-        self._near_planar = near_planar
+        self._near_planar, self._is_forced = near_planar, plan is not None
         self._planner: Planner | None = None
-        self._tables = Tables(incumbent.graph, plan) if plan else None
+        self._buckets = Buckets(incumbent.graph, plan) if plan else None
 
-    def estimate(self, run: Run) -> float:
-        if self._tables:
-            return self._in_time(self._tables.seconds_left(), run)
+    def _estimate(self, run: Run) -> float:
+        if self._buckets:
+            left = self._buckets.seconds_left()
+            return left if self._is_forced else self._in_time(left, run)
         if not (planner := self._planner):
             return 0
         sure = self._in_time(planner.plan.seconds, run) if planner.plan else math.inf
-        if sure < self._solves(_GREEDY_NEAR if self._near_planar else _GREEDY_FAR):
+        if sure < self._solves(policy.GREEDY_NEAR if self._near_planar else policy.GREEDY_FAR):
             return 0
         if not planner.pays(run):
             return sure
-        due = self._solves(_SEARCH_DUE_NEAR if self._near_planar else 0)
+        due = self._solves(policy.ORDERS_DUE_NEAR if self._near_planar else 0)
         hope = self._in_time(planner.hope(), run)
-        return min(sure, max(due, hope, _SEARCH_FACTOR * planner.search_work(run)))
+        return min(sure, max(due, hope, policy.ORDERS_ESTIMATE * planner.search_work(run)))
 
     def _work(self, run: Run) -> None:
-        if self._tables:
-            self._fill(self._tables, run)
+        if self._buckets:
+            self._fill(self._buckets, run)
         elif not self._planner:
             self._planner = self._greedy_planner(run)
         elif self._planner.pays(run):
             self._planner.improve(run)
         elif self._planner.plan:
-            self._tables = Tables(self.incumbent.graph, self._planner.plan)
+            self._buckets = Buckets(self.incumbent.graph, self._planner.plan)
 
-    def _fill(self, tables: Tables, run: Run) -> None:
+    def _fill(self, buckets: Buckets, run: Run) -> None:
         """Once the energy is proved, a state that has it saves the tables the rest."""
         while self.incumbent.gap and not run.spent():
-            tables.step(run)
-            run.tally.share_done = tables.share_done()
-            if tables.least is not None:
-                self.incumbent.prove(tables.least)
-            if tables.spins is not None:
-                self.incumbent.adopt(tables.spins)
+            buckets.step(run)
+            run.tally.share_done = buckets.share_done()
+            if buckets.least is not None:
+                self.incumbent.prove(buckets.least)
+            if buckets.spins is not None:
+                self.incumbent.adopt(buckets.spins)
                 if self.incumbent.gap:
                     raise ProofError("the state of an elimination is above its least energy")
         if not self.incumbent.gap:
-            self._tables = run.tally.share_done = None
+            self._buckets = run.tally.share_done = None
 
     def _greedy_planner(self, run: Run) -> Planner:
         graph = self.incumbent.graph
         has_hubs = graph.n <= _LARGE or np.count_nonzero(graph.degrees() > _LARGE) > 1
-        work = self._solves(_GREEDY_NEAR if self._near_planar else _GREEDY_FAR)
+        work = self._solves(policy.GREEDY_NEAR if self._near_planar else policy.GREEDY_FAR)
         planner = Planner(graph)
         planner.try_greedy(GREEDY[: 1 + has_hubs], widest_within(work), run)
         return planner

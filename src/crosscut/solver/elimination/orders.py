@@ -14,12 +14,10 @@ import numpy as np
 
 from crosscut import _kernels
 from crosscut._kernels import Heuristic
-from crosscut.graph import Graph, Indices
+from crosscut.graph import NO_HUB, Graph, Indices
 from crosscut.solver.run import Run
 
 WIDEST = 62  # the widest scope that the kernels describe
-NO_HUB = -1
-_HUB_DEGREE = 3  # times the mean; other nodes are better pinned once the order is known
 
 # Work: for each node of a greedy order and each pair or triple in its scope; for each dart of a
 # spectral order; for a move of a node and each path of two edges from it; for a rotation.
@@ -64,14 +62,6 @@ def with_scopes(graph: Graph, nodes: Indices) -> Order | None:
     """None if the order is wider than WIDEST."""
     found = _kernels.elimination_scopes(graph.n, graph.ends, nodes)
     return Order(*found) if found else None
-
-
-def find_hub(graph: Graph) -> int:
-    """The node that is best pinned before ordering, such as the apex, or NO_HUB."""
-    degree = graph.degrees()
-    hub = int(degree.argmax())
-    stands_out = degree[hub] * np.count_nonzero(degree) > _HUB_DEGREE * 2 * graph.m
-    return hub if stands_out else NO_HUB
 
 
 def greedy_order(

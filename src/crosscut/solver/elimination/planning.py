@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from crosscut._kernels import Heuristic
 from crosscut.errors import CrosscutError
 from crosscut.graph import Graph
+from crosscut.solver import policy
 from crosscut.solver.elimination.orders import (
     WIDEST,
     Order,
     OrderSearch,
-    find_hub,
     greedy_order,
 )
 from crosscut.solver.elimination.plan import (
@@ -24,15 +24,12 @@ from crosscut.solver.elimination.plan import (
 )
 from crosscut.solver.run import Run
 
-TINY = 15  # so few nodes need no order
 GREEDY = (Heuristic.SWEEP, Heuristic.LEAST_DEGREE)
 # For each node: another order would cost more than it saves. For k states, all tables are kept.
 _FEW_ENTRIES, _FEW_KEPT_ENTRIES = 20_000, 1_000
 _LONGEST = 3e4  # work for each thread; nobody waits longer for a method that gives nothing before
 _ENTRY_BYTES = 4  # a guess, before there is a plan
-_SEARCH_SHARE = 0.25  # of a plan's work, what may go into finding a better one
 _HOPE_BITS = 8  # the first round may be off by so many doublings, and the k-th by this / sqrt(k)
-_BLIND_SHARE = 0.1  # the same of the most work allowed, while there is no plan within that
 _ROUNDS_WITHOUT_ORDER = 2  # after which none is likely to come
 _IDLE_ROUNDS, _IDLE = 12, 0.1  # after so many rounds without gain, this much of the share remains
 _GREEDY_WIDEST = 30  # beyond it, greedy orders are slow to find and far from the best
@@ -44,7 +41,7 @@ _MOST_SEARCHED = 50_000  # nodes; a larger graph is narrow only as a strip or a 
 def widest_within(work: float) -> int:
     """For a greedy order. The tables before and after the widest one add several times as much."""
     bits = math.log2(1 + work / (_ENTRY_BYTES * SECONDS_PER_BYTE))
-    return max(TINY, int(min(bits - 3, _GREEDY_WIDEST)))
+    return max(policy.TINY, int(min(bits - 3, _GREEDY_WIDEST)))
 
 
 class Planner:
@@ -52,8 +49,7 @@ class Planner:
 
     def __init__(self, graph: Graph, count: int = 1, most_work: float = math.inf) -> None:
         self._graph, self._count, self._most_work = graph, count, most_work
-        self.plan = enumeration(graph) if graph.n <= TINY else None
-        self._hub = find_hub(graph) if graph.n > TINY else 0
+        self.plan = enumeration(graph) if graph.n <= policy.TINY else None
         self._order: Order | None = None
         self._search: OrderSearch | None = None
 
@@ -61,8 +57,8 @@ class Planner:
         graph, few = self._graph, _FEW_ENTRIES if self._count == 1 else _FEW_KEPT_ENTRIES
         if self._order:
             widest = min(widest, self._order.width + 1)
-        for heuristic in heuristics if graph.n > TINY else ():
-            order = greedy_order(graph, self._hub, heuristic, widest, run)
+        for heuristic in heuristics if graph.n > policy.TINY else ():
+            order = greedy_order(graph, self._graph.hub, heuristic, widest, run)
             if order and (not self._order or order.entries < self._order.entries):
                 self._order, widest = order, min(widest, order.width + 1)
                 if order.entries < few * graph.n:
@@ -72,9 +68,13 @@ class Planner:
     def pays(self, run: Run) -> bool:
         """Whether a round of `improve` is likely to save more than it costs."""
         graph = self._graph
-        if not TINY < graph.n <= _MOST_SEARCHED or graph.m > WIDEST * graph.n:
+        if not policy.TINY < graph.n <= _MOST_SEARCHED or graph.m > WIDEST * graph.n:
             return False
-        budget = _SEARCH_SHARE * self.plan.seconds if self.plan else _BLIND_SHARE * self._most_work
+        budget = (
+            policy.ORDERS_SHARE * self.plan.seconds
+            if self.plan
+            else policy.BLIND_SHARE * self._most_work
+        )
         if budget < _LEAST_SEARCH * graph.n or self.search_work(run) >= budget:
             return False
         search = self._searching(run)
@@ -106,8 +106,8 @@ class Planner:
 
     def _searching(self, run: Run) -> OrderSearch:
         if not self._search:
-            widest = widest_in_memory(self._graph, self._hub, run)
-            self._search = OrderSearch(self._graph, self._hub, widest, self._order)
+            widest = widest_in_memory(self._graph, self._graph.hub, run)
+            self._search = OrderSearch(self._graph, self._graph.hub, widest, self._order)
         return self._search
 
     def _consider(self, order: Order | None, run: Run) -> Plan | None:

@@ -10,8 +10,8 @@ import numpy as np
 
 from crosscut import _kernels
 from crosscut.graph import Graph, Indices, Signs, indices
+from crosscut.solver.contraction import contract
 from crosscut.solver.ground_state import Method, Task, proved_ground_state
-from crosscut.solver.reductions.contraction import contract
 from crosscut.solver.run import Run
 
 

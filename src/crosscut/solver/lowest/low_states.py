@@ -5,23 +5,21 @@ energy, prove that most edges keep their state below that limit, and enumerate w
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from crosscut._kernels import Landscape
 from crosscut.clock import OutOfTime
 from crosscut.graph import Graph, Signs, Weights, pairs
+from crosscut.solver import policy
+from crosscut.solver.contraction import contract
+from crosscut.solver.elimination.buckets import lowest_states
 from crosscut.solver.elimination.planning import require_plan
-from crosscut.solver.elimination.tables import lowest_states
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.lowest.narrowing import cheap_plan, states_within
-from crosscut.solver.reductions.contraction import contract
 from crosscut.solver.run import Run
 from crosscut.solver.solution import ProofError, first_guess
-
-_MOST_FREED = 400  # spins; the next loosest hardly ever move in a low state
-_SPARE_FREED = 4  # spins beyond the fewest that have enough states
-_NEARBY_WORK = 0.02  # seconds; these states only set a limit
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,7 @@ def low_states(task: Task, count: int, run: Run) -> LowStates:
         best = ground_state(task, run)
         return LowStates(best.spins[None], np.array([best.energy]), best.bound, best.gap == 0)
 
-    best, nearby, quiet = first_guess(graph), None, replace(run, report=None)
+    best, nearby, quiet = first_guess(graph), None, run.aside()
     fewest = (count - 1).bit_length()
     with suppress(OutOfTime):
         plan = require_plan(graph, run, count) if task.method == "elimination" else None
@@ -56,13 +54,14 @@ def low_states(task: Task, count: int, run: Run) -> LowStates:
             plan = cheap_plan(graph, count, run)
         if plan:
             return LowStates(*lowest_states(graph, plan, count, run), best.bound, True)
-        freed = max(min(count, _MOST_FREED), fewest + _SPARE_FREED)
+        freed = max(min(count, policy.MOST_FREED), fewest + policy.SPARE_FREED)
         spins, energies = nearby = _nearby_states(graph, best.spins, count, freed, run)
         if (excess := int(energies[-1]) - best.energy) > 0:
             lower, below = states_within(graph, task.method, best.spins, excess, count, quiet)
             spins, energies = _with_last_level(lower, below + best.energy, spins, energies)
         return LowStates(spins, energies, best.bound, True)
-    spins, energies = nearby or _nearby_states(graph, best.spins, count, fewest, Run(rng=run.rng))
+    unhurried = Run(rng=run.rng, disabled=run.disabled)
+    spins, energies = nearby or _nearby_states(graph, best.spins, count, fewest, unhurried)
     return LowStates(spins, energies, best.bound, bool(energies[-1] == best.bound))
 
 
@@ -84,7 +83,20 @@ def _nearby_states(
         rest = loosest[min(freed, graph.n - 1) :]
         ties = pairs(np.column_stack([rest, np.full(len(rest), rest[0])]))
         tied = contract(graph, ties, spins[ties].prod(axis=1, dtype=np.int8))
-        if plan := cheap_plan(tied.graph, count, run, _NEARBY_WORK if freed > fewest else np.inf):
+        work = policy.NEARBY_WORK if freed > fewest else np.inf
+        if plan := cheap_plan(tied.graph, count, run, work):
             found, energies = lowest_states(tied.graph, plan, count, run)
             return tied.restore(found), energies + tied.constant
+        if freed == fewest:  # elimination is off
+            found, energies = _all_states(tied.graph)
+            return tied.restore(found[:count]), energies[:count] + tied.constant
         freed = max(freed // 2, fewest)
+
+
+def _all_states(graph: Graph) -> tuple[Signs, Weights]:
+    """In order of energy, with the last spin at +1."""
+    bits = np.arange(2 ** (graph.n - 1))[:, None] >> np.arange(graph.n) & 1
+    spins = (1 - 2 * bits).astype(np.int8)
+    energies = Landscape(graph.n, graph.ends, graph.weight).energies(spins)
+    order = np.argsort(energies, kind="stable")
+    return spins[order], energies[order]

@@ -9,22 +9,25 @@ import numpy as np
 
 from crosscut.graph import Graph, Mask, Signs, Weights, pair_keys
 from crosscut.headroom import fits
+from crosscut.solver import policy
+from crosscut.solver.contraction import Contraction, contract
+from crosscut.solver.elimination.buckets import lowest_states
 from crosscut.solver.elimination.plan import Plan
 from crosscut.solver.elimination.planning import plan_within
-from crosscut.solver.elimination.tables import lowest_states
 from crosscut.solver.energy_step import energy_step
 from crosscut.solver.ground_state import Method, Task, proved_ground_state
 from crosscut.solver.lowest.lawler import in_order
-from crosscut.solver.reductions.contraction import Contraction, contract
 from crosscut.solver.run import Run
 
-_CHEAP_WORK = 0.3  # narrowing seldom takes less
 # Work for each spin of each state: to write it out, and to find it by Lawler's method.
 _WORK_PER_SPIN, _LAWLERS_WORK_PER_SPIN = 1e-7, 1e-2
 _MORE_BATCHES = 4  # times, in each round; a round costs as much as all before it
 
 
-def cheap_plan(graph: Graph, count: int, run: Run, work: float = _CHEAP_WORK) -> Plan | None:
+def cheap_plan(graph: Graph, count: int, run: Run, work: float | None = None) -> Plan | None:
+    if not run.allows("elimination"):
+        return None
+    work = policy.CHEAP_WORK if work is None else work
     return plan_within(graph, work + count * graph.n * _WORK_PER_SPIN, run, count)
 
 

@@ -12,11 +12,11 @@ import numpy as np
 from crosscut.clock import OutOfTime
 from crosscut.errors import InfeasibleError
 from crosscut.graph import Indices, Signs, components, find_pairs, indices, pair_keys, where
-from crosscut.solver.bounds.bound import Bound, Multipliers
-from crosscut.solver.bounds.terms import SumOfTerms
 from crosscut.solver.proofs.claim import Claim
 from crosscut.solver.proofs.steps import CONTRACT, NO_TERMS, Proof, add_terms, columns
 from crosscut.solver.run import Run
+from crosscut.solver.terms import SumOfTerms
+from crosscut.solver.tree.bound import Bound, Multipliers
 
 # Firm edges for each node at which a new start is tried, and how many more before the next try.
 _FIRST_TRY, _LAST_TRY, _BETWEEN_TRIES = 0.7, 0.4, 0.1

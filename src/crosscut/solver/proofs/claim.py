@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from crosscut.graph import Graph, Indices, Mask, Signs, components, find_pairs, indices, where
+from crosscut.solver.contraction import contract
 from crosscut.solver.energy_step import Ladder, energy_step
-from crosscut.solver.reductions.contraction import contract
 
 
 @dataclass(frozen=True)

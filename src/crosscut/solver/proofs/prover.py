@@ -15,17 +15,11 @@ import numpy as np
 from crosscut.clock import OutOfTime
 from crosscut.drawing.subgraph import filled, heaviest_first, planar_subgraph
 from crosscut.graph import where
-from crosscut.solver.bounds.bound import Bound
-from crosscut.solver.bounds.cycle_program import ProgramBound, suits_program
-from crosscut.solver.bounds.cycles import CycleBound
-from crosscut.solver.bounds.semidefinite.bound import SemidefiniteBound
-from crosscut.solver.bounds.semidefinite.entry import MOST_FOR_SEARCH, is_dense
-from crosscut.solver.bounds.tables.bags import first_bags, grown
-from crosscut.solver.bounds.tables.bound import Cover, TableBound
-from crosscut.solver.bounds.tables.layout import SPARSE, Layout
+from crosscut.solver.cycles.planar_bound import CycleBound
+from crosscut.solver.cycles.program_bound import ProgramBound
+from crosscut.solver.elimination.buckets import lowest_states
 from crosscut.solver.elimination.plan import Plan
 from crosscut.solver.elimination.planning import plan_within, require_plan
-from crosscut.solver.elimination.tables import lowest_states
 from crosscut.solver.ground_state import Method, Task, ground_state
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
@@ -34,6 +28,11 @@ from crosscut.solver.proofs.claim import Claim
 from crosscut.solver.proofs.steps import CONTRACT, NO_TERMS, Proof, Step, columns
 from crosscut.solver.reductions.blocks import grouped_blocks
 from crosscut.solver.run import Run
+from crosscut.solver.semidefinite.bound import SemidefiniteBound
+from crosscut.solver.tables.bags import first_bags, grown
+from crosscut.solver.tables.bound import Cover, TableBound
+from crosscut.solver.tables.layout import Layout
+from crosscut.solver.tree.bound import Bound
 
 # An elimination's work; the checker takes about a hundred times as long. The first is spent at
 # once. A stalled root gets the second, or twice the solver's own work, up to the third.
@@ -72,10 +71,10 @@ class Prover:
             return self._eliminated(claim, plan)
         if by_parts := self._by_parts(claim):
             return by_parts
-        if graph.n <= MOST_FOR_SEARCH and (is_dense(graph) or self._used_squares):
+        if graph.n <= 400 and (graph.m >= 8 * graph.n or self._used_squares):
             bound = SemidefiniteBound(Piece.bare(graph), Incumbent(graph, claim.spins))
             return self._by_bounds(replace(claim, kept=None), iter([bound]))
-        if graph.m <= SPARSE * graph.n and (layout := Layout.of(graph)).has_structure:
+        if graph.m <= 8 * graph.n and (layout := Layout.of(graph)).has_structure:
             return self._by_bounds(claim, self._tables(claim, layout))
         claim = self._with_planar_part(claim)
         if dominated := self._by_dominance(claim):
@@ -113,7 +112,9 @@ class Prover:
         assert kept is not None
         claim = replace(claim, kept=kept).part(np.concatenate([where(kept), where(~kept)]))
         piece = Piece(claim.graph, np.sort(kept)[::-1])
-        bound = ProgramBound if self._method == "auto" and suits_program(piece) else CycleBound
+        bound = (
+            ProgramBound if self._method == "auto" and (~piece.kept).mean() > 0.03 else CycleBound
+        )
         return claim, bound(piece, Incumbent(claim.graph, claim.spins))
 
     def _tables(self, claim: Claim, layout: Layout) -> Iterator[Bound]:

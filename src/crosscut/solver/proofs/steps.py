@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crosscut.graph import Graph, Indices
-from crosscut.solver.bounds.tables.bound import TableTerms
-from crosscut.solver.bounds.terms import CycleTerms, SquareTerms, SumOfTerms
+from crosscut.solver.moats import MoatTerms
 from crosscut.solver.reductions.penalties import Penalties
+from crosscut.solver.tables.bound import TableTerms
+from crosscut.solver.terms import CycleTerms, SquareTerms, SumOfTerms
 
 Step = dict[str, Any]
 
@@ -60,6 +61,11 @@ def _(terms: CycleTerms, graph: Graph, names: Indices) -> tuple[str, list[Any]]:
         "prices": terms.prices.tolist(),
     }
     return "cycles", [record]
+
+
+@_records.register
+def _(terms: MoatTerms, graph: Graph, names: Indices) -> tuple[str, list[Any]]:
+    return _records(terms.apart(np.ones(graph.m, bool), np.inf)[0], graph, names)
 
 
 @_records.register

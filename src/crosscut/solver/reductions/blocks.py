@@ -6,11 +6,10 @@ import numpy as np
 
 from crosscut import _kernels
 from crosscut.graph import Graph, Indices, indices
-from crosscut.solver.elimination.planning import TINY
-from crosscut.solver.engine import Engine
+from crosscut.solver import policy
+from crosscut.solver.engine import Engine, EngineFor
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
-from crosscut.solver.reductions.reduction import EngineFor
 from crosscut.solver.run import Run
 from crosscut.solver.scheduler import Parts
 
@@ -35,13 +34,16 @@ class Blocks(Engine):
     def __init__(self, piece: Piece, engine_for: EngineFor) -> None:
         graph = piece.graph
         super().__init__(Incumbent(graph))
-        block, self._groups = grouped_blocks(graph, TINY)
+        block, self._groups = grouped_blocks(graph, policy.TINY)
         self._parts = Parts([engine_for(piece.part(edges, block[edges])) for edges in self._groups])
 
-    def estimate(self, run: Run) -> float:
+    def _estimate(self, run: Run) -> float:
         return self._parts.estimate()
 
     def _work(self, run: Run) -> None:
+        if self.incumbent.listener:
+            for part in self._parts.incumbents:
+                part.listener = self._pass_on
         try:
             self._parts.work(run)
         finally:
@@ -51,3 +53,8 @@ class Blocks(Engine):
                 states[edges] = part.graph.states(part.spins)
             self.incumbent.adopt(_kernels.spin_classes(graph.n, graph.ends, states)[1])
             self.incumbent.prove(sum(part.solution.bound for part in parts))
+
+    def _pass_on(self, by: str, energy: int, bound: int) -> None:
+        found = [part.solution for part in self._parts.incumbents]
+        if listener := self.incumbent.listener:
+            listener(by, sum(part.energy for part in found), sum(part.bound for part in found))

@@ -5,11 +5,11 @@ from __future__ import annotations
 import enum
 
 from crosscut import _kernels
-from crosscut.clock import Clock
 from crosscut.graph import Graph
 from crosscut.headroom import PRESOLVE_BITS, scale_up
 from crosscut.solver.piece import Piece
 from crosscut.solver.reductions.reduction import Reduction
+from crosscut.solver.run import Run
 
 _MOST_SCALE = 2**16  # stars are seldom halved more often, and later reductions need room too
 
@@ -24,12 +24,13 @@ class Rule(enum.IntFlag):
     ALL = 15
 
 
-def reduce_locally(piece: Piece, clock: Clock, rules: Rule = Rule.ALL) -> Reduction:
+def reduce_locally(piece: Piece, run: Run, rules: Rule = Rule.ALL) -> Reduction:
     """Remove nodes of low degree and contract dominant edges. Removed nodes stay, isolated."""
-    graph = piece.graph
+    graph, rules = piece.graph, rules if run.allows("presolve") else Rule(0)
     # A star becomes a triangle of half-integer weights, so make room for halving.
     scale = min(scale_up(graph.magnitude(), PRESOLVE_BITS), _MOST_SCALE)
-    reducer = _kernels.Reducer(graph.n, graph.ends, graph.weight * scale, piece.kept, rules, clock)
+    weight = graph.weight * scale
+    reducer = _kernels.Reducer(graph.n, graph.ends, weight, piece.kept, rules, run.clock)
     ends, weight, kept, constant = reducer.remaining()
-    small = Piece(Graph(graph.n, ends, weight), kept != 0, piece.full_step() * scale, piece.hint)
+    small = Piece(Graph(graph.n, ends, weight), kept != 0, piece.hint)
     return Reduction(small, constant, reducer.restore, scale)

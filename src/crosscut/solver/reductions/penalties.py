@@ -14,16 +14,15 @@ import numpy as np
 
 from crosscut.graph import Graph, Indices, Mask, Signs, Weights, pairs, where
 from crosscut.headroom import fits
+from crosscut.solver import policy
+from crosscut.solver.contraction import contract
 from crosscut.solver.energy_step import energy_step
 from crosscut.solver.piece import Piece
-from crosscut.solver.reductions.contraction import contract
 from crosscut.solver.reductions.reduction import Reduction
 
 _LEAST_HUB_SHARE = 0.25  # of the nodes; penalties give a field to every node that they touch
 _MOST_ROUNDS = 30  # of domination; each uncovers more, and unit-disk graphs take a dozen
 _MOST_DEGREE = 100  # at a conflict's end, on average; the work goes with its square
-_WORTH_SWITCHING_OFF = 0.02  # the share of the nodes that pays for a new presolve
-_WORTHWHILE = 0.6  # the share of the magnitudes that may stay; less pays for a new presolve
 
 
 @dataclass(frozen=True)
@@ -66,13 +65,13 @@ class Penalties:
 
 def reduce_penalties(piece: Piece) -> Reduction | None:
     """Switch dominated nodes off, or else lower the penalties. None if neither gains much."""
-    degree = piece.graph.degrees()
-    if degree.max() < max(_LEAST_HUB_SHARE * len(degree), 1) or not fits(piece.graph.magnitude()):
+    graph = piece.graph
+    if graph.hub_share() < _LEAST_HUB_SHARE or not fits(graph.magnitude()):
         return None
-    model = Penalties.of(piece.graph, hub := int(degree.argmax()))
+    model = Penalties.of(graph, hub := graph.hub)
     if not model.is_conflict.any():
         return None
-    is_mostly = 2 * np.count_nonzero(model.is_conflict) > piece.graph.m - degree[hub]
+    is_mostly = 2 * np.count_nonzero(model.is_conflict) > graph.m - graph.degrees()[hub]
     return (_without_dominated(piece, model, hub) if is_mostly else None) or _lowered(piece, model)
 
 
@@ -100,12 +99,12 @@ def _without_dominated(piece: Piece, model: Penalties, hub: int) -> Reduction | 
             break
         is_off[dominated] = True
         ends = ends[~is_off[ends].any(axis=1)]
-    if len(off := where(is_off)) <= _WORTH_SWITCHING_OFF * graph.n:
+    if len(off := where(is_off)) <= policy.WORTH_FIXING * graph.n:
         return None
     tied = contract(graph, pairs(np.column_stack([off, np.full(len(off), hub)])), -model.on[off])
     kept = tied.images(graph.ends[piece.kept & ~is_off[graph.ends].any(axis=1)])
     hint = None if piece.hint is None else tied.project(piece.hint)
-    return Reduction(Piece(tied.graph, kept, piece.full_step(), hint), tied.constant, tied.restore)
+    return Reduction(Piece(tied.graph, kept, hint), tied.constant, tied.restore)
 
 
 def _lowered(piece: Piece, model: Penalties) -> Reduction | None:
@@ -121,9 +120,9 @@ def _lowered(piece: Piece, model: Penalties) -> Reduction | None:
     weight, sites = graph.weight - drop * graph.states(model.on), where(model.spokes >= 0)
     weight[model.spokes[sites]] -= (graph.at_nodes(drop) * model.on)[sites]
     lowered = replace(graph, weight=weight).subgraph(weight != 0)
-    if lowered.magnitude() > _WORTHWHILE * graph.magnitude() and (
+    if lowered.magnitude() > policy.WORTH_LOWERING * graph.magnitude() and (
         energy_step(lowered) <= energy_step(graph) or not drop.any()
     ):
         return None
-    small = Piece(lowered, piece.kept[weight != 0], hint=piece.hint)
+    small = Piece(lowered, piece.kept[weight != 0], piece.hint)
     return Reduction(small, -int(drop.sum()), lambda spins: spins)

@@ -7,20 +7,26 @@ import numpy as np
 from crosscut import _kernels
 from crosscut.clock import Clock
 from crosscut.graph import pairs
+from crosscut.solver import policy
+from crosscut.solver.contraction import contract
+from crosscut.solver.engine import Engine, Site
 from crosscut.solver.piece import Piece
-from crosscut.solver.reductions.contraction import contract
-from crosscut.solver.reductions.reduction import Reduction
+from crosscut.solver.reductions.reduction import Reduced, Reduction
+from crosscut.solver.run import Run
 
-_WORTHWHILE = 0.02  # the share of the nodes that pays for another round of presolve
+
+def engine(site: Site, run: Run) -> Engine | None:
+    reduction = fix_persistent(site.piece, run.clock)
+    return Reduced(site.incumbent, reduction, site.engine_for) if reduction else None
 
 
 def fix_persistent(piece: Piece, clock: Clock) -> Reduction | None:
-    """Tie the decided spins to the largest hub. None if that gains nothing."""
+    """Tie the decided spins to the node with most edges. None if that gains nothing."""
     graph = piece.graph
     hub = int(graph.degrees().argmax())
     spins = _kernels.persistent_spins(graph.n, graph.ends, graph.weight, hub, clock)
     decided = np.flatnonzero(spins)
-    if len(decided) <= 1 + _WORTHWHILE * graph.n:
+    if len(decided) <= 1 + policy.WORTH_FIXING * graph.n:
         return None
     tied = contract(
         graph, pairs(np.column_stack([decided, np.full(len(decided), hub)])), spins[decided]
@@ -32,4 +38,4 @@ def fix_persistent(piece: Piece, clock: Clock) -> Reduction | None:
     if (~kept).sum() > (~piece.kept).sum():
         return None
     hint = None if piece.hint is None else tied.project(piece.hint)
-    return Reduction(Piece(tied.graph, kept, piece.full_step(), hint), tied.constant, tied.restore)
+    return Reduction(Piece(tied.graph, kept, hint), tied.constant, tied.restore)

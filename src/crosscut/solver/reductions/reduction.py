@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from crosscut.graph import Signs
-from crosscut.solver.engine import Engine
+import numpy as np
+
+from crosscut.graph import Graph, Signs
+from crosscut.solver.engine import Engine, EngineFor
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
 from crosscut.solver.run import Run
-
-EngineFor = Callable[[Piece], Engine]
 
 
 @dataclass(frozen=True)
@@ -27,19 +27,41 @@ class Reduction:
     scale: int = 1
     cutoff: int | None = None
 
+    def bound(self, reduced: int) -> int:
+        """On the graph, given one on the piece."""
+        bound = -(-(reduced + self.constant) // self.scale)
+        return bound if self.cutoff is None else min(bound, self.cutoff)
+
 
 class Reduced(Engine):
     exclusive = True
 
-    def __init__(self, incumbent: Incumbent, reduction: Reduction, engine_for: EngineFor) -> None:
+    def __init__(
+        self, incumbent: Incumbent, reduction: Reduction, engine_for: EngineFor, name: str = ""
+    ) -> None:
         super().__init__(incumbent)
-        self._reduction, self._engine = reduction, engine_for(reduction.piece)
+        self._reduction, self._engine, self.name = reduction, engine_for(reduction.piece), name
 
-    def estimate(self, run: Run) -> float:
+    def _estimate(self, run: Run) -> float:
         return self._engine.estimate(run)
 
     def _work(self, run: Run) -> None:
-        reduction, found = self._reduction, self._engine.advance(run)
+        reduction, inner = self._reduction, self._engine.incumbent
+        if self.incumbent.listener and not inner.listener:
+            if run.log:
+                run.log.note(f"leaves {_size(inner.graph)} of {_size(self.incumbent.graph)}")
+            inner.listen(self._pass_on)
+        found = self._engine.advance(run)
         self.incumbent.adopt(reduction.restore(found.spins))
-        bound = -(-(found.bound + reduction.constant) // reduction.scale)
-        self.incumbent.prove(bound if reduction.cutoff is None else min(bound, reduction.cutoff))
+        self.incumbent.prove(reduction.bound(found.bound))
+
+    def _pass_on(self, by: str, energy: int, bound: int) -> None:
+        """At once, where the state itself is restored only after the turn."""
+        reduction, own = self._reduction, self.incumbent
+        if own.listener:
+            energy = min((energy + reduction.constant) // reduction.scale, own.energy)
+            own.listener(by, energy, max(reduction.bound(bound), own.solution.bound))
+
+
+def _size(graph: Graph) -> str:
+    return f"{np.count_nonzero(graph.degrees()):,} nodes and {graph.m:,} edges"

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from crosscut import _kernels
 from crosscut.graph import Graph, Indices, Signs, find_pairs, merge_parallel, pairs, where
-from crosscut.solver.engine import Engine
+from crosscut.solver import policy
+from crosscut.solver.contraction import contract
+from crosscut.solver.engine import Deferred, Engine, EngineFor, Site
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
-from crosscut.solver.reductions.contraction import contract
-from crosscut.solver.reductions.reduction import EngineFor, Reduced, Reduction
-from crosscut.solver.run import Run
+from crosscut.solver.reductions.reduction import Reduced, Reduction
+from crosscut.solver.run import Run, seconds_per_solve
 from crosscut.solver.scheduler import Parts
-
-# Gaps in separate sides multiply a search's work, so the sides get this many times its share.
-_PREFERENCE = 8
 
 
 @dataclass(frozen=True)
@@ -56,8 +55,21 @@ class Separation:
             return _kernels.spin_classes(graph.n, ties, np.concatenate([states, between]))[1]
 
         kept = find_pairs(rest.ends, graph.ends[piece.kept]) >= 0
-        small = Piece(rest, kept, piece.full_step(), piece.hint)
+        small = Piece(rest, kept, piece.hint)
         return Reduction(small, int((energies[0] - coupling).sum()), restore)
+
+
+def engine(site: Site, run: Run) -> Engine:
+    """A few poles are tried now, and many if the other engines take long."""
+    graph, incumbent = site.piece.graph, site.incumbent
+
+    def attempt(poles: int, run: Run) -> Engine | None:
+        separation, piece = find_sides(graph, poles, run), replace(site.piece, hint=incumbent.spins)
+        return Sides(incumbent, piece, separation, site.engine_for) if separation else None
+
+    late = partial(attempt, policy.POLE_SEARCH_EDGES // graph.m)
+    due = policy.LATE * seconds_per_solve(graph)
+    return attempt(policy.FEW_POLES, run) or Deferred(incumbent, due, late)
 
 
 def find_sides(graph: Graph, patience: int, run: Run) -> Separation | None:
@@ -82,11 +94,10 @@ class Sides(Engine):
         self._tied = [
             contract(self._sides, poles, np.full(len(poles), state, np.int8)) for state in (1, -1)
         ]
-        step = piece.full_step()
-        self._parts = Parts([engine_for(Piece.bare(tied.graph, step)) for tied in self._tied])
+        self._parts = Parts([engine_for(Piece.bare(tied.graph)) for tied in self._tied])
 
-    def estimate(self, run: Run) -> float:
-        return self._parts.estimate() / _PREFERENCE
+    def _estimate(self, run: Run) -> float:
+        return self._parts.estimate() / policy.SIDES_PREFERENCE
 
     def _work(self, run: Run) -> None:
         self._parts.work(run)

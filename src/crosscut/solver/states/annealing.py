@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from crosscut.graph import Signs
+from crosscut.solver import policy
 from crosscut.solver.engine import Engine
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.run import Run, seconds_per_solve
@@ -15,20 +17,13 @@ _FIRST_SWEEPS, _GROWTH, _MOST_SWEEPS = 50, 1.25, 3000
 _MERGING_SWEEPS = 150  # recombining a run's replicas takes as long as so many
 _SECONDS_PER_VISIT = 4e-9  # of a node or an edge in a sweep
 _SWEEPS_PER_MIX = 700  # a mix takes about as long
-_DELAY = 125  # planar solves; a root that closes in its usual time needs no better states
-# Estimates, in multiples of the work so far: little work where a proof is near, most where a good
-# state is all that the user will get.
-_NEAR, _FAR = 20, 10
-# Tables find good states late and expect little work, so beside them both figures are lower. A
-# proof that comes within about a second need not wait for annealing.
-EAGER_DELAY, _EAGER_SECONDS, _EAGER = 35, 0.3, 0.07
 
 
 def anneal(incumbent: Incumbent, run: Run, sweeps: int = _FIRST_SWEEPS) -> Signs:
     """One run, whose state is offered too."""
     graph = incumbent.graph
     run.tally.count((sweeps + _MERGING_SWEEPS) * (graph.n + graph.m) * _SECONDS_PER_VISIT)
-    incumbent.offer(spins := incumbent.landscape.anneal(sweeps, run.seed(), run.clock))
+    incumbent.offer(spins := incumbent.landscape.anneal(sweeps, run.seed(), run.clock), "annealing")
     return spins
 
 
@@ -40,14 +35,18 @@ class Annealing(Engine):
         self._crossover: Crossover | None = None
         self._last_gain = 0.0  # the work spent by then
 
-    def estimate(self, run: Run) -> float:
+    def _estimate(self, run: Run) -> float:
         """It proves nothing, so this only sets its share, which fades while it gains nothing."""
         incumbent = self.incumbent
         solve = seconds_per_solve(incumbent.graph)
-        delay = EAGER_DELAY * solve + _EAGER_SECONDS if self._is_eager else _DELAY * solve
+        eager = policy.EAGER_DUE * solve + policy.EAGER_SECONDS
+        delay = max(eager if self._is_eager else policy.ANNEALING_DUE * solve, solve)
         staleness = (delay + self.spent) / (delay + self._last_gain)
-        usual = _FAR if incumbent.gap > incumbent.far_gap else _NEAR
-        return delay + (_EAGER * staleness if self._is_eager else usual) * staleness * self.spent
+        if staleness > policy.MOST_STALE and math.isinf(run.clock.remaining()):
+            return math.inf  # or a call that nothing can prove would never end
+        usual = policy.ANNEALING_FAR if incumbent.gap > incumbent.far_gap else policy.ANNEALING_NEAR
+        share = policy.EAGER * staleness if self._is_eager else usual
+        return delay + share * staleness * self.spent
 
     def _work(self, run: Run) -> None:
         energy, before = self.incumbent.energy, run.tally.work

@@ -8,13 +8,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from crosscut.graph import Floats, Graph, Mask, Signs
-from crosscut.solver.elimination.orders import NO_HUB, find_hub
+from crosscut.graph import NO_HUB, Floats, Graph, Mask, Signs
+from crosscut.solver.contraction import contract
+from crosscut.solver.elimination.buckets import lowest_states
 from crosscut.solver.elimination.planning import GREEDY, Planner, widest_within
-from crosscut.solver.elimination.tables import lowest_states
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
-from crosscut.solver.reductions.contraction import contract
 from crosscut.solver.reductions.local import reduce_locally
 from crosscut.solver.run import Run
 
@@ -34,21 +33,23 @@ class Crossover:
     def __init__(self, graph: Graph, incumbent: Incumbent, mean: Floats) -> None:
         """``mean`` is that of the states of ``graph``'s edges in the parents so far."""
         self._incumbent, self.mean, self._share = incumbent, mean, _FIRST_SHARE
-        self._graph, self._hub = graph, find_hub(graph)
+        self._graph = graph
 
     def add(self, states: Signs, known: Mask | bool = True) -> None:
         """One more parent, on the known edges. Its states need not come from spins."""
         self.mean = self.mean + _MEMORY * known * (states - self.mean)
 
     def mix(self, run: Run) -> None:
+        if not run.allows("crossover"):
+            return
         incumbent, graph = self._incumbent, self._graph
         work = _LEAST_WORK + _WORK_PER_EDGE * graph.m
         doubt = 1 - self.mean * graph.states(incumbent.spins) + _LEAST_DOUBT
         degree = np.maximum(graph.degrees(), 1)
         for _ in range(_RINGS):
             around = graph.at_nodes(doubt) / degree
-            if self._hub != NO_HUB:
-                around[self._hub] = 0
+            if graph.hub != NO_HUB:
+                around[graph.hub] = 0
             doubt = doubt + _SPREAD / 2 * (around[graph.ends[:, 0]] + around[graph.ends[:, 1]])
         noise = np.exp(_NOISE * run.rng.standard_normal(graph.n))
         doubt *= np.maximum(noise[graph.ends[:, 0]], noise[graph.ends[:, 1]])
@@ -69,10 +70,11 @@ def reoptimise(
     """
     run.tally.count(_SECONDS_PER_EDGE * graph.m)
     tied = contract(graph, graph.ends[held], graph.states(incumbent.spins)[held])
-    reduction = reduce_locally(Piece.bare(tied.graph), run.clock)
+    reduction = reduce_locally(Piece.bare(tied.graph), run)
     planner = Planner(small := reduction.piece.graph, most_work=work)
     planner.try_greedy(GREEDY, widest_within(work), run)
     if not (plan := planner.plan):
         return None
-    incumbent.adopt(tied.restore(reduction.restore(lowest_states(small, plan, 1, run)[0][0])))
+    best = lowest_states(small, plan, 1, run)[0][0]
+    incumbent.adopt(tied.restore(reduction.restore(best)), "crossover")
     return plan.seconds

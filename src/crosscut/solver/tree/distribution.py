@@ -12,6 +12,7 @@ import numpy as np
 
 from crosscut.clock import OutOfTime
 from crosscut.graph import Signs
+from crosscut.solver import policy
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.run import Run
 from crosscut.solver.tree.frontier import Node
@@ -21,13 +22,11 @@ from crosscut.solver.tree.workers import Workers
 
 logger = logging.getLogger(__name__)
 
-# A job's work. It hands back what it has not finished, which spreads the nodes and the incumbent.
-_LEAST_WORK, _MOST_WORK = 0.1, 10.0  # a shorter job would mostly travel and start up
 _GROWTH = 0.3  # of a job's work, in each round of all workers
 _MOST_NODES = 1000  # in a job; it could not even look at more
 _TIME_SHARE = 0.8  # of the time left, so that a job is back before the deadline
 _MOST_FAILURES = 3  # in a row, for each worker; a lost worker costs one
-_SECONDS_BETWEEN_LOOKS, _SECONDS_OF_SILENCE = 0.05, 6 * _MOST_WORK
+_SECONDS_BETWEEN_LOOKS, _SECONDS_OF_SILENCE = 0.05, 60
 
 
 @dataclass(frozen=True)
@@ -39,6 +38,8 @@ class _Job:
     solves: float
     seconds: float
     seed: int
+    memory: float
+    disabled: frozenset[str]
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class Subtrees:
     def __init__(self, setting: Setting, incumbent: Incumbent) -> None:
         self._setting, self._incumbent = setting, incumbent
         self._out: dict[Future[_Result], tuple[float, list[Node]]] = {}  # work, and nodes lent
-        self._work, self._failures = _LEAST_WORK, 0
+        self._work, self._failures = policy.LEAST_JOB, 0
 
     @property
     def are_out(self) -> bool:
@@ -64,12 +65,12 @@ class Subtrees:
 
     def would_take(self, tree: Tree, turn: float, run: Run) -> bool:
         """Whether the tree and its turn are large enough to share."""
-        is_large = tree.waiting >= 2 * run.threads and turn >= _LEAST_WORK * run.threads
+        is_large = tree.waiting >= 2 * run.threads and turn >= policy.LEAST_JOB * run.threads
         return self.are_out or (is_large and self._is_usable(run))
 
     def local_turn(self, turn: float, run: Run) -> float:
         """How long to work without the executor before asking again."""
-        return min(turn, _LEAST_WORK) if self._is_usable(run) else turn
+        return min(turn, policy.LEAST_JOB) if self._is_usable(run) else turn
 
     def grow(self, tree: Tree, turn: float, run: Run) -> None:
         """Send out jobs within the turn, and wait for one to come back."""
@@ -77,9 +78,9 @@ class Subtrees:
             while run.executor and self._is_usable(run) and len(self._out) < run.threads:
                 left = turn - sum(work for work, _ in self._out.values())
                 count = min(-(-tree.waiting // (run.threads - len(self._out))), _MOST_NODES)
-                if left < _LEAST_WORK or not (nodes := tree.lend(count)):
+                if left < policy.LEAST_JOB or not (nodes := tree.lend(count)):
                     break
-                work = max(min(self._work, turn / run.threads), _LEAST_WORK)
+                work = max(min(self._work, turn / run.threads), policy.LEAST_JOB)
                 self._send(run.executor, nodes, work, run)
             for future in self._finished(run):
                 self._receive(future, tree, run)
@@ -100,6 +101,8 @@ class Subtrees:
             (run.most_solves - run.tally.planar_solves) / run.threads,
             _TIME_SHARE * run.clock.remaining(),
             run.seed(),
+            run.memory,
+            run.disabled,
         )
         try:
             future = executor.submit(_work, job)
@@ -107,7 +110,7 @@ class Subtrees:
             future = Future()
             future.set_exception(error)
         self._out[future] = work, nodes
-        self._work = min(self._work * (1 + _GROWTH / run.threads), _MOST_WORK)
+        self._work = min(self._work * (1 + _GROWTH / run.threads), policy.MOST_JOB)
 
     def _finished(self, run: Run) -> list[Future[_Result]]:
         """`wait` alone would miss a job that was cancelled from outside."""
@@ -137,8 +140,9 @@ class Subtrees:
 
 def _work(job: _Job) -> _Result:
     incumbent = Incumbent(job.setting.piece.graph, job.spins)
-    tree, workers = Tree(incumbent, job.nodes), Workers(job.setting, incumbent)
-    run = Run(rng=np.random.default_rng(job.seed)).for_seconds(job.seconds)
+    run = Run(rng=np.random.default_rng(job.seed), memory=job.memory, disabled=job.disabled)
+    run = run.for_seconds(job.seconds)
+    tree, workers = Tree(incumbent, job.nodes, run), Workers(job.setting, incumbent)
     with suppress(OutOfTime):
         workers.grow(tree, run.allowing(job.work, solves=job.solves))
     still_open, tally = _for_travel(tree.open_nodes()), run.tally

@@ -8,9 +8,8 @@ import math
 from dataclasses import dataclass
 
 from crosscut.graph import Signs
-from crosscut.solver.bounds.bound import Multipliers
+from crosscut.solver.tree.bound import Multipliers
 
-MEMORY_BUDGET = 256 * 2**20  # bytes; enough for the trees that finish
 _NODE_BYTES, _DECISION_BYTES = 400, 16  # Python's own, for the objects
 
 
@@ -41,8 +40,8 @@ class Frontier:
     Past the whole budget, nodes wait without their multipliers.
     """
 
-    def __init__(self) -> None:
-        self.nbytes = 0
+    def __init__(self, budget: float) -> None:
+        self._budget, self.nbytes = budget, 0
         self._heap: list[tuple[int, int, Node]] = []
         self._stack: list[Node] = []
         self._newest_first = itertools.count(0, -1)
@@ -51,10 +50,10 @@ class Frontier:
         return len(self._heap) + len(self._stack)
 
     def push(self, node: Node) -> None:
-        if self.nbytes + node.nbytes > MEMORY_BUDGET:
+        if self.nbytes + node.nbytes > self._budget:
             node.start = node.firm = None
         self.nbytes += node.nbytes
-        if self._stack or 2 * self.nbytes > MEMORY_BUDGET:
+        if self._stack or 2 * self.nbytes > self._budget:
             self._stack.append(node)
         else:
             heapq.heappush(self._heap, (node.bound, next(self._newest_first), node))

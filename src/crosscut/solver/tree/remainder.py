@@ -10,18 +10,15 @@ import numpy as np
 
 from crosscut.errors import InfeasibleError
 from crosscut.graph import Graph, Mask, Signs, where
+from crosscut.solver import policy
+from crosscut.solver.contraction import Contraction, contract
+from crosscut.solver.elimination.buckets import lowest_states
 from crosscut.solver.elimination.planning import plan_within
-from crosscut.solver.elimination.tables import lowest_states
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
-from crosscut.solver.reductions.contraction import Contraction, contract
 from crosscut.solver.reductions.local import reduce_locally
 from crosscut.solver.reductions.reduction import Reduction
 from crosscut.solver.run import Run
-
-# Firm edges for each node, at which elimination is tried. A spanning tree would leave nothing.
-_LAST_TRY, _FIRST_TRY, _BETWEEN_TRIES = 0.2, 0.6, 0.1
-_MOST_LEFT = 0.9  # of the edges, in a new start; so new starts nest only logarithmically deep
 
 
 class Remainder:
@@ -32,7 +29,7 @@ class Remainder:
         self.firm = np.zeros(graph.m, np.int8) if firm is None else firm
         self.is_empty = False  # true only if so, but not always then
         self.share = 1.0  # of the edges, what the last call of `eliminate` was left with
-        self._next_try = _FIRST_TRY
+        self._next_try = policy.FIRST_TRY
 
     def restrict(self, firm: Signs) -> None:
         if (firm * self.firm < 0).any():
@@ -42,19 +39,19 @@ class Remainder:
 
     def is_worth_a_try(self, last: bool) -> bool:
         """Whether enough edges have become firm since the last call of `eliminate`."""
-        return self._density() >= (_LAST_TRY if last else self._next_try)
+        return self._density() >= (policy.LAST_TRY if last else self._next_try)
 
     def eliminate(self, incumbent: Incumbent, work: float, run: Run) -> None:
         """If that takes no more than ``work``, offer the best of these states and drop them all."""
-        self._next_try = self._density() + _BETWEEN_TRIES
+        self._next_try = self._density() + policy.BETWEEN_TRIES
         if tied := self._contracted(self.firm != 0):
-            reduction = reduce_locally(Piece.bare(tied.graph), run.clock)
+            reduction = reduce_locally(Piece.bare(tied.graph), run)
             small = reduction.piece.graph
             self.share = small.m / self.graph.m
-            if not (plan := plan_within(small, work, run)):
+            if not (run.allows("remainders") and (plan := plan_within(small, work, run))):
                 return
             best = tied.restore(reduction.restore(lowest_states(small, plan, 1, run)[0][0]))
-            incumbent.adopt(best)
+            incumbent.adopt(best, "remainders")
         self.is_empty = True
 
     def reduction(self, piece: Piece, incumbent: Incumbent) -> Reduction | None:
@@ -64,10 +61,10 @@ class Remainder:
         """
         graph, planar = self.graph, piece.kept if piece.kept.any() else ~piece.kept
         tied = self._contracted(planar & (self.firm != 0))
-        if not tied or tied.graph.m > _MOST_LEFT * graph.m:
+        if not tied or tied.graph.m > policy.MOST_LEFT * graph.m:
             return None
         kept = tied.images(graph.ends[piece.kept])
-        small = Piece(tied.graph, kept, piece.full_step(), tied.project(incumbent.spins))
+        small = Piece(tied.graph, kept, tied.project(incumbent.spins))
         return Reduction(small, tied.constant, tied.restore, cutoff=incumbent.energy)
 
     def _density(self) -> float:

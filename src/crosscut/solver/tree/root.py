@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from crosscut.solver.bounds.bound import Bound, Multipliers, Patience
+from crosscut.solver import policy
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.run import Run
+from crosscut.solver.tree.bound import Bound, Multipliers, Patience
 from crosscut.solver.tree.frontier import Node
 from crosscut.solver.tree.visit import Setting, Visit
-
-# A first visit that leaves this share of the edges is in a hurry to start anew on them.
-_SMALL_REMAINDER, _HANDOVER = 0.2, Patience(10, 0.6)
 
 
 class Root:
@@ -35,8 +33,10 @@ class Root:
     def step(self, run: Run) -> list[Node] | None:
         """The children, when a visit ends. None if it goes on, or if an earlier one did better."""
         visit = self.visit
-        small = not self.returns and visit.remainder.share < _SMALL_REMAINDER
-        if (children := visit.step(run, small and _HANDOVER.is_over(visit.gaps))) is None:
+        may_restart = not self.returns and run.allows("restarts")
+        small = may_restart and visit.remainder.share < policy.SMALL_REMAINDER
+        hurry = small and Patience(policy.HANDOVER_STEPS, policy.HANDOVER_SHARE).is_over(visit.gaps)
+        if (children := visit.step(run, hurry)) is None:
             return None
         gained = visit.node.bound > self.best.bound or not self.returns
         self.best = visit.node if gained else replace(self.best, firm=visit.node.firm)

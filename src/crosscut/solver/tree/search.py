@@ -4,37 +4,43 @@ from __future__ import annotations
 
 import logging
 import math
+from abc import abstractmethod
 
-from crosscut.solver.bounds.bound import BoundFor
+from crosscut.solver import policy
 from crosscut.solver.energy_step import Ladder
-from crosscut.solver.engine import Engine
+from crosscut.solver.engine import Engine, EngineFor
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
-from crosscut.solver.reductions.reduction import EngineFor, Reduced
+from crosscut.solver.reductions.reduction import Reduced
 from crosscut.solver.run import Run
+from crosscut.solver.tree.bound import Bound, BoundFor
 from crosscut.solver.tree.distribution import Subtrees
 from crosscut.solver.tree.frontier import Node
 from crosscut.solver.tree.root import Root
 from crosscut.solver.tree.tree import Tree
 from crosscut.solver.tree.visit import Setting
-from crosscut.solver.tree.window_rounds import WindowRounds
 from crosscut.solver.tree.workers import Workers
 
 logger = logging.getLogger(__name__)
 
-ROOT_STEPS = 60  # what a root that closes usually takes
-# Estimates, in multiples of the work so far: with a small gap, and with one that may never close.
-_NEAR, _FAR = 2, 25
-_CLOSING = 1  # the least; the last open share of a tree is its hardest
-# A search whose gap is k times a rival's gets 1 / k^3 of its usual work. It never gets none.
-_LAG_POWER, _MOST_LAG = 3, 6
-# The tree's turn: in steps at first, and then in multiples of the root's last turn.
-_FIRST_TURN, _SHORT_TURN, _LONG_TURN = 60, 0.5, 8
-_IN_WINDOWS = 0.5  # the estimate during a round of windows, which is short and often the last
-_WORTHWHILE = 0.25  # the share of its gap that the root must close to get a short wait
-_WORTH_A_NEW_START = 0.5  # the share of the edges that the root leaves undecided
 _A_WHILE = 8  # seconds, after which the closed share of a tree tells its pace
 _VERY_LONG = 60  # seconds; a user would rather hear of such an estimate than wait in silence
+
+
+class Tightening(Engine):
+    """A stronger bound that starts from a root's terms. It takes its turns within the search's, one
+    step at a time, while its estimate is 0.
+    """
+
+    bound: int  # the best that it has proved
+
+    @abstractmethod
+    def count(self, work: float) -> None:
+        """Of each step, be it the search's or its own."""
+
+    @abstractmethod
+    def watch_root(self, bound: Bound, gaps: list[float], has_stalled: bool) -> None:
+        """After each step of the root's first visit, and after a later visit that gained."""
 
 
 class Search(Engine):
@@ -47,30 +53,34 @@ class Search(Engine):
         bound_for: BoundFor,
         run: Run,
         engine_for: EngineFor | None = None,
-        windows: WindowRounds | None = None,
+        windows: Tightening | None = None,
     ) -> None:
         super().__init__(incumbent)
-        ladder = Ladder(incumbent.energy, piece.full_step())
-        self._setting = Setting(piece, bound_for, ladder, eliminates=engine_for is not None)
-        self._engine_for, self._windows = engine_for, windows
+        ladder = Ladder(incumbent.energy, piece.step)
+        narrows = engine_for is not None and (run.allows("remainders") or run.allows("restarts"))
+        self._setting = Setting(piece, bound_for, ladder, narrows)
+        self._engine_for = engine_for if run.allows("restarts") else None
+        self._windows = windows
         self._workers = Workers(self._setting, incumbent)
         self._subtrees = Subtrees(self._setting, incumbent)
         self._root = Root(self._setting, incumbent, self._workers.bound(), run)
         self._tree: Tree | None = None  # until the root's first visit is over
-        self._tree_turn = _FIRST_TURN * self._workers.bound().seconds_per_step
+        self._tree_turn = policy.FIRST_TREE_TURN * self._workers.bound().seconds_per_step
         self._root_turn = 0.0, self._root.bound  # its work so far, and the bound before it
 
-    def estimate(self, run: Run) -> float:
-        usual = ROOT_STEPS * self._workers.bound().seconds_per_step
+    def _estimate(self, run: Run) -> float:
+        usual = policy.ROOT_STEPS * self._workers.bound().seconds_per_step
         if not self._tree and self.spent < usual:
             return usual  # the first gaps say little
-        factor: float = _FAR if self.incumbent.gap > self.incumbent.far_gap else _NEAR
+        factor: float = (
+            policy.SEARCH_FAR if self.incumbent.gap > self.incumbent.far_gap else policy.SEARCH_NEAR
+        )
         if self._tree and (closed := self._tree.closed_share) > 0:
-            factor = min(factor, max((1 - closed) / closed, _CLOSING))
-        if self._windows and self._windows.is_due:
-            factor = min(factor, _IN_WINDOWS)
+            factor = min(factor, max((1 - closed) / closed, policy.SEARCH_CLOSING))
+        if self._windows and not self._windows.estimate(run):
+            factor = min(factor, policy.SEARCH_IN_WINDOWS)
         left = max(usual, factor * self.spent * run.local_threads / run.threads)
-        return left * self._lag() ** _LAG_POWER
+        return left * math.pow(self._lag(), policy.LAG_POWER)
 
     def _lag(self) -> float:
         """Its own gap, in multiples of the gap that the best of all engines leaves."""
@@ -78,15 +88,15 @@ class Search(Engine):
         if not self._tree and self.incumbent.gap <= self.incumbent.far_gap:
             return 1  # where a proof is near, a root that has not stalled may yet overtake
         own = max(own, self._windows.bound) if self._windows else own
-        return min(max(self.incumbent.lag(own), 1), _MOST_LAG)
+        return min(max(self.incumbent.lag(own), 1), policy.MOST_LAG)
 
     def _work(self, run: Run) -> None:
         run.tally.methods.add(self._workers.bound().method)
         self._warn_of_long_proof(run)
         while self.incumbent.gap and not self.successor and not run.spent():
             before = run.tally.work
-            if self._windows and self._windows.is_due:
-                self._windows.step(run)
+            if self._windows and not self._windows.estimate(run):
+                self._windows.advance(run)
             elif self._root.is_busy or not self._tree:
                 self._visit_root(run)
             elif self._tree_turn > 0 or self._subtrees.are_out:
@@ -109,28 +119,30 @@ class Search(Engine):
         work, old_bound = self._root_turn
         self._root_turn = work + run.tally.work - before, old_bound
         if children is not None:
-            self._plant(children)
+            self._plant(children, run)
         if self._windows and not self.successor and (children or not self._tree):
             self._windows.watch_root(self._workers.bound(), root.visit.gaps, bool(children))
         if root.returns and not root.is_busy:
-            gained = root.bound - old_bound > _WORTHWHILE * (incumbent.energy - old_bound)
+            gained = root.bound - old_bound > policy.ROOT_GAIN * (incumbent.energy - old_bound)
             helpers = run.threads / run.local_threads  # they wait while the root has its turn
-            self._tree_turn = work * (_SHORT_TURN if gained else _LONG_TURN * helpers)
+            self._tree_turn = work * (
+                policy.SHORT_TREE_TURN if gained else policy.LONG_TREE_TURN * helpers
+            )
 
-    def _plant(self, children: list[Node]) -> None:
+    def _plant(self, children: list[Node], run: Run) -> None:
         """If the root's bound overtakes the tree's, the tree starts again from it."""
         root, incumbent, is_first = self._root, self.incumbent, not self._tree
         if not self._tree or not children or root.bound > self._tree.bound():
-            self._tree = Tree(incumbent, children)
+            self._tree = Tree(incumbent, children, run)
             incumbent.prove(self._tree.bound())
         remainder = root.visit.remainder
         if (
             not (is_first and children and self._engine_for)
-            or remainder.share >= _WORTH_A_NEW_START
+            or remainder.share >= policy.WORTH_A_NEW_START
         ):
             return
         if reduction := remainder.reduction(self._setting.piece, incumbent):
-            self.successor = Reduced(incumbent, reduction, self._engine_for)
+            self.successor = Reduced(incumbent, reduction, self._engine_for, "restarts")
 
     def _grow(self, tree: Tree, run: Run) -> None:
         if self._subtrees.would_take(tree, self._tree_turn, run):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterable
 
+from crosscut.solver import policy
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.run import Run
 from crosscut.solver.tree.frontier import Frontier, Node
@@ -15,9 +16,9 @@ _SECONDS_BETWEEN_LOOKS = 0.02  # at the clock and the budget, while waiting for 
 class Tree:
     """Every state below the incumbent lies in a node that is waiting or lent."""
 
-    def __init__(self, incumbent: Incumbent, nodes: Iterable[Node]) -> None:
+    def __init__(self, incumbent: Incumbent, nodes: Iterable[Node], run: Run) -> None:
         self._incumbent = incumbent
-        self._frontier = Frontier()
+        self._frontier = Frontier(policy.FRONTIER_SHARE * run.memory)
         self._lent: dict[int, Node] = {}
         self._changed = threading.Condition()
         self.closed_share = 1.0  # of all states, if each split halves a node

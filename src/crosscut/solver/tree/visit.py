@@ -8,18 +8,15 @@ from functools import cached_property
 import numpy as np
 
 from crosscut.graph import indices, where
-from crosscut.solver.bounds.bound import Bound, BoundFor, Patience
+from crosscut.solver import policy
 from crosscut.solver.energy_step import Ladder
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
 from crosscut.solver.run import Run
 from crosscut.solver.solution import ProofError
+from crosscut.solver.tree.bound import Bound, BoundFor, Patience
 from crosscut.solver.tree.frontier import Node
 from crosscut.solver.tree.remainder import Remainder
-
-_NEAR = 2  # a gap, in typical weights; a wider one leaves few edges firm
-# What eliminating a remainder may cost, in steps: for each step taken, and to save a split.
-_WORK_PER_STEP, _WORK_PER_SPLIT = 0.1, 60
 
 
 @dataclass(frozen=True)
@@ -29,11 +26,11 @@ class Setting:
     piece: Piece
     bound_for: BoundFor
     ladder: Ladder
-    eliminates: bool  # whether a node ends as soon as its remainder is narrow
+    narrows: bool  # whether firm edges are collected, for remainders and new starts
 
     @cached_property
     def near_gap(self) -> float:
-        return _NEAR * float(np.median(abs(self.piece.graph.weight)))
+        return policy.FIRM_GAP * float(np.median(abs(self.piece.graph.weight)))
 
 
 class Visit:
@@ -70,7 +67,7 @@ class Visit:
         node.bound = max(node.bound, setting.ladder.lift(bound))
         self.gaps.append(gap - (setting.ladder.step - 1))
         stalled = hurry or self._patience.is_over(self.gaps)
-        if node.bound < incumbent.energy and setting.eliminates:
+        if node.bound < incumbent.energy and setting.narrows:
             self._narrow(stalled, run)
         if node.bound >= incumbent.energy or self.remainder.is_empty:
             self._ascent.close()
@@ -99,9 +96,9 @@ class Visit:
         incumbent, remainder = self._incumbent, self.remainder
         remainder.restrict(self._bound.firm_states(incumbent.energy - self._setting.ladder.step))
         if not remainder.is_empty and remainder.is_worth_a_try(last):
-            steps = _WORK_PER_STEP * len(self.gaps)
+            steps = policy.REMAINDER_PER_STEP * len(self.gaps)
             if last and self.node.edges:  # a root has the cheaper way out of a new start
-                steps += _WORK_PER_SPLIT
+                steps += policy.REMAINDER_PER_SPLIT
             remainder.eliminate(incumbent, steps * self._bound.seconds_per_step, run)
 
     def _check(self, bound: int) -> None:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from crosscut.solver.bounds.bound import Bound, Multipliers
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.run import Run
+from crosscut.solver.tree.bound import Bound, Multipliers
 from crosscut.solver.tree.tree import Tree
 from crosscut.solver.tree.visit import Setting, Visit
 

@@ -1,1 +1,0 @@
-"""Lower bounds that a search tree can use."""

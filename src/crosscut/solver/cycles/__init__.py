@@ -1,0 +1,1 @@
+"""Searches whose bounds put prices on frustrated cycles."""

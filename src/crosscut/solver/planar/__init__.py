@@ -1,0 +1,1 @@
+"""Planar graphs, and the planar subgraphs of others."""

@@ -1,0 +1,37 @@
+"""A planar graph takes one T-join."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from crosscut import _kernels
+from crosscut.clock import OutOfTime
+from crosscut.graph import Graph, Indices
+from crosscut.solver.engine import Site
+from crosscut.solver.run import Run, seconds_per_solve
+from crosscut.solver.solution import Solution, first_guess
+
+
+def engine(site: Site, run: Run) -> None:
+    """It is done at once, if it applies."""
+    with run.preparing(site.piece.graph):
+        rotation = site.piece.rotation
+    if rotation is not None:
+        site.incumbent.merge(solve_planar(site.piece.graph, rotation, run))
+
+
+def solve_planar(graph: Graph, rotation: Indices, run: Run) -> Solution:
+    """If the time runs out, the dual solution so far is still a bound."""
+    run.tally.methods.add("planar")
+    run.tally.count(seconds_per_solve(graph), nodes=1, planar_solves=1)
+    core = None
+    try:
+        with run.preparing(graph):
+            core = _kernels.PlanarIsing(graph.n, graph.ends, rotation)
+        core.set_all(graph.weight, np.zeros(graph.m, np.int8))
+        core.solve(run.clock)
+    except OutOfTime:
+        guess = first_guess(graph)
+        return replace(guess, bound=core.bound()) if core else guess
+    spins = _kernels.spin_classes(graph.n, graph.ends, core.states())[1]
+    return Solution(spins, graph.energy(spins), core.bound())

@@ -1,0 +1,71 @@
+"""What a search tree asks of a lower bound."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from crosscut.graph import Indices, Signs
+from crosscut.solver import policy
+from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.piece import Piece
+from crosscut.solver.run import Run
+from crosscut.solver.terms import SumOfTerms
+
+
+class Step(NamedTuple):
+    bound: int  # the best so far
+    gap: float  # from that to the incumbent, before rounding
+
+
+@dataclass(frozen=True)
+class Patience:
+    """An ascent has stalled when ``steps`` steps have left more than ``share`` of its gap."""
+
+    steps: int
+    share: float
+
+    def is_over(self, gaps: list[float]) -> bool:
+        steps = round(self.steps * policy.PATIENCE)
+        return len(gaps) > steps and gaps[-1] > self.share * gaps[-1 - steps]
+
+
+class Multipliers(Protocol):
+    """Where an ascent starts. They are true at every node, and never change."""
+
+    @property
+    def nbytes(self) -> int: ...
+
+
+class Bound(Protocol):
+    """One thread's copy. It offers the states that it comes across to the incumbent."""
+
+    method: str  # its name in ``info["methods"]``
+    seconds_per_step: float  # work
+    root_patience: Patience
+    child_patience: Patience
+
+    def ascend(
+        self, edges: Indices, states: Signs, start: Multipliers | None, run: Run
+    ) -> Generator[Step, None, None]:
+        """Ever better bounds on the spins that give these edges these states.
+
+        It counts its work, and may use the run's threads. The methods below speak of its last step.
+        """
+
+    def firm_states(self, energy: int) -> Signs:
+        """Each edge's state in all of those spins up to ``energy``; 0 where it is not known."""
+
+    def split(self, free: Indices, run: Run) -> tuple[int, int]:
+        """The best of these edges to split on, and its likelier state."""
+
+    def multipliers(self) -> Multipliers: ...
+
+    def terms(self) -> SumOfTerms: ...
+
+    def second_start(self, run: Run) -> Multipliers | None:
+        """Multipliers made from the incumbent alone, for a root that has stalled."""
+
+
+BoundFor = Callable[[Piece, Incumbent], Bound]  # it must pickle, to reach an executor's workers

@@ -1,0 +1,1 @@
+"""A bound from narrow parts of a lattice, each minimised exactly."""

@@ -1,0 +1,130 @@
+"""Small models through every engine, alone and composed, under a policy drawn at random."""
+
+from collections import Counter
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from typing import get_args
+from unittest import mock
+
+import networkx as nx
+import numpy as np
+
+from crosscut.graph import Graph
+from crosscut.solver import policy
+from crosscut.solver.ground_state import Task, ground_state
+from crosscut.solver.registry import NAMES, REGISTRY
+from support import audit, graphs, hardware, models, searches
+
+WORK = 0.1  # of one trial; a poor policy can make a small tree large
+# Some ways open only when several figures are at their least (1) or their most (2) together.
+LEANINGS = {
+    "PATIENCE": 1,
+    "FIRST_TRY LAST_TRY WINDOWS_DUE TIED FIRST_STAGES BEAM": 1,
+    "FIRM_GAP WORTH_A_NEW_START MOST_LEFT FAR_GAP": 2,
+}
+
+
+def random_policy(rng):
+    """Small graphs take the ways of large ones mostly at the ends of the ranges."""
+    drawn, share = {}, rng.random()
+    for name, annotation in policy.__annotations__.items():
+        kind, least, most = get_args(annotation)
+        if rng.random() < share:
+            drawn[name] = kind(models.pick([least, least, most, rng.uniform(least, most)], rng))
+    for names, end in LEANINGS.items():
+        if rng.random() < 0.5:
+            drawn |= {name: get_args(policy.__annotations__[name])[end] for name in names.split()}
+    return mock.patch.multiple(policy, **drawn | {"TINY": int(rng.integers(1, 9))})
+
+
+def random_switches(rng):
+    """One engine with some of the methods that work inside others, or any of them."""
+    engines = [entry.name for entry in REGISTRY if entry.build]
+    off = {name for name in NAMES if rng.random() < 0.3}
+    if rng.random() < 0.7:
+        off = (off | {*engines}) - {models.pick([*engines, *2 * ["crossings", "cycles", "tables"]], rng)}
+    return frozenset(off)
+
+
+def _weighted(structure, rng):
+    n, ends = structure
+    weight = graphs.random_weights(len(ends), rng)
+    if rng.random() < 0.15:  # nearly as large as a model may be, so that the bounds must round
+        weight = weight * (2**56 // (int(abs(weight).sum()) + 1)) + rng.integers(99, size=len(ends))
+    return Graph(n, ends, weight)
+
+
+def _glued(n, rng):
+    """Dense parts that share one node or two."""
+    graph = nx.complete_graph(5)
+    while len(graph) + 4 <= n:
+        shared = rng.choice(len(graph), rng.integers(1, 3), replace=False).tolist()
+        graph.update(nx.complete_graph([*shared, *range(len(graph), len(graph) + 4)]))
+    return _weighted(graphs.arrays(graph), rng)
+
+
+def _ferromagnet(n, rng):
+    ends = graphs.random_graph(n - 1, 3 * n, rng)[1]
+    bonds = rng.integers(1, 4, len(ends)) * np.where(rng.random(len(ends)) < 0.9, -1, 1)
+    return hardware.with_fields(n - 1, ends, bonds, rng.integers(-9, 10, n - 1))
+
+
+def _independent_set(n, rng):
+    values, penalty = rng.integers(1, rng.integers(2, 5), n - 1), rng.integers(4, 40)
+    return hardware.independent_set(rng.random((n - 1, 2)), rng.uniform(0.3, 0.6), values, penalty)
+
+
+FAMILIES = [
+    lambda n, rng: _weighted(graphs.random_graph(n, int(n * rng.uniform(1, 4)), rng), rng),
+    lambda n, rng: _weighted(graphs.random_graph(n, int(n * rng.uniform(4, 9)), rng), rng),
+    lambda n, rng: _weighted(graphs.random_graph(n, int(n * rng.uniform(4, 9)), rng), rng),
+    lambda n, rng: _weighted(graphs.grid(max(n // 4, 3), 4, periodic=True), rng),
+    lambda n, rng: _weighted(graphs.crossed_grid(4, rng.permutation(9)[: n // 2]), rng),
+    lambda n, rng: _weighted(graphs.triangulation(n, rng), rng),
+    lambda n, rng: hardware.chimera(1, max(n // 7, 2), rng, 3, rng.integers(1, 9), rng.integers(3)),
+    _glued,
+    _ferromagnet,
+    _independent_set,
+]
+
+
+def random_graph(rng):
+    n = 8 + int(17 * rng.random() ** 2)  # brute force takes long on the few large ones
+    graph = models.pick(FAMILIES, rng)(n, rng)
+    return graph.subgraph(graph.weight != 0)
+
+
+class Credits:
+    """A log that counts the reductions, states and bounds of each method."""
+
+    def __init__(self):
+        self.counts, self._turns, self._best = Counter(), [""], (np.inf, -np.inf)
+
+    def note(self, text):
+        self.counts[self._turns[-1]] += 1
+
+    @contextmanager
+    def turn_of(self, name):
+        self._turns.append(name)
+        try:
+            yield
+        finally:
+            self._turns.pop()
+
+    def hear(self, by, energy, bound):
+        self.counts[by or self._turns[-1]] += 1
+        self._best = min(energy, self._best[0]), max(bound, self._best[1])
+        assert self._best[1] <= self._best[0]
+
+
+def engines_against_brute_force(rng):
+    """Returns the methods that acted, and "proved" if the solve ended."""
+    graph, log = random_graph(rng), Credits()
+    run = searches.seeded(rng.integers(99), disabled=random_switches(rng), log=log)
+    run = replace(run, listener=log.hear).allowing(WORK)
+    poor_states = models.pick([nullcontext, searches.without_local_search], rng)
+    with random_policy(rng), audit.audited(), poor_states():
+        found = ground_state(Task(graph), run)
+    assert found.bound <= audit.optima(graph)[0] <= found.energy == graph.energy(found.spins)
+    assert not {name for name, count in log.counts.items() if count} & run.disabled - {"presolve"}
+    return +log.counts + Counter(proved=not found.gap)
