@@ -9,6 +9,7 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+from numpy.typing import NDArray
 
 from crosscut.errors import CrosscutError
 
@@ -17,6 +18,7 @@ logger = logging.getLogger(__name__)
 Edge = tuple[Hashable, Hashable, Mapping[Any, Any]]  # with its attributes, as in networkx
 ADVICE = "if its rows are edges, pass iter(graph), or for a DataFrame name the columns"
 _WEIGHT_NAMES = ("weight", "w", "2")  # the last is pandas' own name for a third column
+_ASYMMETRY = 64  # in units of the last place; products of matrices stay below it
 
 
 def is_matrix(rows: list[Any] | tuple[Any, ...]) -> bool:
@@ -30,11 +32,34 @@ def is_matrix(rows: list[Any] | tuple[Any, ...]) -> bool:
         return False
     square = np.array([list(row) for row in rows], object)
     is_triangular = not (np.triu(square != 0, 1).any() and np.tril(square != 0, -1).any())
-    if not (is_triangular or (square == square.T).all()):
+    if not (is_triangular or _is_symmetric(np.array([list(row) for row in rows]))):
         return not all(isinstance(row, tuple) for row in rows)  # lists may be a mistyped matrix
     if (square.diagonal() != 0).any():
         logger.warning("The graph %r is read as a matrix; %s.", rows, ADVICE)
     return True
+
+
+def _is_symmetric(square: NDArray[Any]) -> bool:
+    if square.dtype.kind != "f" or not np.isfinite(square).all():
+        return bool((square == square.T).all())
+    return not len(asymmetries(square.ravel(), square.T.ravel(), square.dtype))
+
+
+def asymmetries(weights: NDArray[Any], mirrored: NDArray[Any], dtype: Any) -> NDArray[np.intp]:
+    """Where the two differ by more than the rounding of that type of floats explains.
+
+    An entry in which terms cancelled has the noise of the typical one, which is the median.
+    """
+    places = np.flatnonzero(weights != mirrored)
+    if not len(places) or weights.dtype == object:
+        return places
+    a, b = weights[places], mirrored[places]
+    epsilon = float(np.finfo(np.float32 if dtype == np.float32 else np.float64).eps)
+    size = np.maximum(abs(a), abs(b))
+    noise = _ASYMMETRY * epsilon * np.maximum(size, np.quantile(abs(weights), 0.5, method="lower"))
+    are_exact = (a % 1 == 0) & (b % 1 == 0) & (size <= 2 / epsilon)
+    are_apart = abs(a / 2 - b / 2) > noise / 2  # halves cannot overflow
+    return places[np.flatnonzero(are_exact | are_apart)]
 
 
 def listed_edges(given: Iterable[Any], weight: str | None) -> list[Edge]:
