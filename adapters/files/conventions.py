@@ -14,6 +14,7 @@ import numpy as np
 from dimod.binary.vartypeview import VartypeView
 from numpy.typing import NDArray
 
+from crosscut.adapters.edge_lists import asymmetries
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.model import edge_name, model_of_bqm
 from crosscut.adapters.programs.program import Program
@@ -84,9 +85,9 @@ def settle_convention(source: Source, lines: Lines, asked: str | None, assumed: 
     return name
 
 
-def settle_sense(source: Source, lines: Lines, name: str, asked: bool) -> bool:
+def settle_sense(source: Source, lines: Lines, name: str) -> bool:
     """Whether the file's objective is maximised, so that the energy is its negative."""
-    wanted = asked or name == "maxcut"
+    wanted = source.maximise or name == "maxcut"
     if wanted and lines.maximise is False:
         raise source.error("the file says that its objective is minimised, not maximised")
     if not wanted and lines.maximise is None and lines.maximum_hint:
@@ -237,11 +238,15 @@ def _pairs_of_matrix(source: Source, lines: Lines, name: str) -> tuple[Indices, 
     upper, lower = ends[:, 0] < ends[:, 1], ends[:, 0] > ends[:, 1]
     if name == "qubo" or not (upper.any() and lower.any()):
         return ends, weights
-    pair, difference = merge_parallel(ends, weights * (upper.astype(int) - lower))
-    if difference.any():
+    apart = upper | lower
+    pair, above = merge_parallel(ends[apart], (weights * upper)[apart])
+    _, below = merge_parallel(ends[apart], (weights * lower)[apart])
+    with np.errstate(over="ignore"):
+        is_single = weights.dtype != object and (weights.astype(np.float32) == weights).all()
+    if len(bad := asymmetries(above, below, np.float32 if is_single else np.float64)):
         raise source.error(
             f"a matrix in the convention {name} must be symmetric or triangular, but its two "
-            f"entries for {edge_name(lines.labels, pair[np.flatnonzero(difference)[0]])} differ"
+            f"entries for {edge_name(lines.labels, pair[bad[0]])} differ"
         )
     source.note("the matrix is symmetric, and each pair is read as one line")
     return ends[~lower], weights[~lower]

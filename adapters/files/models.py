@@ -23,6 +23,7 @@ from crosscut.adapters.files.conventions import (
     to_bqm,
 )
 from crosscut.adapters.files.formats import registry
+from crosscut.adapters.files.formats.dialects import check_dialect
 from crosscut.adapters.files.formats.matrix_shape import ambiguity
 from crosscut.adapters.files.limits import free_memory, size_text
 from crosscut.adapters.files.source import Input, Source
@@ -66,6 +67,7 @@ def read(
     format: str | None = None,
     maximise: bool = False,
     instance: int | None = None,
+    dialect: str | None = None,
 ) -> Any:
     """The model in a file, as a BinaryQuadraticModel, whose lowest energy is the file's optimum.
 
@@ -79,11 +81,13 @@ def read(
         format: It is needed only where the content leaves it open.
         maximise: The file's objective is to be maximised, though it does not say so.
         instance: Which model of a file with several, counting from 1.
+        dialect: Whose LP, MPS or OPB it is: "cplex", "glpk", "ommx", "pulp3", "pulp4", "scip7" or
+            "scip8". It is needed only where writers disagree and the file does not tell.
 
     >>> read(io.StringIO("1 2 3\\n2 3 1.5"), "maxcut").energy({1: 1, 2: -1, 3: -1}).item()
     -3.0
     """
-    return load(path, convention, format, maximise=maximise, instance=instance).bqm
+    return load(path, convention, format, maximise=maximise, instance=instance, dialect=dialect).bqm
 
 
 def read_cqm(
@@ -93,6 +97,7 @@ def read_cqm(
     format: str | None = None,
     maximise: bool = False,
     instance: int | None = None,
+    dialect: str | None = None,
 ) -> Any:
     """The model in a file, with its constraints, as a ConstrainedQuadraticModel.
 
@@ -101,7 +106,9 @@ def read_cqm(
     >>> len(read_cqm(io.StringIO("min: +1 x1 +2 x2; +1 x1 +1 x2 >= 1;")).constraints)
     1
     """
-    found = load_any(path, convention, format, maximise=maximise, instance=instance)
+    found = load_any(
+        path, convention, format, maximise=maximise, instance=instance, dialect=dialect
+    )
     if isinstance(found, ModelFile):
         return dimod.ConstrainedQuadraticModel.from_bqm(found.bqm)
     try:
@@ -118,8 +125,11 @@ def load(
     *,
     maximise: bool = False,
     instance: int | None = None,
+    dialect: str | None = None,
 ) -> ModelFile:
-    found = load_any(path, convention, format, assumed, maximise=maximise, instance=instance)
+    found = load_any(
+        path, convention, format, assumed, maximise=maximise, instance=instance, dialect=dialect
+    )
     if isinstance(found, ProgramFile):
         raise FormatError(
             f"{found.name}: the model has the constraint {found.program.constraints[0].name!r}, so "
@@ -136,13 +146,15 @@ def load_any(
     *,
     maximise: bool = False,
     instance: int | None = None,
+    dialect: str | None = None,
 ) -> ModelFile | ProgramFile:
     """``assumed`` is the convention if neither the caller nor the file names one."""
     check_convention(convention)
+    check_dialect(dialect)
     kind = None if format is None else registry.named(format)
     if instance is not None:
         whole_number(instance, "instance", 1)
-    source = Source(path)
+    source = Source(path, dialect, bool(maximise))
     try:
         kind = kind or registry.of_content(source)
         lines = _chosen(source, kind.read(source), instance)
@@ -150,7 +162,7 @@ def load_any(
         convention = settle_convention(source, lines, convention, assumed)
         if lines.may_be_matrix and format is None and CONVENTIONS[convention].vartype == "BINARY":
             raise ambiguity(source, "so few rows of two numbers")
-        maximise = settle_sense(source, lines, convention, bool(maximise))
+        maximise = settle_sense(source, lines, convention)
         if lines.program:
             program = _as_stated(lines.program, lines, maximise)
             return ProgramFile(program, source.name, kind.name, source.notes)

@@ -22,6 +22,7 @@ _NUMBER = r"[+\-\u2212]?\.?\d"
 _AMOUNT = re.compile(
     r"(?:(?:obj\.?|objective|energy|qubo|ising|constant)[ _]?)?"
     r"(?:(?P<offset>offset|constant(?:[ _]term)?|const)|scale(?:[ _]factor)?)"
+    r"(?: (?:of|in)(?: the)? (?:objective|energy|qubo|hamiltonian)(?: function)?)?"
     r"(?:\s*(?P<mark>[=:])\s*|[\s,;|]+)(?P<value>.+)",
     re.I,
 )
@@ -119,7 +120,7 @@ def _settings(source: Source, text: str, line: int | None) -> dict[str, str]:
             "'# scale=2' on a line of its own, or remove it",
             line,
         )
-    if re.search(r"\b(offset|constant|shift|scaled?|scaling)\b\D{0,12}\d", text, re.I):
+    if re.search(r"\b(offset|constant|shift|scaled?|scaling)\b\D{0,30}\d", text, re.I):
         source.note(f"{shorten(text)} is a comment, and changes no value", line, warn=True)
     known = {"vartype": list(OF_VARTYPE), "convention": list(CONVENTIONS)}
     return {name: value for name, value in found.items() if value in known.get(name, ())}

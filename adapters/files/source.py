@@ -9,7 +9,7 @@ import logging
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import IO, Any
 
@@ -56,14 +56,14 @@ _NOT_TEXT = {  # patterns of the first bytes
     b"PAR1\x15": "Parquet, which crosscut does not read; save it as CSV",
 }
 _RECENT_NOTES = 100  # among which none is repeated
-_CHUNK = 2**22  # bytes read at a time
 _MOST_KEPT = 2**28  # bytes; a stream that unpacks to more is measured before it is held
 
 
 class Source:
     """A path, "-" for standard input, or an open file. It may be compressed."""
 
-    def __init__(self, file: Input) -> None:
+    def __init__(self, file: Input, dialect: str | None = None, maximise: bool = False) -> None:
+        self.dialect, self.maximise = dialect, maximise  # what the user says of the file
         self.notes: list[str] = []
         self.table: Any = None  # kept for `table_of`
         self._most_bytes = min(MOST_BYTES, free_memory() // MEMORY_PER_BYTE)
@@ -171,27 +171,32 @@ class Source:
     def _located(self, text: str, line: int | None) -> str:
         return f"{self.name}: {text}" if line is None else f"{self.name}, line {line}: {text}"
 
-    def _chunks(self, stream: IO[Any], verb: str) -> Iterator[bytes]:
+    def _limited(self, chunks: Iterable[bytes], verb: str) -> Iterator[bytes]:
         size = 0
-        while chunk := stream.read(_CHUNK):
+        for chunk in chunks:
             self.check_size(size := size + len(chunk), verb)
-            yield chunk.encode("utf-8", "surrogateescape") if isinstance(chunk, str) else chunk
+            yield chunk
 
-    def _read(self, stream: IO[Any], verb: str = "has") -> bytes:
-        return b"".join(self._chunks(stream, verb))
+    def _read(self, stream: IO[Any]) -> bytes:
+        return b"".join(self._limited(_chunks(stream), "has"))
 
     def _unpacked(self, packing: compression.Compression) -> bytes:
         try:
             kept, size = [], 0
-            for chunk in self._chunks(packing.open(io.BytesIO(self.data)), "unpacks to"):
+            for chunk in self._limited(packing.unpack(self.data), "unpacks to"):
                 if (size := size + len(chunk)) <= _MOST_KEPT:
                     kept.append(chunk)
             if size <= _MOST_KEPT:
                 return b"".join(kept)
             kept.clear()
-            return self._read(packing.open(io.BytesIO(self.data)))
+            return b"".join(packing.unpack(self.data))
         except compression.DAMAGE as error:
             raise self.error(f"the {packing.name} data is cut off or damaged: {error}") from None
+
+
+def _chunks(stream: IO[Any]) -> Iterator[bytes]:
+    while chunk := stream.read(compression.CHUNK):
+        yield chunk.encode("utf-8", "surrogateescape") if isinstance(chunk, str) else chunk
 
 
 def npy_array(data: bytes, kinds: str = "fiub") -> NDArray[Any]:

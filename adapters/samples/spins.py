@@ -12,6 +12,8 @@ from crosscut.adapters.samples.layout import UNUSED, Samples, some
 from crosscut.errors import CrosscutError
 from crosscut.graph import Signs
 
+_INTEGRALITY = 1e-5  # by how much the values of Gurobi and CPLEX may miss a whole number
+
 
 def spins_of(samples: Samples, wanted: Sequence[Hashable], kind: str, notes: list[str]) -> Signs:
     column = {label: i for i, label in enumerate(samples.labels)}
@@ -26,7 +28,21 @@ def spins_of(samples: Samples, wanted: Sequence[Hashable], kind: str, notes: lis
         raise CrosscutError(f"the samples lack the {kind} {some(missing)}{has}{hint}")
     if extra:
         notes.append(f"The samples' columns {some(extra)} are not in the model, and are ignored.")
-    return _as_spins(samples.values.take([column[label] for label in wanted], axis=1), wanted)
+    values = samples.values.take([column[label] for label in wanted], axis=1)
+    if values.dtype.kind == "f" and (noisy := _is_noisy(values)).any():
+        notes.append(f"{noisy.sum()} values are a hair off a spin or a bit, and are read as it.")
+        values = np.where(noisy, values.round(), values)
+    return _as_spins(values, wanted)
+
+
+def is_state(value: float) -> bool:
+    """Whether it is a spin or a bit, as far as a MILP solver's noise lets one tell."""
+    return any(abs(value - whole) <= _INTEGRALITY for whole in (-1, 0, 1))
+
+
+def _is_noisy(values: NDArray[Any]) -> NDArray[np.bool_]:
+    miss = abs(values - values.clip(-1, 1).round())
+    return np.asarray((miss > 0) & (miss <= _INTEGRALITY))
 
 
 def _as_spins(values: NDArray[Any], labels: Sequence[Hashable]) -> Signs:

@@ -7,14 +7,17 @@ import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import zip_longest
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.files.table import Row, Table, shorten
 from crosscut.adapters.samples.bit_strings import is_bit_string
 from crosscut.adapters.samples.columns import Columns, from_columns, is_printed, vector_name
 from crosscut.adapters.samples.layout import UNUSED, Layout, Samples
+from crosscut.adapters.samples.spins import is_state
 
 _SYMBOLS = {"+": 1, "-": -1, "0": 0, "1": 1}
 _COMMON = {**_SYMBOLS, "+1": 1, "-1": -1, "1.0": 1, "-1.0": -1, "0.0": 0, str(UNUSED): UNUSED}
@@ -155,7 +158,8 @@ def _is_sample(table: Table, rows: list[Row], i: int, layout: Layout) -> bool:
     ]
     below = rows[min(i + 1, len(rows) - 1)][1]
     return all(
-        value in (-1, 0, 1) or (value == UNUSED and below[column : column + 1] == [cells[column]])
+        (value is not None and is_state(value))
+        or (value == UNUSED and below[column : column + 1] == [cells[column]])
         for column, value in enumerate(values)
     )
 
@@ -197,14 +201,17 @@ def _from_unnamed(table: Table, rows: list[Row], layout: Layout) -> Samples:
             first[0],
             warn=True,
         )
-    values = np.zeros((len(rows), width), np.int8)
+    values: NDArray[Any] = np.zeros((len(rows), width), np.int8)
     for row, (line, cells) in enumerate(rows):
         symbols = list(cells[0]) if len(cells) == 1 and width > 1 else cells
         _check_width(table, (line, symbols), width)
         try:
             values[row] = [_COMMON[symbol] for symbol in symbols]
         except KeyError:
-            values[row] = [_value(table, s, line, f"column {i + 1}") for i, s in enumerate(symbols)]
+            numbers = [_value(table, s, line, f"column {i + 1}") for i, s in enumerate(symbols)]
+            if any(number % 1 for number in numbers):
+                values = values.astype(np.float64, copy=False)
+            values[row] = numbers
     samples = layout.of_unnamed(values)
     if len(first[1]) == 1 < width and layout.bit_order is None and is_bit_string(first[1][0]):
         return replace(samples, notes=["Each bit string starts with the first variable."])
@@ -250,10 +257,10 @@ def _check_width(table: Table, row: tuple[int, Sequence[str]], width: int) -> No
         raise table.source.error(f"expected {width} values, but found {len(row[1])}", row[0])
 
 
-def _value(table: Table, cell: str, line: int, name: str) -> int:
+def _value(table: Table, cell: str, line: int, name: str) -> float:
     number = _COMMON[cell] if cell in _COMMON else table.number(cell, line, f"the value of {name}")
-    if number not in (-1, 0, 1, UNUSED):
+    if not (is_state(number) or number == UNUSED):
         raise table.source.error(
             f"the value {shorten(cell)} of {name} is neither a spin nor a bit", line
         )
-    return int(number)
+    return number if number % 1 else int(number)

@@ -15,11 +15,18 @@ from crosscut.adapters.files.formats.columns import (
     are_plain_names,
 )
 from crosscut.adapters.files.formats.edge_heading import Heading, read_heading
-from crosscut.adapters.files.formats.edge_rows import Edges, Size, edge_lines, read_edges, row_texts
+from crosscut.adapters.files.formats.edge_rows import (
+    Edges,
+    Size,
+    edge_lines,
+    edges_of_rows,
+    read_edges,
+    row_texts,
+)
 from crosscut.adapters.files.settings import Remark, comments, is_setting, offset_text, stated_lines
 from crosscut.adapters.files.source import Source
-from crosscut.adapters.files.table import number_text, shorten, table_of
-from crosscut.errors import CrosscutError
+from crosscut.adapters.files.table import Table, is_count, number_text, shorten, table_of
+from crosscut.errors import CrosscutError, FormatError
 
 _QS_SIGNATURE = re.compile(r'[\s,;"]*(ObjectiveOffset\b|Vars[\s,;"]+Non-zeros)', re.I)
 _SETTING_COMMENT = re.compile(r"#[ \t]*(?i:offset|scale)[ \t]*[=:].*")
@@ -28,6 +35,34 @@ _NEEDS_HEADER = ("maxcut", "qubo-symmetric")  # rudy's and Biq Mac's
 
 def read_edge_list(source: Source) -> Lines:
     table = table_of(source)
+    try:
+        return _read_table(table)
+    except FormatError:
+        if not _has_short_fields(table):
+            raise
+    source.note("the lines 'i w' are read as 'i i w'", warn=True)
+    rows = ((line, cells if cells[2:] else [cells[0], *cells]) for line, cells in table.rows())
+    lines = edge_lines(edges_of_rows(table, rows, WEIGHTED, 1), None)
+    return stated_lines(source, comments(source), lines)
+
+
+def _has_short_fields(table: Table) -> bool:
+    """Whether lines ``i w`` stand among lines ``i j w``, and are no edges, header or remains."""
+    short, widths = [], set[int]()
+    for _, cells in table.rows():
+        if len(cells) not in (2, 3) or not all(map(table.is_number, cells)):
+            return False
+        if not widths and len(cells) == 2 and all(map(is_count, cells)) and int(cells[0]) > 1:
+            return False
+        widths.add(len(cells))
+        short += [cells] if len(cells) == 2 else []
+    are_distinct = len({i for i, _ in short}) == len(short) > 1
+    weights = [float(table.plain(w)) for _, w in short]
+    return 3 in widths and are_distinct and any(w < 0 or w % 1 for w in weights)
+
+
+def _read_table(table: Table) -> Lines:
+    source = table.source
     heading = read_heading(table)
     edges = read_edges(table, heading.first_line or len(table.lines) + 1, heading.columns)
     remarks: list[Remark] = [*comments(source)]

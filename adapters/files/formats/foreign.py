@@ -22,6 +22,8 @@ _SIGNATURES = {
     r"\A\s*<[?!]": "XML other than GraphML",
     r"\Ag3 \d+ \d+ \d+": "AMPL's .nl; export the model as LP",
     r"^var[ \t]+(bool|-?\d+\.\.\d+)[ \t]*:": "MiniZinc",
+    r"^\\\* WARNING: PROBLEM HAS NO ROWS": "what GLPK writes for a program without constraints; "
+    "write it as MPS",
     r"^OPENQASM\b": "OpenQASM",
     r"(?i:^@relation[ \t])": "ARFF",
     r"\A%PDF-": "a PDF document",

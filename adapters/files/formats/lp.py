@@ -1,74 +1,28 @@
-"""CPLEX's LP format, as CPLEX, Gurobi, HiGHS, SCIP, PuLP and dimod write it."""
+"""CPLEX's LP format, as the usual solvers and modelling tools write it."""
 
 from __future__ import annotations
 
 import itertools
 import math
-import re
 from collections.abc import Hashable, Iterator
-from typing import NamedTuple
 
 import dimod
 
 from crosscut.adapters.files.conventions import Lines
-from crosscut.adapters.files.formats.polynomial import (
-    Number,
-    Restriction,
-    Term,
-    half,
-    program_lines,
-)
-from crosscut.adapters.files.settings import stated_lines
+from crosscut.adapters.files.formats.dialects import settings_of
+from crosscut.adapters.files.formats.lp_sections import Token, comments_of, sections_of
+from crosscut.adapters.files.formats.polynomial import program_lines
+from crosscut.adapters.files.formats.statement import Number, Restriction, Statement, Term, half
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.files.table import parse_number, shorten
 from crosscut.adapters.programs.program import Domain
 from crosscut.errors import CrosscutError, FormatError
 
-_SECTIONS = {
-    "minimise": r"minimi[sz]e|minimum|min",
-    "maximise": r"maximi[sz]e|maximum|max",
-    "constraints": r"subject\s+to|such\s+that|s\.t\.|st\.?|lazy\s+constraints|user\s+cuts",
-    "special": r"sos|general\s+constraints|pwl(?:obj)?",
-    "bounds": r"bounds?",
-    "binary": r"binary|binaries|bin",
-    "integer": r"generals?|gen|integers?",
-    "semicontinuous": r"semi-continuous|semis?",
-    "end": r"end",
-}
-_HEADING = re.compile(
-    r"\s*(?:"
-    + "|".join(f"(?P<{name}>{words})" for name, words in _SECTIONS.items())
-    + r")(?=\s|$)(?!\s*(?:[:<>=*^]|free\b))",
-    re.I,
-)
 _INFINITY = ("inf", "infinity")
-_COMMENT = re.compile(r"\\\*(?:[^\\]*?\*\\)|\\.*")
-_TOKEN = re.compile(
-    r"(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|(?P<relation>[<>]=?|=[<>]?)"
-    r"|(?P<name>[^\s\d.+\-*^\[\]<>=:/](?:[^\s+\-*^\[\]<>=:]|\[[^\s\[\]*^]*\])*)|(?P<mark>\S)",
-    re.ASCII,
-)
-
-
-class _Token(NamedTuple):
-    kind: str
-    text: str
-    line: int
-
-
-def is_lp(source: Source) -> bool:
-    heading = _HEADING.match(_COMMENT.sub("", source.start))
-    if heading is None or heading.lastgroup not in ("minimise", "maximise"):
-        return False
-    # "Max cut of a grid" is a title, so a second heading must follow.
-    second = r"^\s*(end|binary|binaries|bin|bounds|generals?|subject to|s\.?t\.?)\s*$|\bobj\w*:"
-    return source.start.lstrip().startswith("\\") or bool(
-        re.search(second, source.text, re.I | re.M)
-    )
 
 
 def read_lp(source: Source) -> Lines:
-    sections = _sections(source)
+    sections = sections_of(source)
     if ("minimise" in sections) == ("maximise" in sections):
         raise source.error("expected one objective, under Minimize or Maximize")
     if tokens := sections.get("special"):
@@ -86,8 +40,8 @@ def read_lp(source: Source) -> Lines:
     terms = _objective(_Cursor(source, sections["maximise" if maximise else "minimise"]))
     rows = list(_constraints(_Cursor(source, sections.get("constraints", []))))
     domains = _domains(source, sections, [*terms, *(term for row in rows for term in row.terms)])
-    lines = program_lines(source, domains, terms, rows, maximise)
-    return stated_lines(source, _comments(source), lines)
+    settings = settings_of(source, comments_of(source), maximise)
+    return program_lines(source, Statement(domains, terms, rows), settings)
 
 
 def write_lp(lines: Lines) -> str:
@@ -99,37 +53,13 @@ def write_lp(lines: Lines) -> str:
         ) from None
 
 
-def _comments(source: Source) -> Iterator[tuple[int, str]]:
-    for number, line in enumerate(source.text.split("\n"), 1):
-        if line.lstrip().startswith("\\") and re.search("offset|scale", line, re.I):
-            yield number, line.strip("\\* \t")
-
-
-def _sections(source: Source) -> dict[str, list[_Token]]:
-    sections: dict[str, list[_Token]] = {}
-    text = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), source.text)
-    name = None
-    for number, line in enumerate(text.split("\n"), 1):
-        if (heading := _HEADING.match(line)) and name != "end":
-            name, line = str(heading.lastgroup), line[heading.end() :]
-            if name in sections and name in ("minimise", "maximise"):
-                raise source.error("this is a second objective", number)
-            sections.setdefault(name, [])
-        tokens = [_Token(str(t.lastgroup), t[0], number) for t in _TOKEN.finditer(line)]
-        if tokens and name is None:
-            raise source.error("expected Minimize or Maximize", number)
-        if name:
-            sections[name] += tokens
-    return sections
-
-
-def _first_row(tokens: list[_Token]) -> str:
+def _first_row(tokens: list[Token]) -> str:
     row = " ".join(token.text for token in tokens[:100] if token.line == tokens[0].line)
     return shorten(row.replace(" :", ":"))
 
 
 class _Cursor:
-    def __init__(self, source: Source, tokens: list[_Token]) -> None:
+    def __init__(self, source: Source, tokens: list[Token]) -> None:
         self._source, self._tokens, self._at = source, tokens, 0
 
     def __bool__(self) -> bool:
@@ -267,7 +197,7 @@ def _products(cursor: _Cursor) -> Iterator[Term]:
 
 
 def _domains(
-    source: Source, sections: dict[str, list[_Token]], terms: list[Term]
+    source: Source, sections: dict[str, list[Token]], terms: list[Term]
 ) -> dict[Hashable, Domain]:
     """In the order of their declarations, which is the model's own as a rule."""
     domains: dict[Hashable, Domain] = {}

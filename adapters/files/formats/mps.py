@@ -1,22 +1,20 @@
-"""MPS, with cells parted by spaces, as PuLP, HiGHS, CPLEX, Gurobi and SCIP write it."""
+"""MPS, with cells parted by spaces, as the usual solvers and modelling tools write it."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 from crosscut.adapters.files.conventions import Lines
-from crosscut.adapters.files.formats.polynomial import (
-    Number,
-    Restriction,
-    Term,
-    half,
-    program_lines,
-)
+from crosscut.adapters.files.formats.dialects import dialect_advice, settings_of, writer_of
+from crosscut.adapters.files.formats.polynomial import program_lines
+from crosscut.adapters.files.formats.statement import Number, Restriction, Statement, Term, half
+from crosscut.adapters.files.settings import comments
 from crosscut.adapters.files.source import Source
-from crosscut.adapters.files.table import parse_number, shorten
+from crosscut.adapters.files.table import NUMBER, parse_number, shorten
 from crosscut.adapters.programs.program import Domain
 from crosscut.errors import FormatError
 
@@ -27,10 +25,11 @@ _PULP_SENSE = re.compile(r"^\*SENSE:(\w+)", re.M)
 _PULP_EXPONENTS = {3: re.compile(r"\.\d{12}e(\+\d\d|-0\d)\b"), 4: re.compile(r"\.\d{12}e-?\d\b")}
 _SENSE = re.compile(r"(MIN|MAX)(IMI[SZ]E)?", re.I)
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.I)
-_WITH_ARGUMENT = ("NAME", "OBJSENSE", "QSECTION", "QCMATRIX")
+_WITH_ARGUMENT = ("NAME", "OBJSENSE", "OBJNAME", "QSECTION", "QCMATRIX", "LAZYCONS", "USERCUTS")
+_NOT_IN_GLPK = frozenset(("OBJSENSE", "QUADOBJ", "QMATRIX", *_WITH_ARGUMENT)) - {"NAME"}
 _SECTIONS = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "ENDATA")
 _BOUNDS_WITHOUT_VALUE: dict[str, tuple[float | None, float | None]] = {
-    "BV": (0, 1),
+    "BV": (None, None),
     "FR": (-math.inf, math.inf),
     "MI": (-math.inf, None),
     "PL": (None, math.inf),
@@ -44,7 +43,7 @@ def is_mps(source: Source) -> bool:
 def read_mps(source: Source) -> Lines:
     reader = _Reader(source)
     for number, line in enumerate(source.text.split("\n"), 1):
-        if (cells := line.split()) and not cells[0].startswith("*"):
+        if (cells := line.split()) and not line.startswith("*"):
             reader.take(number, cells, is_indented=line[0].isspace())
     return reader.lines()
 
@@ -52,12 +51,15 @@ def read_mps(source: Source) -> Lines:
 class _Reader:
     def __init__(self, source: Source) -> None:
         self._source, self._line, self._section = source, 0, ""
+        self._writer = writer_of(source)
+        self._seen: set[str] = set()  # the sections
         self._maximise: bool | None = None
         self._kinds: dict[str, str] = {}
         self._terms: dict[str, list[Term]] = {}
-        self._objective = ""  # the first row of the kind N
+        self._objective = ""  # the row that OBJNAME gives, or else the first of the kind N
         self._quadratic_row = ""
         self._entries: set[tuple[str, ...]] = set()
+        self._matrix: dict[tuple[str, str], Number] = {}  # of QMATRIX
         self._sides: dict[str, dict[str, Number]] = {"RHS": {}, "RANGES": {}}
         self._set_names: dict[str, str] = {}
         self._domains: dict[Hashable, Domain] = {}
@@ -66,27 +68,35 @@ class _Reader:
 
     def take(self, line: int, cells: list[str], is_indented: bool) -> None:
         self._line, word = line, cells[0].upper()
+        if word.startswith("*"):
+            if word != "*" and self._section == "COLUMNS" and self._kinds.keys() & cells[1:2]:
+                raise self._error("this may be a comment or a column; a comment starts its line")
+            return
         if self._section == "ENDATA":
             raise self._error(f"{shorten(' '.join(cells))} follows ENDATA")
-        is_plain = word in _SECTIONS and len(cells) == 1
+        cells = self._without_comment(cells)
+        is_plain = word in _SECTIONS and len(cells) == 1 and not self._awaits_name()
         if is_plain or (word in _WITH_ARGUMENT and not (is_indented and self._kinds)):
             self._section, self._quadratic_row = word, self._objective
+            self._seen.add(word)
             if word in ("QSECTION", "QCMATRIX"):
                 self._quadratic_row = self._row(self._counted(cells, 2)[1])
-            elif word == "OBJSENSE" and cells[1:]:
-                self._sense(cells[1:])
-        elif len(cells) == 1 and self._section != "OBJSENSE":
+            elif word in ("OBJSENSE", "OBJNAME") and cells[1:]:
+                _READERS[word](self, cells[1:])
+        elif len(cells) == 1 and self._section != "OBJSENSE" and not self._awaits_name():
             raise self._error(f"the section {shorten(cells[0])} is not one that crosscut reads")
         elif self._section in ("", "NAME"):
             raise self._error(f"expected ROWS, but found {shorten(' '.join(cells))}")
         else:
-            readers = {"OBJSENSE": self._sense, "ROWS": self._new_row, "COLUMNS": self._column}
-            readers |= {"RHS": self._side, "RANGES": self._side, "BOUNDS": self._bound}
-            readers.get(self._section, self._product)(cells)
+            _READERS.get(self._section, _Reader._product)(self, cells)
 
     def lines(self) -> Lines:
+        self._line = 0
         if self._section != "ENDATA":
-            raise self._source.error("the line ENDATA is missing; is the file cut off?")
+            raise self._error("the line ENDATA is missing; is the file cut off?")
+        if self._objective and self._kinds.get(self._objective) != "N":
+            raise self._error(f"the objective {shorten(self._objective)} is no row of the kind N")
+        self._check_symmetry()
         bare = [v for v, d in self._domains.items() if d.is_integer and v not in self._bounded]
         for name in bare:
             self._domains[name].upper = 1
@@ -103,22 +113,47 @@ class _Reader:
                 warn=True,
             )
         objective = self._terms.get(self._objective, [])
-        objective.append((-self._sides["RHS"].get(self._objective, 0), []))
+        objective.append((self._constant(), []))
         if self._pulp_has_negated():
             objective = [(-weight, names) for weight, names in objective]
-        rows = list(self._restrictions())
-        return program_lines(self._source, self._domains, objective, rows, self._maximise)
+        remarks = comments(self._source, r"\*(?!SENSE:)")
+        settings = settings_of(self._source, remarks, self._maximise)
+        if self._writer == "glpk":
+            settings = replace(settings, maximum_hint="GLPK does not write the objective's sense")
+        stated = Statement(self._domains, objective, list(self._restrictions()))
+        return program_lines(self._source, stated, settings)
+
+    def _constant(self) -> Number:
+        """The objective's right-hand side is its constant for GLPK, and minus that for the rest."""
+        side = self._sides["RHS"].get(self._objective, 0)
+        if side and self._writer is None and self._seen.isdisjoint(_NOT_IN_GLPK):
+            advice = dialect_advice(
+                cplex="and most others: minus the constant", glpk="the constant"
+            )
+            raise self._error(f"writers disagree on the objective's entry in RHS; {advice}")
+        return side if self._writer == "glpk" else -side
+
+    def _check_symmetry(self) -> None:
+        """SCIP takes the entries as they stand, and the other solvers refuse them."""
+        for (u, v), weight in self._matrix.items():
+            if self._matrix.get((v, u), 0) != weight and self._writer != "scip":
+                raise self._error(
+                    f"QMATRIX lists both triangles, but its entries for {u!r} and {v!r} differ; "
+                    f"call a single triangle QUADOBJ, or {dialect_advice(scip8='x Q x / 2')}"
+                )
 
     def _pulp_has_negated(self) -> bool:
         """Also takes the sense from PuLP's comment."""
         if not (stated := _PULP_SENSE.search(self._source.start)):
             return False
-        had_section, self._line = self._maximise is not None, 0
         self._sense([stated[1]])
-        if had_section or not self._maximise:
+        if "OBJSENSE" in self._seen or not self._maximise:
             return False
+        if self._source.dialect:
+            return self._source.dialect == "pulp4"
         versions = [v for v, form in _PULP_EXPONENTS.items() if form.search(self._source.text)]
-        advice = "write it with writeMPS(..., with_objsense=True), or as LP"
+        advice = "write it with writeMPS(..., with_objsense=True), or "
+        advice += dialect_advice(pulp3="as it stands", pulp4="negated")
         if len(versions) != 1:
             raise self._error(f"*SENSE:Maximize leaves open if the objective is negated; {advice}")
         self._source.note(
@@ -128,6 +163,23 @@ class _Reader:
             warn=True,
         )
         return versions == [4]
+
+    def _without_comment(self, cells: list[str]) -> list[str]:
+        """``$`` starts one, but not in the first fields, where it starts a new name."""
+        first = 3 if self._section == "BOUNDS" else 2
+        for at, cell in enumerate(cells):
+            is_name = cell in self._kinds or cell in self._domains
+            if cell[0] == "$" and not is_name and at >= (1 if cell == "$" else first):
+                return cells[:at]
+        return cells
+
+    def _awaits_name(self) -> bool:
+        return self._section == "OBJNAME" and not self._objective
+
+    def _name_objective(self, cells: list[str]) -> None:
+        if self._objective not in ("", name := self._counted(cells, 1)[0]):
+            raise self._error("OBJNAME gives one row, and comes before ROWS")
+        self._objective = name
 
     def _restrictions(self) -> Iterator[Restriction]:
         for name, kind in self._kinds.items():
@@ -190,7 +242,11 @@ class _Reader:
             raise self._error(f"the variable {rest[0]!r} is semi-continuous")
         else:
             raise self._error(f"{shorten(' '.join(cells))} is not a bound")
+        if rest[0] not in self._domains and not NUMBER.fullmatch(rest[0]):
+            self._add_unlisted(rest[0])
         domain = self._domains[self._variable(rest[0])]
+        if kind == "BV":  # Gurobi fixes a binary variable on the line before
+            lower, upper = max(domain.lower, 0), min(domain.upper, 1)
         if lower is None and (upper or 0) < 0 and rest[0] not in self._bounded:
             lower = -math.inf
         domain.lower = domain.lower if lower is None else lower
@@ -198,14 +254,23 @@ class _Reader:
         domain.is_integer |= kind in ("BV", "LI", "UI")
         self._bounded.add(rest[0])
 
+    def _add_unlisted(self, name: str) -> None:
+        """HiGHS, OR-Tools and Pyomo leave a variable without linear terms out of COLUMNS."""
+        if self._writer is None:
+            self._source.note(f"the variable {name!r} is not in COLUMNS", self._line, warn=True)
+        self._domains[name] = Domain()
+
     def _product(self, cells: list[str]) -> None:
         """QMATRIX and QCMATRIX list both triangles. All but the latter are of x'Qx / 2."""
         *names, value = self._counted(cells, 3)
-        names = list(map(self._variable, names))
+        u, v = names = list(map(self._variable, names))
         weight: Number = self._number(value)
         is_full = self._section in ("QMATRIX", "QCMATRIX")
-        self._once("product", *(names if is_full else sorted(names)), self._quadratic_row)
-        if self._section == "QMATRIX" or (not is_full and names[0] == names[1]):
+        if self._writer != "scip":  # which writes a square as two halves
+            self._once("product", *(names if is_full else sorted(names)), self._quadratic_row)
+        if self._section == "QMATRIX":
+            self._matrix[u, v], weight = weight, half(weight)
+        elif not is_full and u == v and self._writer != "ommx":  # which does not double squares
             weight = half(weight)
         self._terms.setdefault(self._quadratic_row, []).append((weight, names))
 
@@ -240,3 +305,13 @@ class _Reader:
 
     def _error(self, cause: str) -> FormatError:
         return self._source.error(cause, self._line or None)
+
+
+_READERS = {  # of a section's lines; the others list products
+    "OBJSENSE": _Reader._sense,
+    "OBJNAME": _Reader._name_objective,
+    **dict.fromkeys(("ROWS", "LAZYCONS", "USERCUTS"), _Reader._new_row),
+    "COLUMNS": _Reader._column,
+    **dict.fromkeys(("RHS", "RANGES"), _Reader._side),
+    "BOUNDS": _Reader._bound,
+}

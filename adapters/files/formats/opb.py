@@ -5,10 +5,13 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 
 from crosscut.adapters.files.conventions import Lines
-from crosscut.adapters.files.formats.polynomial import Number, Restriction, Term, program_lines
-from crosscut.adapters.files.settings import comments, stated_lines
+from crosscut.adapters.files.formats.dialects import dialect_advice, settings_of, writer_of
+from crosscut.adapters.files.formats.polynomial import program_lines
+from crosscut.adapters.files.formats.statement import Number, Restriction, Statement, Term
+from crosscut.adapters.files.settings import comments
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.files.table import parse_number, shorten
 from crosscut.adapters.programs.program import Domain
@@ -64,8 +67,20 @@ def read_opb(source: Source) -> Lines:
         )
     domains = dict.fromkeys(_labels(source, list(names)), Domain(0, 1, True))
     maximise = sense is not None and sense[1].lower() == "max"
-    lines = program_lines(source, domains, objective, rows, maximise)
-    return stated_lines(source, comments(source, r"\*"), lines)
+    settings = settings_of(source, comments(source, r"\*"), maximise)
+    if writer_of(source) == "scip":
+        settings = _in_scips_units(source, settings)
+    return program_lines(source, Statement(domains, objective, rows), settings)
+
+
+def _in_scips_units(source: Source, lines: Lines) -> Lines:
+    """Up to version 7, its scale is the power of ten by which it has multiplied the terms."""
+    if lines.scale < 10 or lines.scale % 10 or source.dialect == "scip8":
+        return lines
+    if source.dialect is None:
+        advice = dialect_advice(scip7="or earlier: it divides", scip8="or later: it multiplies")
+        raise source.error(f"SCIP's versions disagree on the scale {lines.scale}; {advice}")
+    return replace(lines, scale=1 / lines.scale, offset=lines.offset * lines.scale)
 
 
 def _statements(source: Source) -> Iterator[tuple[int, str]]:

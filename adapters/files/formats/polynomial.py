@@ -1,51 +1,46 @@
-"""An objective and its constraints, as the formats of mathematical programming state them."""
+"""From a stated program to the lines of its objective, or to a `Program`."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
 
-from crosscut.adapters.files.conventions import NO_LINES, Lines
+from crosscut.adapters.files.conventions import Lines
+from crosscut.adapters.files.formats.auxiliary import without_auxiliaries
+from crosscut.adapters.files.formats.statement import Number, Statement, Term
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.model import real_numbers
+from crosscut.adapters.programs.leeway import snapped
 from crosscut.adapters.programs.program import Domain, Program
 from crosscut.errors import CrosscutError
 from crosscut.graph import pairs
 
-Number = float | int | Fraction
-Term = tuple[Number, Sequence[Hashable]]  # a coefficient, and at most two variables
 
-
-class Restriction(NamedTuple):
-    name: Hashable
-    terms: Sequence[Term]
-    lower: Number
-    upper: Number
-
-
-def program_lines(
-    source: Source,
-    domains: Mapping[Hashable, Domain],
-    objective: Iterable[Term],
-    rows: Sequence[Restriction],
-    maximise: bool | None,
-) -> Lines:
-    """Without constraints these are the objective's lines. With them they carry a program."""
-    if not rows:
-        return _objective_lines(source, domains, objective, maximise)
+def program_lines(source: Source, stated: Statement, settings: Lines) -> Lines:
+    """``settings`` with the objective's lines; or, if there are constraints, with a program."""
+    # Which way the terms are driven, whoever gives the sense and whatever the scale.
+    upward = bool(settings.maximise or source.maximise) != (settings.scale < 0)
+    stated = without_auxiliaries(source, stated, upward)
+    domains = {label: _snapped(domain) for label, domain in stated.domains.items()}
+    if not stated.rows:
+        return _objective_lines(source, domains, stated.objective, settings)
     program = Program()
     try:
         for label, domain in domains.items():
             program.add_variable(label, domain)
-        program.set_objective(objective)
-        for row in rows:
+        program.set_objective(stated.objective)
+        for row in stated.rows:
             program.add_constraint(*row)
     except CrosscutError as error:
         raise source.as_error(error, str(error)) from None
-    return replace(NO_LINES, convention="qubo", maximise=maximise, program=program)
+    return replace(settings, program=program)
+
+
+def _snapped(domain: Domain) -> Domain:
+    whole = domain.is_integer
+    return Domain(snapped(domain.lower, whole), snapped(domain.upper, whole), whole)
 
 
 def _fixed_values(source: Source, domains: Mapping[Hashable, Domain]) -> dict[Hashable, float]:
@@ -69,11 +64,11 @@ def _fixed_values(source: Source, domains: Mapping[Hashable, Domain]) -> dict[Ha
 
 
 def _objective_lines(
-    source: Source, domains: Mapping[Hashable, Domain], terms: Iterable[Term], maximise: bool | None
+    source: Source, domains: Mapping[Hashable, Domain], terms: Iterable[Term], settings: Lines
 ) -> Lines:
     fixed = _fixed_values(source, domains)
     number = {label: i for i, label in enumerate(v for v in domains if v not in fixed)}
-    ends, weights, offset = [], [], Fraction(0)
+    ends, weights, offset = [], [], settings.offset
     for weight, factors in terms:
         free = [number[label] for label in factors if label not in fixed]
         if len(free) < len(factors):
@@ -83,20 +78,14 @@ def _objective_lines(
             weights.append(_plain(source, weight))
         else:
             offset += Fraction(weight)
-    return Lines(
-        list(number),
-        pairs(ends),
-        real_numbers(weights, str),
-        offset,
-        "qubo",
-        maximise=maximise,
+    return replace(
+        settings,
+        labels=list(number),
+        ends=pairs(ends),
+        weights=real_numbers(weights, str),
+        offset=offset,
         may_repeat=True,
     )
-
-
-def half(weight: Number) -> Number:
-    exact = isinstance(weight, float) and weight / 2 * 2 == weight
-    return weight / 2 if exact else Fraction(weight) / 2
 
 
 def _plain(source: Source, weight: Number) -> Number:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -21,7 +22,7 @@ from crosscut.adapters.files.formats.edge_rows import (
 from crosscut.adapters.files.settings import comments, offset_text, stated_lines
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.files.table import Row, Table, is_count, shorten
-from crosscut.graph import pairs
+from crosscut.graph import pair_keys, pairs
 
 _COMMENT = "#|%|c"
 _GRAPH_KINDS = "edges?|col|graph|tw|mc|cut|maxcut"
@@ -83,8 +84,8 @@ def read_dimacs(source: Source) -> Lines:
     edges.check_numbered("DIMACS")
     if widths == {2} and _lists_both_directions(edges):
         source.note("every edge is listed in both directions, and counts once", warn=True)
-        once = edges.ids[:, 0] < edges.ids[:, 1]
-        size = replace(size, edges=len(edges) // 2) if size.edges == len(edges) else size
+        once = np.sort(np.unique(pair_keys(pairs(edges.ids)), return_index=True)[1])
+        size = replace(size, edges=len(once)) if size.edges == len(edges) else size
         edges = replace(edges, ids=edges.ids[once], weights=edges.weights[once])
     return stated_lines(source, comments(source, _COMMENT), edge_lines(edges, size))
 
@@ -105,5 +106,8 @@ def _edge_rows(table: Table, first_line: int, widths: set[int]) -> Iterator[Row]
 
 
 def _lists_both_directions(edges: Edges) -> bool:
-    arcs = set(map(tuple, edges.ids.tolist()))
-    return len(arcs) == len(edges) and all(u != v and (v, u) in arcs for u, v in arcs)
+    """A loop may come once or twice."""
+    arcs = Counter((u, v) for u, v in edges.ids.tolist())
+    return any(u != v for u, v in arcs) and all(
+        count <= 2 if u == v else count == arcs[v, u] == 1 for (u, v), count in arcs.items()
+    )

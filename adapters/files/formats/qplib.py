@@ -8,12 +8,9 @@ import re
 from collections.abc import Hashable, Iterator
 
 from crosscut.adapters.files.conventions import Lines
-from crosscut.adapters.files.formats.polynomial import (
-    Restriction,
-    Term,
-    half,
-    program_lines,
-)
+from crosscut.adapters.files.formats.dialects import settings_of
+from crosscut.adapters.files.formats.polynomial import program_lines
+from crosscut.adapters.files.formats.statement import Restriction, Statement, Term, half
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.files.table import Row, is_count, parse_number, shorten
 from crosscut.adapters.programs.program import Domain
@@ -53,7 +50,8 @@ def read_qplib(source: Source) -> Lines:
     reader.read_infinity()
     sides = [reader.vector(m, f"{side}-hand bounds") for side in ("left", "right") if m]
     rows = [Restriction(k + 1, sums[k], sides[0][k], sides[1][k]) for k in range(m)]
-    return program_lines(source, _domains(reader, n, kind[1]), terms, rows, sense.startswith("MAX"))
+    stated = Statement(_domains(reader, n, kind[1]), terms, rows)
+    return program_lines(source, stated, settings_of(source, [], sense.startswith("MAX")))
 
 
 def _rows(text: str) -> Iterator[Row]:

@@ -14,6 +14,7 @@ from crosscut.adapters.files.formats import (
     json_models,
     literal,
     lp,
+    lp_sections,
     matrix,
     matrix_shape,
     mps,
@@ -21,6 +22,7 @@ from crosscut.adapters.files.formats import (
     or_library,
     problem_line,
     qplib,
+    rome,
     sparse,
 )
 from crosscut.adapters.files.formats.foreign import refuse_foreign
@@ -69,10 +71,11 @@ _WITH_SIGNATURE = (
         ("qubo",),
     ),
     Format("dimacs", problem_line.is_dimacs, problem_line.read_dimacs, None, ".col .clq .dimacs"),
+    Format("rome", rome.is_rome, rome.read_rome),
     Format("qplib", qplib.is_qplib, qplib.read_qplib, None, ".qplib"),
     Format("mps", mps.is_mps, mps.read_mps, None, ".mps .qps"),
     Format("opb", opb.is_opb, opb.read_opb, None, ".opb"),
-    Format("lp", lp.is_lp, lp.read_lp, lp.write_lp, ".lp", ("qubo",)),
+    Format("lp", lp_sections.is_lp, lp.read_lp, lp.write_lp, ".lp", ("qubo",)),
     Format("dict", literal.is_literal, literal.read_literal),
     Format("networkx", literal.is_attribute_list, literal.read_attribute_list),
 )

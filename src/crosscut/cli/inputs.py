@@ -10,6 +10,7 @@ from typing import Any
 from crosscut.adapters.drawing.drawing import Drawing
 from crosscut.adapters.files.conventions import CONVENTIONS
 from crosscut.adapters.files.formats import registry
+from crosscut.adapters.files.formats.dialects import DIALECTS
 from crosscut.adapters.files.layouts import read_positions
 from crosscut.adapters.files.models import ModelFile, load
 from crosscut.adapters.samples.layout import BIT_ORDERS
@@ -48,6 +49,12 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--maximise", "--maximize", action="store_true", help="maximise the file's objective")
     add("--instance", type=int, metavar="N", help="which model of a file with several, from 1")
+    add(
+        "--dialect",
+        choices=DIALECTS,
+        metavar="WRITER",
+        help="whose LP, MPS or OPB it is, if the file does not tell: " + ", ".join(DIALECTS),
+    )
 
 
 def add_run_arguments(parser: argparse.ArgumentParser, output: str) -> None:
@@ -85,6 +92,7 @@ def load_model(options: argparse.Namespace, assumed: str | None = None) -> Model
         assumed,
         maximise=options.maximise,
         instance=options.instance,
+        dialect=options.dialect,
     )
 
 

@@ -35,6 +35,7 @@ def run(options: argparse.Namespace) -> Exit:
         options.format,
         maximise=options.maximise,
         instance=options.instance,
+        dialect=options.dialect,
     )
     if isinstance(model, ProgramFile):
         if options.certificate:
