@@ -1,6 +1,7 @@
 """Each format against what its owner writes or reads, and what must be refused."""
 
 import bz2
+import contextlib
 import gzip
 import io
 import itertools
@@ -22,7 +23,7 @@ import scipy.sparse as sp
 
 import crosscut
 from crosscut import CrosscutError, FormatError
-from crosscut.adapters.files import limits, source
+from crosscut.adapters.files import compression, limits, source
 from support import formats, models
 
 Q = np.array([[-3, 2, 0, 1], [0, -2, -1, 0], [0, 0, 1, 2.5], [0, 0, 0, -4]])
@@ -202,6 +203,39 @@ def test_compression_and_its_limit(suffix, module, tmp_path, monkeypatch):
     monkeypatch.setattr(source, "MOST_BYTES", 2**20)
     with pytest.raises(FormatError, match="unpacks to more than the limit of 1 MiB"):
         read(module.compress(bytes(2**20 + 1)))
+
+
+@pytest.mark.parametrize("module", [gzip, lzma, bz2], ids=lambda module: module.__name__)
+def test_every_compressed_stream_counts(module, monkeypatch):
+    monkeypatch.setattr(compression, "CHUNK", 4)
+    monkeypatch.setattr(compression, "_PIECE", 7)
+    empty, first, second = map(module.compress, (b"", b"1 2 3\n", b"2 3 4\n"))
+    whole = read("1 2 3\n2 3 4\n", "ising")
+    assert read(empty + first + bytes(4) + second + bytes(8), "ising") == whole
+    for at in range(1, len(second)):
+        with pytest.raises(FormatError, match="cut off or damaged"):
+            read(first + second[:at], "ising")
+        flipped = second[:at] + bytes([second[at] ^ 0x80]) + second[at + 1 :]
+        with contextlib.suppress(FormatError):  # a header has bytes that do not matter
+            assert read(first + flipped, "ising") == whole
+    with pytest.raises(FormatError, match="cut off or damaged"):
+        read(first + b"3 4 5\n", "ising")
+
+
+@pytest.mark.parametrize("loops", [1, 2])
+def test_a_loop_among_mirrored_edges(loops):
+    text = f"p edge 2 {2 + loops}\ne 1 2\ne 2 1\n" + "e 2 2\n" * loops
+    assert read(text, "ising") == dimod.BQM({2: 1}, {(1, 2): 1}, 0, "SPIN")
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_a_matrix_is_symmetric_up_to_its_last_bit(dtype):
+    matrix = np.array([[0, 0.3], [0.3, 0]], dtype)
+    matrix[1, 0] = np.nextafter(matrix[0, 1], 1)
+    assert read(written(lambda f: np.save(f, matrix)), "ising").get_quadratic(0, 1) == matrix[0, 1]
+    matrix[1, 0] = 0.3001
+    with pytest.raises(FormatError, match="symmetric or triangular"):
+        read(written(lambda f: np.save(f, matrix)), "ising")
 
 
 def test_sizes_are_refused_before_memory_is_asked_for(tmp_path, monkeypatch):

@@ -34,6 +34,9 @@ def read(content, variables=VARIABLES, bit_order=None, embedding=None):
     [
         "1 -1 1\n-1 -1 +1\n",
         "1,0,1\r\n0,0,1",
+        "0.9999999999999 1e-13 1.0000000000012\n-0.0 0 1\n",
+        '1,b,"(0, 2)"\n0.9999999,0,1\n-1e-13,0,1\n',
+        npy(np.array(SPINS) * (1 + 1e-12)),
         "101\n001\n",
         "+-+\n--+\n",
         "Second run\n1.0 -1.0 1.0\n-1.0 -1.0 1.0\n",

@@ -41,6 +41,9 @@ OBJECTIVE = {
     "a scale": "c scale : 2\nc offset : 2.5\np qubo 0 3 2 2\n0 0 1\n1 1 -1.5\n0 1 2\n1 2 -3\n",
     "settings on a line": "# vartype=BINARY, offset=5\n" + _TERMS.format(4, -6),
     "settings below, max": _TERMS.format(4, -6) + "% Energy offset 5\n# vartype=BINARY\n# maximize",
+    "a constant in words": "# Constant term of objective = 5.00\n# vartype=BINARY\n"
+    + _TERMS.format(4, -6),
+    "short lines of fields": "# vartype=BINARY, offset=5\n1\t2\t4\n1\t2\n2\t3\t-6\n2\t-3\n",
     "settings as titles": "convention=qubo\nconstant 5\n" + _TERMS.format(4, -6),
 }
 
@@ -98,6 +101,7 @@ UNWEIGHTED = {
     "networkx": _rows("", "{u} {v} {{}}", _PAIRS),
     "DIMACS": _rows("p edge 4 4\n", "e {u} {v}", _PAIRS),
     "DIMACS, mirrored": _rows("p col 4 8\n", "e {u} {v}\ne {v} {u}", _PAIRS),
+    "Rome": _rows("1 0\n2 0\n3 0\n4 0\n#\n", "{k} 0 {u} {v}", _PAIRS),
     "PACE": _rows("p tw 4 4\n", "{u} {v}", _PAIRS),
     "a pattern": _rows(
         "%%MatrixMarket matrix coordinate pattern symmetric\n4 4 4\n", "{u} {v}", _PAIRS
@@ -145,6 +149,11 @@ REFUSED = [
     (f"Minimize\n{_LP}Binaries\na b c\nSOS\ns1: S1:: a:1 b:2\nEnd", "constraint 's1"),
     ("Minimize\nobj: [ a * b ]\nBinaries\na b\nEnd", "expected '/'"),
     ("NAME x\nROWS\n N obj\nCOLUMNS\n", "ENDATA is missing"),
+    ("\\* Problem: t *\\\n\n\\* WARNING: PROBLEM HAS NO ROWS/COLUMNS *\\\n\nEnd\n", "GLPK"),
+    ("1 0\n2 0\n#\n1 0 1 2\n2 0 2 3\n", "line 5: expected a new 'node 0', or"),
+    ("1 2 5\n2 3 1\n3 1 2\n3 -4\n", "line 4: expected 'i j w'"),
+    ("1 2 5\n2 3\n3 1\n", "line 2: expected 'i j w'"),
+    ("3 3\n1 2 5\n2 -3\n1 1\n", "line 3: expected 'i j w'"),
     ("p cnf 2 1\n1 -2 0\n", "CNF"),
     ("*Vertices 2\n*Edges\n1 2 1\n", "Pajek"),
     ("graph G {\n1 -- 2\n}", "DOT"),

@@ -37,6 +37,8 @@ def seeds():
     texts = [text.strip().encode() for kind in kinds for text in kind.values()]
     found += [(read_and_solve, texts)] * 8  # together, so that they do not crowd out the others
     found.append((solve_program_file, [text.encode() for text in programs.FILES.values()]))
+    written = sorted((models.FIXTURES / "writers").iterdir())
+    found.append((solve_program_file, [path.read_bytes() for path in written]))
     scipy.sparse.save_npz(archive := io.BytesIO(), scipy.sparse.csr_array(np.eye(3)), False)
     found.append((read_and_solve, archive.getvalue()))
     sampleset = dimod.RandomSampler().sample(MODEL, num_reads=3, seed=0)
