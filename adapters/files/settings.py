@@ -22,7 +22,7 @@ _NUMBER = r"[+\-\u2212]?\.?\d"
 _AMOUNT = re.compile(
     r"(?:(?:obj\.?|objective|energy|qubo|ising|constant)[ _]?)?"
     r"(?:(?P<offset>offset|constant(?:[ _]term)?|const)|scale(?:[ _]factor)?)"
-    r"(?: (?:of|in)(?: the)? (?:objective|energy|qubo|hamiltonian)(?: function)?)?"
+    r"(?:\s+(?:of|in)(?:\s+the)?\s+(?:objective|energy|qubo|hamiltonian)(?:\s+function)?)?"
     r"(?:\s*(?P<mark>[=:])\s*|[\s,;|]+)(?P<value>.+)",
     re.I,
 )
@@ -58,7 +58,7 @@ def stated_lines(source: Source, remarks: Iterable[Remark], lines: Lines = NO_LI
     """``lines`` with all that the remarks state."""
     settings: dict[str, tuple[str, int | None]] = {}
     for line, text in remarks:
-        text = text.replace('"', "").strip(" \t,;|#%*")
+        text = text.replace('"', "").replace("\xa0", " ").strip(" \t,;|#%*")
         found = _settings(source, text, line)
         for name, value in found.items():
             if settings.setdefault(name, (value, line))[0] != value:

@@ -43,20 +43,23 @@ def leeway_of(
         values = [fixed[v] for v in key if v in fixed]
         term = math.prod(values, start=weight)
         (weights if len(values) < len(key) else constants).append(term)
-        if any(abs(value) <= _HAIR for value in values):  # it may stand for 0
-            dust.append(abs(term))
+        if any(-_HAIR <= value <= _HAIR for value in values):  # it may stand for 0
+            dust.append(term)
     numbers = [*weights, *constants]
     if not (fractions := [number for number in numbers if number.denominator > 1]):
         return 0
-    leeway = min(NOISE * sum(abs(x) for x in numbers) + sum(dust), _MOST_LEEWAY)
+    leeway = min(NOISE * _size(numbers) + _size(dust), _MOST_LEEWAY)
     if weights and all(weight.denominator == 1 for weight in weights):
         leeway = max(leeway, _HAIR)
-    if singles := [abs(number) for number in fractions if _is_rounded_single(number)]:
-        most = _MOST_LEEWAY * max(
-            [1, *(abs(x) for x in constants)]
-        )  # as in dimod's `check_feasible`
-        leeway = max(leeway, min(_SINGLE_NOISE * sum(singles), most))
+    if singles := [number for number in fractions if _is_rounded_single(number)]:
+        largest = max([1, *constants, *(-number for number in constants)])
+        most = _MOST_LEEWAY * largest  # as in dimod's `check_feasible`
+        leeway = max(leeway, min(_SINGLE_NOISE * _size(singles), most))
     return leeway
+
+
+def _size(numbers: list[Exact]) -> Exact:
+    return sum(max(number, -number) for number in numbers)
 
 
 def _is_rounded_single(number: Exact) -> bool:

@@ -73,6 +73,14 @@ def test_what_each_writer_wrote(name, optimum):
     assert optimum((WRITERS / name).read_text()) == pytest.approx(OPTIMA[name])
 
 
+@pytest.mark.parametrize("name", ["ommx-square.mps", "glpk-constant.mps", "scip-maximum.opb"])
+def test_a_writer_is_told_in_a_long_or_pasted_file(name, optimum):
+    text = (WRITERS / name).read_text().replace("COLUMNS", "*" * 200_000 + "\nCOLUMNS")
+    assert optimum(
+        text.replace(" 'MARKER", "\xa0'MARKER").replace("SCIP ", "SCIP\xa0")
+    ) == pytest.approx(OPTIMA[name])
+
+
 def test_odd_names_from_highs_and_pulp(optimum, tmp_path):
     for seed in range(12):
         rng = random.Random(seed)
