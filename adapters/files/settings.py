@@ -22,6 +22,7 @@ _NUMBER = r"[+\-\u2212]?\.?\d"
 _AMOUNT = re.compile(
     r"(?:(?:obj\.?|objective|energy|qubo|ising|constant)[ _]?)?"
     r"(?:(?P<offset>offset|constant(?:[ _]term)?|const)|scale(?:[ _]factor)?)"
+    r"(?:\s+(?:of|in)(?:\s+the)?\s+(?:objective|energy|qubo|hamiltonian)(?:\s+function)?)?"
     r"(?:\s*(?P<mark>[=:])\s*|[\s,;|]+)(?P<value>.+)",
     re.I,
 )
@@ -57,7 +58,7 @@ def stated_lines(source: Source, remarks: Iterable[Remark], lines: Lines = NO_LI
     """``lines`` with all that the remarks state."""
     settings: dict[str, tuple[str, int | None]] = {}
     for line, text in remarks:
-        text = text.replace('"', "").strip(" \t,;|#%*")
+        text = text.replace('"', "").replace("\xa0", " ").strip(" \t,;|#%*")
         found = _settings(source, text, line)
         for name, value in found.items():
             if settings.setdefault(name, (value, line))[0] != value:
@@ -119,7 +120,7 @@ def _settings(source: Source, text: str, line: int | None) -> dict[str, str]:
             "'# scale=2' on a line of its own, or remove it",
             line,
         )
-    if re.search(r"\b(offset|constant|shift|scaled?|scaling)\b\D{0,12}\d", text, re.I):
+    if re.search(r"\b(offset|constant|shift|scaled?|scaling)\b\D{0,30}\d", text, re.I):
         source.note(f"{shorten(text)} is a comment, and changes no value", line, warn=True)
     known = {"vartype": list(OF_VARTYPE), "convention": list(CONVENTIONS)}
     return {name: value for name, value in found.items() if value in known.get(name, ())}
