@@ -12,7 +12,6 @@ from crosscut.adapters.files.formats.auxiliary import without_auxiliaries
 from crosscut.adapters.files.formats.statement import Number, Statement, Term
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.model import real_numbers
-from crosscut.adapters.programs.leeway import snapped
 from crosscut.adapters.programs.program import Domain, Program
 from crosscut.errors import CrosscutError
 from crosscut.graph import pairs
@@ -23,7 +22,7 @@ def program_lines(source: Source, stated: Statement, settings: Lines) -> Lines:
     # Which way the terms are driven, whoever gives the sense and whatever the scale.
     upward = bool(settings.maximise or source.maximise) != (settings.scale < 0)
     stated = without_auxiliaries(source, stated, upward)
-    domains = {label: _snapped(domain) for label, domain in stated.domains.items()}
+    domains = {label: domain.snapped() for label, domain in stated.domains.items()}
     if not stated.rows:
         return _objective_lines(source, domains, stated.objective, settings)
     program = Program()
@@ -36,11 +35,6 @@ def program_lines(source: Source, stated: Statement, settings: Lines) -> Lines:
     except CrosscutError as error:
         raise source.as_error(error, str(error)) from None
     return replace(settings, program=program)
-
-
-def _snapped(domain: Domain) -> Domain:
-    whole = domain.is_integer
-    return Domain(snapped(domain.lower, whole), snapped(domain.upper, whole), whole)
 
 
 def _fixed_values(source: Source, domains: Mapping[Hashable, Domain]) -> dict[Hashable, float]:
