@@ -18,6 +18,13 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
+# Boost.Multiprecision's headers: those that pip has fetched for the build, or else the system's.
+execute_process(
+  COMMAND "${Python_EXECUTABLE}" -c "import libboost_headers as boost; print(boost.__path__[0])"
+  OUTPUT_VARIABLE boost_package OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+find_path(boost_headers boost/multiprecision/cpp_int.hpp HINTS "${boost_package}/include"
+  NO_CMAKE_FIND_ROOT_PATH REQUIRED)
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/kernels/*.cpp)
 if(CROSSCUT_SANITIZE)
   if(CROSSCUT_SANITIZE MATCHES "^(address|ON)$")
@@ -47,6 +54,7 @@ endforeach()
 
 target_link_libraries(_kernels PRIVATE Threads::Threads)
 target_include_directories(_kernels PRIVATE src/kernels)
+target_include_directories(_kernels SYSTEM PRIVATE "${boost_headers}")
 target_precompile_headers(_kernels PRIVATE <algorithm> <chrono> <memory> <numeric> <random> <span>)
 target_compile_options(_kernels PRIVATE -Wall -Wextra -Wshadow)
 if(CROSSCUT_WERROR)

@@ -505,7 +505,8 @@ def tiled_surface(n: int, ends: _Indices, /) -> tuple[_Indices, _Indices]:
 
 def dissection(n: int, ends: _Indices, clock: Clock, /) -> _Indices: ...
 
-FAR_TWIN: float  # how many times further off its weights are than the near twin's
+EXTENDED_BITS: int  # of the processor's longest floats
+MOST_BITS: int
 
 class PfaffianSum:
     """See counting/pfaffians.h. ``darts`` has those of each node in their turn."""
@@ -516,17 +517,20 @@ class PfaffianSum:
         ends: _Indices,
         darts: _Indices,
         order: _Indices,
-        weight: _Floats,
+        log_weight: _Floats,
+        negated: NDArray[np.bool_],
         signs: _Signs,
         coefficients: _Floats,
-        quadruple: bool,
-        seed: int,
+        bits: int,
         /,
     ) -> None: ...
-    def total(self, clock: Clock, /) -> list[float]: ...
-    def states(
-        self, asked: NDArray[np.bool_], reads: int, clock: Clock, /
+    def total(self, clock: Clock, /) -> tuple[float, float, int]: ...
+    def means(
+        self, asked: NDArray[np.bool_], allowed: float, clock: Clock, /
     ) -> tuple[_Floats, float]: ...
+    def draw(
+        self, asked: NDArray[np.bool_], seeds: NDArray[np.uint64], clock: Clock, /
+    ) -> _Signs: ...
 
 # A clique is a row of 12: an odd count, then so many literals. A literal is twice its node, plus 1
 # if it is negated. The square of the literals' sum is at least 1.

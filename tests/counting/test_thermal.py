@@ -9,23 +9,10 @@ import pytest
 import crosscut
 from crosscut.adapters import APEX
 from crosscut.adapters.model import model_of_bqm
-from crosscut.counting.ensemble import Request
-from crosscut.counting.expansion import expand
-from crosscut.counting.pfaffians import CancellationError, Pfaffians
-from crosscut.counting.thermal import couplings_of
 from crosscut.graph import pairs
-from crosscut.solver.run import Run
 from support import graphs
 from support.models import glass, ising, pick, random_bqm
-from support.sums import assert_drawn_from, boltzmann, kaufman
-
-
-def by_pfaffians(bqm, beta, **asked):
-    """The ensemble that a wide model would get, its expansion, and what log Z adds to its total."""
-    request = Request(Run(rng=np.random.default_rng(0)), **asked)
-    couplings, constant = couplings_of(model_of_bqm(bqm).terms, beta)
-    expansion = expand(couplings, request.run)
-    return Pfaffians(expansion, request), expansion, constant
+from support.sums import assert_drawn_from, boltzmann, by_pfaffians, kaufman
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -84,31 +71,6 @@ def test_kaufmans_torus(beta):
     assert found == pytest.approx(kaufman(math.isqrt(n), beta), abs=1e-10, rel=0)
 
 
-@pytest.mark.parametrize("kind", ["signs", "normal"])
-@pytest.mark.parametrize("periodic", [False, True])
-def test_cancelled_digits_are_made_up_for_or_refused(kind, periodic):
-    bqm, outcomes = glass(graphs.grid(5, periodic=periodic), 5, kind), set()
-    for beta in (1, 4, 9, 16, 500):
-        ensemble, _, constant = by_pfaffians(bqm, beta)
-        try:
-            found = constant + ensemble.log_total()
-        except CancellationError:
-            outcomes.add("refused")
-        else:
-            outcomes.add(ensemble._quadruple)
-            assert found == pytest.approx(crosscut.log_partition_function(bqm, beta), abs=1e-9)
-    assert outcomes == {False, True, "refused"}
-
-
-def test_a_loss_on_a_single_edge_shows():
-    """The weakest edge of a frustrated ring holds all the digits that count."""
-    n, ends = graphs.arrays(nx.cycle_graph(41))
-    for weakest in range(n):
-        bqm = ising(n, ends, np.where(np.arange(n) == weakest, 14.0, 60.0))
-        ensemble, _, constant = by_pfaffians(bqm, 1)
-        assert constant + ensemble.log_total() == pytest.approx(2386 + math.log(2), abs=1e-10)
-
-
 def test_k_crossings_take_at_most_2_to_the_k():
     bqm = glass(graphs.crossed_grid(9, [9, 30, 50]), 2)
     ensemble, expansion, constant = by_pfaffians(bqm, 1)
@@ -128,7 +90,7 @@ def test_wide_tables_agree_with_pfaffians():
 def test_refusals_say_why():
     with pytest.raises(crosscut.OutOfReachError, match=r"no drawing.*elimination order"):
         crosscut.log_partition_function(dimod.generators.ran_r(1, 70, seed=1), 1)
-    with pytest.raises(crosscut.OutOfReachError, match="quadruple"):
+    with pytest.raises(crosscut.OutOfReachError, match=r"cancel.*memory_limit.*elimination order"):
         crosscut.log_partition_function(glass(graphs.grid(22), 1, "signs"), 200, memory_limit="1M")
     one = dimod.BQM({"a": 1}, {}, 0, "SPIN")
     with pytest.raises(crosscut.OutOfReachError, match="beta=inf"):

@@ -38,9 +38,11 @@ def exercise_counting(call, rng):
     call(k.ModularSum, n, ends, halves, order[1:], 7).advance(100.0, CLOCK)
     call(k.tiled_surface, n, ends), call(k.dissection, n, ends, CLOCK)
     darts, signs = np.arange(2 * m, dtype=np.int32), np.ones((1, m), np.int8)
-    weights = rng.random((m, 2))
-    total = call(k.PfaffianSum, n, ends, darts, order, weights, signs, np.ones(1), False, 1)
-    total.total(CLOCK), call(total.states, np.ones(m, bool), 2, CLOCK)
+    logs, every = -rng.random((m, 2)), np.ones(m, bool)
+    bits = models.pick([53, k.EXTENDED_BITS, 120], rng)
+    total = call(k.PfaffianSum, n, ends, darts, order, logs, ~every, signs, np.ones(1), bits)
+    total.total(CLOCK), call(total.means, every, 1e-9, CLOCK)
+    call(total.draw, every, np.arange(2, dtype=np.uint64), CLOCK)
 
 
 def exercise(call, rng):

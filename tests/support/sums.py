@@ -1,4 +1,4 @@
-"""Sums over states by brute force, and Kaufman's formula."""
+"""Sums over states by brute force, by Kaufman's formula, and by Pfaffians whatever the width."""
 
 import math
 
@@ -6,7 +6,21 @@ import numpy as np
 from scipy.special import logsumexp
 from scipy.stats import chi2
 
+from crosscut.adapters.model import model_of_bqm
+from crosscut.counting.ensemble import Request
+from crosscut.counting.expansion import expand
+from crosscut.counting.pfaffians import Pfaffians
+from crosscut.counting.thermal import couplings_of
+from crosscut.solver.run import Run
 from support import graphs
+
+
+def by_pfaffians(bqm, beta, **asked):
+    """The ensemble that a wide model would get, its expansion, and what log Z adds to its total."""
+    request = Request(Run(rng=np.random.default_rng(0)), **asked)
+    couplings, constant = couplings_of(model_of_bqm(bqm).terms, beta)
+    expansion = expand(couplings, request.run)
+    return Pfaffians(expansion, request), expansion, constant
 
 
 def boltzmann(bqm, beta):

@@ -1,13 +1,14 @@
-"""The ensemble of an expansion in Pfaffians. It watches for cancelled digits."""
+"""The ensemble of an expansion in Pfaffians, at the precision that their error bounds call for."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
-from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crosscut import _kernels
 from crosscut.counting.ensemble import Request
@@ -15,45 +16,60 @@ from crosscut.counting.expansion import TIED, Expansion
 from crosscut.counting.forest import Forest
 from crosscut.counting.kasteleyn import orient
 from crosscut.errors import OutOfReachError
-from crosscut.graph import Floats, Mask, Signs, find_pairs, where
+from crosscut.graph import Floats, Indices, Mask, Signs, find_pairs, where
 
-T = TypeVar("T")
+# The most by which log Z or a correlation may be off. Rounding errors add up over the edges, and
+# with less for each, large warm models would need more than doubles.
+_LEAST_TOLERANCE, _TOLERANCE_PER_EDGE = 1e-9, 1e-11
+# Floats, then fixed point in 2, 4, 8... limbs, which keep 8 of their bits before the point.
+_DOUBLE, _LIMB = 53, 64
+_FIXED = [bits - 8 for k in range(1, 32) if (bits := _LIMB << k) <= _kernels.MOST_BITS]
+_PRECISIONS = sorted({_DOUBLE, _kernels.EXTENDED_BITS, *_FIXED})
+# Work of one factorisation in doubles, for each edge and for edges^1.5, as on square lattices.
+_PER_EDGE, _PER_FILL = 4e-6, 3e-8
+_WALK = 6  # factorisations that a walk down takes
+# Factors on that work, as measured: of extended floats, of fixed point, and more for limbs^1.5.
+_EXTENDED_COST, _FIXED_COST, _LIMB_COST = 2.5, 20, 1.5
+# Entries for each edge: in the fronts of one factorisation, and stored for each level of a walk.
+_FRONT_ENTRIES, _STORED_ENTRIES = 15, 2.5
 
-# By how much the kernel's twins may differ: in log Z for each edge, and in a probability.
-_LOG_DOUBT, _CHANCE_DOUBT = 2e-12, 2e-9
-# Work of one factorisation with its twins, for each edge and for edges^1.5, as on square lattices.
-_PER_EDGE, _PER_FILL = 7e-6, 4e-8
-_WALK, _QUADRUPLE = 6, 15  # factorisations that a walk down takes, and one in more precision
-_BYTES_PER_EDGE, _BYTES_PER_LEVEL = 300, 60  # of the stored fronts, with their twins
 
-
-class CancellationError(OutOfReachError):
-    """Too many digits cancel."""
-
-
-def work_of(expansion: Expansion, request: Request) -> float:
+def work_of(expansion: Expansion, request: Request, bits: int = _DOUBLE) -> float:
     """Infinite if the fronts do not fit."""
-    m = len(expansion.ends)
-    stored = 4**expansion.handles * m * (_BYTES_PER_EDGE + _BYTES_PER_LEVEL * math.log2(m + 1))
-    if request.needs_states and stored > request.run.memory:
+    if _bytes(expansion, request, bits) > request.run.memory:
         return math.inf
     is_far = find_pairs(request.pairs, expansion.couplings.ends) < 0
     each_leaf = 1 + int(is_far.sum()) + _WALK * (not is_far.all())
-    return _sweep_work(expansion) * (expansion.leaves * each_leaf + _WALK * request.reads)
+    return _sweep_work(expansion, bits) * (expansion.leaves * each_leaf + _WALK * request.reads)
 
 
-def _sweep_work(expansion: Expansion) -> float:
+def _sweep_work(expansion: Expansion, bits: int) -> float:
     m = len(expansion.ends)
-    return float(4**expansion.handles * (_PER_EDGE * m + _PER_FILL * m**1.5))
+    if bits in _FIXED:
+        factor = _FIXED_COST + _LIMB_COST * (bits / _LIMB) ** 1.5
+    else:
+        factor = 1 if bits == _DOUBLE else _EXTENDED_COST
+    return float(4**expansion.handles * (_PER_EDGE * m + _PER_FILL * m**1.5) * factor)
+
+
+def _bytes(expansion: Expansion, request: Request, bits: int) -> float:
+    m, entries = len(expansion.ends), float(_FRONT_ENTRIES)
+    if request.needs_states:
+        entries = 4**expansion.handles * (entries + _STORED_ENTRIES * math.log2(m + 1))
+    # An entry has its envelope's double too. Long integers keep the room that a product took.
+    return m * entries * (56 + bits / 4 if bits in _FIXED else 16 if bits == _DOUBLE else 24)
 
 
 class Pfaffians:
+    """It declines, with `OutOfReachError`, a precision that takes more work than ``rival``."""
+
     method = "pfaffians"
 
-    def __init__(self, expansion: Expansion, request: Request) -> None:
+    def __init__(self, expansion: Expansion, request: Request, rival: float = math.inf) -> None:
         self._expansion, self._request, self._run = expansion, request, request.run
-        self._work = work_of(expansion, request)
-        request.require_time(self._work, f"the sum of {expansion.pfaffians} Pfaffians")
+        request.require_time(
+            work_of(expansion, request), f"the sum of {expansion.pfaffians} Pfaffians"
+        )
         request.say("nested dissection")
         self._graph = graph = orient(expansion.n, expansion.ends, expansion.rotation)
         self._order = _kernels.dissection(graph.n, graph.ends, self._run.clock)
@@ -61,37 +77,75 @@ class Pfaffians:
         carried[: len(expansion.carried)] = expansion.carried
         self._carrier = where(carried >= 0)[np.argsort(carried[carried >= 0])]
         strength = expansion.couplings.strength
-        self._weight = np.column_stack([np.ones(len(carried)), carried != TIED])
-        self._weight[self._carrier] = np.exp(2 * np.minimum(strength[:, None] * [1, -1], 0))
-        self._quadruple = False
-        self._leaves: tuple[Floats, float] | None = None
+        self._log_weight = np.where(carried[:, None] == TIED, [0, -np.inf], 0)
+        self._log_weight[self._carrier] = 2 * np.minimum(strength[:, None] * [1, -1], 0)
+        self._tolerance = max(_LEAST_TOLERANCE, _TOLERANCE_PER_EDGE * len(strength))
+
+        # This error counts twice in a correlation, which needs the other half for its own.
+        for bits in self._precisions(_DOUBLE, request, rival):
+            totals, error, self._unit = self._totals(bits)
+            if error < self._tolerance / 4 * totals.sum():
+                break
+        totals = np.maximum(totals, 0)
+        self._bits, self._total, self._shares = bits, float(totals.sum()), totals / totals.sum()
 
     def log_total(self) -> float:
-        return self._precisely(lambda: self._shares()[1]) + (self._graph.n - 1) * math.log(2)
+        return math.log(self._total) + (self._unit + self._graph.n - 1) * math.log(2)
 
     def sample(self) -> Signs:
-        """A new start keeps its random numbers: new ones would favour the states that are easy."""
-        seed = self._run.seed()
-        return self._precisely(lambda: self._draw(np.random.default_rng(seed)))
+        couplings, request, rng = self._expansion.couplings, self._request, self._run.rng
+        shares, ends = self._shares, couplings.ends[self._forest.mask]
+        chosen = rng.choice(len(shares), request.reads, p=shares)
+        spins = np.empty((request.reads, couplings.n), np.int8)
+        waiting, done = np.argsort(chosen, kind="stable"), 0
+        seeds = rng.integers(2**63, size=request.reads, dtype=np.uint64)
+        for size in request.batches(
+            request.reads, _WALK * _sweep_work(self._expansion, self._bits)
+        ):
+            batch, done = waiting[done : done + size], done + size
+            for leaf in np.unique(chosen[batch]).tolist():
+                reads = batch[chosen[batch] == leaf]
+                for read, row in zip(reads, self._draw(leaf, seeds[reads]), strict=True):
+                    spins[read] = _kernels.spin_classes(couplings.n, ends, row)[1]
+        roots, part = np.unique(self._forest.root, return_inverse=True)
+        spins *= rng.choice(np.array([-1, 1], np.int8), (len(spins), len(roots)))[:, part]
+        return spins
 
     def correlations(self) -> Floats:
-        return self._precisely(self._correlations)
+        wanted = self._request.pairs
+        edge, means = find_pairs(wanted, self._expansion.couplings.ends), np.zeros(len(wanted))
+        if (near := edge >= 0).any():
+            means[near] = self._edge_means(self._carrier[edge[near]])
+        root = self._forest.root[wanted]
+        for pair in where(~near & (root[:, 0] == root[:, 1])):
+            means[pair] = self._far_mean(wanted[pair])
+        return means
 
-    def _precisely(self, compute: Callable[[], T]) -> T:
-        try:
-            return compute()
-        except CancellationError:
-            if self._quadruple:
-                raise
-        self._request.require_time(_QUADRUPLE * self._work, "quadruple precision")
-        self._quadruple, self._leaves = True, None
-        return compute()
+    def _precisions(self, least: int, request: Request, rival: float = math.inf) -> Iterator[int]:
+        """Ever more bits, while the request would stay within its limits. Then it raises."""
+        for bits in _PRECISIONS[_PRECISIONS.index(least) :]:
+            if bits > least:
+                what = f"the Pfaffians cancel at this temperature, and {bits} bits"
+                if math.isinf(work := work_of(self._expansion, request, bits)):
+                    raise OutOfReachError(f"{what} would need more than memory_limit")
+                if work > rival:
+                    raise OutOfReachError(f"{what} would take longer than elimination")
+                request.require_time(work, what)
+            yield bits
+        raise OutOfReachError(
+            f"the Pfaffians cancel even in {bits} bits; beta=inf gives the ground states"
+        )
 
     @cached_property
     def _forest(self) -> Forest:
         return Forest(self._expansion.couplings.n, self._expansion.couplings.ends)
 
-    def _kernel(self, leaf: int, weight: Floats, seed: int) -> _kernels.PfaffianSum:
+    def _mask(self, edges: Indices) -> Mask:
+        mask = np.zeros(len(self._log_weight), bool)
+        mask[edges] = True
+        return mask
+
+    def _kernel(self, leaf: int, bits: int, negated: Mask | None = None) -> _kernels.PfaffianSum:
         graph, signs = self._graph, self._graph.signs.copy()
         for bit, edges in enumerate(self._expansion.flips):
             if leaf >> bit & 1:
@@ -101,97 +155,59 @@ class Pfaffians:
             graph.ends,
             graph.darts,
             self._order,
-            weight,
+            self._log_weight,
+            np.zeros(len(graph.ends), bool) if negated is None else negated,
             signs,
             graph.coefficients,
-            self._quadruple,
-            seed,
+            bits,
         )
 
-    def _totals(self, weight: Floats) -> tuple[Floats, float]:
-        """Each leaf's total and its twins, in units of which the logarithm comes second."""
+    def _totals(self, bits: int, negated: Mask | None = None) -> tuple[Floats, float, int]:
+        """Each leaf's total, a bound on their summed errors, and their unit's binary exponent."""
         rows, leaves = [], self._expansion.leaves
-        precision = "quadruple" if self._quadruple else "double"
         for leaf in range(leaves):
-            self._request.say(f"Pfaffians in {precision} precision, {leaf / leaves:.0%}")
+            self._request.say(f"Pfaffians in {bits} bits, {leaf / leaves:.0%}")
             self._run.clock.check()
-            rows.append(self._kernel(leaf, weight, leaf).total(self._run.clock))
-        mantissa, exponent = np.array(rows)[:, 0::2], np.array(rows)[:, 1::2]
-        _require(bool(np.isfinite(mantissa).all()))
-        top = exponent[mantissa != 0].max() if mantissa.any() else 0
-        return mantissa * np.exp2(np.minimum(exponent - top, 0)), float(top) * math.log(2)
+            rows.append(self._kernel(leaf, bits, negated).total(self._run.clock))
+        totals, errors, exponents = map(np.array, zip(*rows, strict=True))
+        scale = np.exp2(exponents - exponents.max())
+        return totals * scale, float(errors @ scale), int(exponents.max())
 
-    def _shares(self) -> tuple[Floats, float]:
-        """Each leaf's probability, and the logarithm of the mean weight."""
-        if self._leaves is None:
-            totals, unit = self._totals(self._weight)
-            total, doubt = totals[:, 0].sum(), _doubt(totals)
-            allowed = _LOG_DOUBT * max(len(self._weight), 1)
-            if self._request.needs_states and len(totals) > 1:
-                allowed = min(allowed, _CHANCE_DOUBT)
-            _require(doubt < allowed * total)
-            shares = np.maximum(totals[:, 0], 0)
-            self._leaves = shares / shares.sum(), math.log(total) + unit
-        return self._leaves
+    def _draw(self, leaf: int, seeds: NDArray[np.uint64]) -> Signs:
+        """The states of the forest's edges, a row for each seed.
 
-    def _asked(self, edges: Mask) -> Mask:
-        asked = np.zeros(len(self._weight), bool)
-        asked[self._carrier[edges]] = True
-        return asked
+        A read in doubt keeps its seed: a new one would favour the states that are easy.
+        """
+        tree = self._carrier[self._forest.mask]
+        states = np.zeros((len(seeds), len(tree)), np.int8)
+        precisions = self._precisions(self._bits, replace(self._request, reads=len(seeds)))
+        while len(left := where(~states.all(axis=1))):
+            kernel = self._kernel(leaf, next(precisions))
+            drawn = kernel.draw(self._mask(tree), seeds[left], self._run.clock)
+            states[left] = drawn.reshape(len(left), -1)[:, tree]
+        return states
 
-    def _draw(self, rng: np.random.Generator) -> Signs:
-        couplings, request, tree = self._expansion.couplings, self._request, self._forest.mask
-        shares = self._shares()[0] if self._expansion.leaves > 1 else np.ones(1)
-        chosen = rng.choice(len(shares), request.reads, p=shares)
-        spins = np.empty((request.reads, couplings.n), np.int8)
-        asked, ends, done = self._asked(tree), couplings.ends[tree], 0
-        waiting = np.argsort(chosen, kind="stable")
-        for size in request.batches(request.reads, _WALK * _sweep_work(self._expansion)):
-            batch, done = waiting[done : done + size], done + size
-            for leaf in np.unique(chosen[batch]).tolist():
-                reads = batch[chosen[batch] == leaf]
-                kernel = self._kernel(leaf, self._weight, int(rng.integers(2**63)))
-                states, doubt = kernel.states(asked, len(reads), self._run.clock)
-                _require(doubt < _CHANCE_DOUBT)
-                drawn = states.reshape(len(reads), -1).take(self._carrier[tree], axis=1)
-                for read, row in zip(reads, drawn.astype(np.int8), strict=True):
-                    spins[read] = _kernels.spin_classes(couplings.n, ends, row)[1]
-        roots, part = np.unique(self._forest.root, return_inverse=True)
-        spins *= rng.choice(np.array([-1, 1], np.int8), (len(spins), len(roots)))[:, part]
-        return spins
-
-    def _correlations(self) -> Floats:
-        wanted, couplings = self._request.pairs, self._expansion.couplings
-        edge, means = find_pairs(wanted, couplings.ends), np.zeros(len(wanted))
-        near, doubt = edge >= 0, 0.0
-        asked = self._asked(np.isin(np.arange(len(couplings.ends)), edge))
-        for leaf, share in enumerate(self._shares()[0].tolist() if near.any() else []):
-            if share:
-                self._request.say(f"correlations, {leaf / self._expansion.leaves:.0%}")
-                kernel = self._kernel(leaf, self._weight, leaf)
-                states, apart = kernel.states(asked, 0, self._run.clock)
-                means[near] += share * np.nan_to_num(states[self._carrier[edge[near]]]).clip(-1, 1)
-                doubt += share * apart
-        _require(doubt < _CHANCE_DOUBT)
-        root = self._forest.root[wanted]
-        for pair in where(~near & (root[:, 0] == root[:, 1])):
-            # The product of two spins is that of the states along a path between them.
-            weight = self._weight.copy()
-            weight[self._carrier[self._forest.joining(wanted[pair]) != 0], 1] *= -1
-            totals, unit = self._totals(weight)
-            twins = totals.sum(axis=0) * math.exp(min(unit - self._shares()[1], 100))
-            _require(_doubt(twins[None]) < _CHANCE_DOUBT)
-            means[pair] = twins[0]
+    def _edge_means(self, edges: Indices) -> Floats:
+        means, shares = np.zeros(len(edges)), self._shares
+        # A leaf may weigh nothing, and then has no means. Those left out take an eighth of the
+        # tolerance at most, and the errors of the others the rest of its half.
+        allowed = self._tolerance * 3 / 8
+        for leaf in where(shares > self._tolerance / 8 / len(shares)).tolist():
+            self._request.say(f"correlations, {leaf / len(shares):.0%}")
+            for bits in self._precisions(self._bits, self._request):
+                found, error = self._kernel(leaf, bits).means(
+                    self._mask(edges), allowed, self._run.clock
+                )
+                if error <= allowed:
+                    means += shares[leaf] * found[edges]
+                    break
         return means
 
-
-def _doubt(rows: Floats) -> float:
-    """Each row has a value, its near twin and its far one."""
-    return float((abs(rows - rows[:, :1]) @ [0, 1, 1 / _kernels.FAR_TWIN]).sum())
-
-
-def _require(is_precise: bool) -> None:
-    if not is_precise:
-        raise CancellationError(
-            "the temperature is so low that the Pfaffians cancel even in quadruple precision"
-        )
+    def _far_mean(self, pair: Indices) -> float:
+        """The product of two spins is that of the states along a path between them."""
+        path = self._mask(self._carrier[self._forest.joining(pair) != 0])
+        for bits in self._precisions(self._bits, self._request):
+            totals, error, unit = self._totals(bits, path)
+            if math.log2(error) + unit - self._unit < math.log2(self._tolerance / 2 * self._total):
+                break
+        return math.ldexp(totals.sum() / self._total, unit - self._unit)

@@ -56,7 +56,7 @@ def _times(values: np.ndarray, factor: float) -> Floats:
 
 
 def ask_thermal(couplings: Couplings, request: Request, question: Callable[[Ensemble], T]) -> T:
-    """Where Pfaffians fail, elimination takes over if it can: it cancels nothing."""
+    """Where Pfaffians need too many bits, elimination takes over if it can: it cancels nothing."""
     route = ThermalRoute(couplings.nonzero(), request)
     obstacle = (
         f"no drawing with at most {MOST_CROSSINGS} crossings or {MOST_HANDLES} handles was found "
@@ -67,9 +67,11 @@ def ask_thermal(couplings: Couplings, request: Request, question: Callable[[Ense
         route.improve(work)
         if work < route.work:
             try:
-                return question(Pfaffians(expansion, request))
+                pfaffians = Pfaffians(expansion, request, route.work)
             except OutOfReachError as error:
                 obstacle = str(error)
+            else:  # to change methods amid the reads would favour the states that are easy
+                return question(pfaffians)
         elif math.isinf(work):
             obstacle = "the Pfaffians' factors need more than memory_limit"
     route.improve()

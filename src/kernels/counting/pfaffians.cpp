@@ -1,72 +1,92 @@
 #include "counting/pfaffians.h"
 
-#include <limits>
+#include <functional>
 #include <random>
 
+#include "counting/semirings.h"
 #include "counting/skew_form.h"
 #include "graph/random.h"
 
 namespace crosscut::counting {
 namespace {
 
-#ifdef __SIZEOF_FLOAT128__
-using Quadruple = __float128;
-constexpr double kQuadrupleUlp = 0x1p-112;
-#else
-using Quadruple = long double;
-constexpr double kQuadrupleUlp = std::numeric_limits<long double>::epsilon();
-#endif
-constexpr double kTwinUlps = 16;  // more than the factorisation's own rounding amounts to
-constexpr int kVersions = 3;      // the original, the near twin and the far one
+using EdgeWeight = std::array<Scaled<double>, 2>;  // when its spins agree, and when they differ
 
-// A *copy* is one term of one version. Part [low, high) of the order is split at its middle.
+Scaled<double> exponential(double power) {
+  if (std::isinf(power)) return 0;
+  const Wide wide = Wide::exp(power);
+  return {wide.mantissa, wide.exponent * std::ilogb(Wide::kBase)};
+}
+
+EdgeWeight held(int side) { return {1.0 - side, 1.0 * side}; }
+
+// The probability that an edge's spins agree.
+struct Chance {
+  double value, error;
+};
+
+// Part [low, high) of the order is split at its middle.
 template <class Real>
 class Factorisation {
  public:
   using Form = SkewForm<Real>;
-  using Forms = Vector<Form>;  // one for each copy
+  using Forms = Vector<Form>;  // one for each term
 
   Factorisation(const PfaffianSum& sum, const Clock& clock)
-      : sum_(sum),
-        clock_(clock),
-        terms_(length(sum.coefficients)),
-        nodes_(sum.graph.nodes),
-        random_(sum.seed),
-        weight_(sum.weight),
-        noise_(sum.graph.edges()) {
-    const double ulp = std::is_same_v<Real, double> ? 0x1p-52 : kQuadrupleUlp;
-    for (auto& noise : noise_) {
-      const double near = (0.5 + uniform(random_)) * (random_() % 2 ? 1 : -1);
-      noise = {0, kTwinUlps * ulp * near, kFar * kTwinUlps * ulp * (2 * uniform(random_) - 1)};
+      : sum_(sum), clock_(clock), terms_(length(sum.coefficients)), nodes_(sum.graph.nodes) {
+    for (int e = 0; e < sum.graph.edges(); ++e) {
+      weight_.push_back(
+          {exponential(sum.log_weight[2 * e]), exponential(sum.log_weight[2 * e + 1])});
+      if (sum.negated[e]) weight_[e][1].mantissa *= -1;
     }
   }
 
-  std::array<double, 6> total() {
-    auto whole = [&](int copy) { return inside(copy, 0, nodes_); };
-    std::array<double, 6> totals;
-    for (int twin = 0; twin < kVersions; ++twin) {
-      const Scaled<Real> total = combined(twin, whole);
-      totals[2 * twin] = double(total.mantissa), totals[2 * twin + 1] = double(total.exponent);
-    }
-    return totals;
+  std::tuple<double, double, std::int64_t> total() {
+    const auto [middle, radius] = combined([&](int term) { return inside(term, 0, nodes_); });
+    const std::int64_t unit = std::max(middle.exponent, radius.exponent);
+    const double value = static_cast<double>(middle.in_units_of(unit));
+    return {value, radius.in_units_of(unit) + kLastDigits, unit};
   }
 
-  std::pair<Vector<double>, double> states(std::span<const bool> asked, int reads) {
-    asked_ = asked;
-    draws_ = reads > 0;
-    stored_.assign(nodes_, Forms(kVersions * terms_));
-    for (int copy = 0; copy < kVersions * terms_; ++copy) inside(copy, 0, nodes_);
-    for (int read = 0; read < std::max(reads, 1) && doubt_ < 1; ++read) {
-      weight_ = sum_.weight;
-      states_.resize(states_.size() + noise_.size());
-      descend(Forms(kVersions * terms_), 0, nodes_);
+  std::pair<Vector<double>, double> means(std::span<const bool> asked, double allowed) {
+    Vector<double> mean(weight_.size());
+    double error = 0;
+    store();
+    walk(asked, [&](int e, Chance agrees) {
+      mean[e] = 2 * agrees.value - 1;
+      error = std::max(error, 2 * agrees.error);
+      return error <= allowed;
+    });
+    return {std::move(mean), error};
+  }
+
+  Vector<Sign> draw(std::span<const bool> asked, std::span<const std::uint64_t> seeds) {
+    const Vector<EdgeWeight> given = weight_;
+    Vector<Sign> states(seeds.size() * given.size());
+    store();
+    for (std::size_t read = 0; read < seeds.size(); ++read) {
+      const auto row = std::span(states).subspan(read * given.size(), given.size());
+      std::mt19937_64 random(seeds[read]);
+      weight_ = given;
+      const bool is_sure = walk(asked, [&](int e, Chance agrees) {
+        const double excess = uniform(random) - agrees.value;
+        row[e] = excess < 0 ? 1 : -1;
+        weight_[e] = held(excess >= 0);
+        return std::abs(excess) > agrees.error || agrees.error < 2 * kLastDigits;
+      });
+      if (!is_sure) std::ranges::fill(row, 0);
     }
-    return {std::move(states_), doubt_};
+    return states;
   }
 
  private:
+  static constexpr double kLastDigits = 0x1p-49;  // what handing out a double may add to an error
+
+  using Visit = std::function<bool(int edge, Chance agrees)>;  // returns whether to go on
+  struct Stop {};
+
   // The node's clique, and the paths of the edges that begin there.
-  Form leaf(int copy, int node) const {
+  Form leaf(int term, int node) const {
     const Vector<int>& darts = sum_.around[node];
     auto id_of = [](int dart) { return 2 * dart + dart % 2; };
     Vector<Variable> variables;
@@ -85,42 +105,61 @@ class Factorisation {
       for (int j = 0; j < i; ++j) form.add(place[j], place[i], 1);
       if (darts[i] % 2) continue;
       const int e = darts[i] / 2, at = place[i];
-      const Real agree = weight_[2 * e], differ = weight_[2 * e + 1];
-      const Real noise = noise_[e][copy / terms_];
-      const Real sign = sum_.signs[copy % terms_ * noise_.size() + e];
-      form.add(at, at + 1, (agree + differ) / 2);
-      form.add(at + 1, at + 2, sign * (agree - differ) / 2 * (1 + noise));
+      auto half = [](Scaled<double> weight) {
+        return shifted(Real(weight.mantissa), weight.exponent - 1);
+      };
+      const Real agree = half(weight_[e][0]), differ = half(weight_[e][1]);
+      const bool is_positive = sum_.signs[term * weight_.size() + e] > 0;
+      form.add(at, at + 1, agree + differ);
+      form.add(at + 1, at + 2, is_positive ? agree - differ : differ - agree);
       form.add(at + 2, at + 3, 1);
     }
     form.reduce(clock_);
     return form;
   }
 
-  Form inside(int copy, int low, int high) {
-    if (high - low == 1) return leaf(copy, sum_.order[low]);
+  Form inside(int term, int low, int high) {
+    if (high - low == 1) return leaf(term, sum_.order[low]);
     const int middle = (low + high) / 2;
     if (middle % 64 == 0) clock_.check();
-    Form first = inside(copy, low, middle), second = inside(copy, middle, high);
+    Form first = inside(term, low, middle), second = inside(term, middle, high);
     Form both = Form::joined(first, second, clock_);
-    if (!stored_.empty()) stored_[middle][copy] = std::move(second);
+    if (!stored_.empty()) stored_[middle][term] = std::move(second);
     return both;
   }
 
   Forms joined(const Forms& a, const Forms& b) const {
     Forms both(a.size());
-    for (int copy = 0; copy < length(a); ++copy)
-      both[copy] = Form::joined(a[copy], b[copy], clock_);
+    for (int term = 0; term < length(a); ++term)
+      both[term] = Form::joined(a[term], b[term], clock_);
     return both;
   }
 
-  // Settles the part's edges, given all outside it. Returns its forms with the drawn states.
+  void store() {
+    stored_.assign(nodes_, Forms(terms_));
+    for (int term = 0; term < terms_; ++term) inside(term, 0, nodes_);
+  }
+
+  // Visits the asked edges, each with the weights that earlier visits have left. False if stopped.
+  bool walk(std::span<const bool> asked, Visit visit) {
+    asked_ = asked, visit_ = std::move(visit);
+    try {
+      descend(Forms(terms_), 0, nodes_);
+    } catch (Stop) {
+      return false;
+    }
+    return true;
+  }
+
+  // Visits the part's edges, given all outside it. Returns its forms with the new weights.
   Forms descend(const Forms& outside, int low, int high) {
     if (high - low == 1) {
       const int node = sum_.order[low];
       for (int dart : sum_.around[node])
-        if (dart % 2 == 0 && asked_[dart / 2]) settle(outside, node, dart / 2);
+        if (dart % 2 == 0 && asked_[dart / 2] && !visit_(dart / 2, chance(outside, node, dart / 2)))
+          throw Stop();
       Forms own(outside.size());
-      for (int copy = 0; copy < length(own); ++copy) own[copy] = leaf(copy, node);
+      for (int term = 0; term < length(own); ++term) own[term] = leaf(term, node);
       return own;
     }
     const int middle = (low + high) / 2;
@@ -130,61 +169,62 @@ class Factorisation {
   }
 
   template <class Whole>
-  Scaled<Real> combined(int twin, Whole whole) const {
-    Scaled<Real> total{0};
-    for (int t = 0; t < terms_; ++t)
-      total = total + whole(twin * terms_ + t).pfaffian() * Scaled<Real>{sum_.coefficients[t]};
+  Ball<Real> combined(Whole whole) const {
+    Ball<Real> total{Real(0)};
+    for (int term = 0; term < terms_; ++term)
+      total = total + whole(term).pfaffian() * Ball<Real>{Real(sum_.coefficients[term])};
     return total;
   }
 
-  void settle(const Forms& outside, int node, int e) {
-    auto whole = [&](int copy) { return Form::joined(outside[copy], leaf(copy, node), clock_); };
-    const double given[] = {weight_[2 * e], weight_[2 * e + 1]};
-    Scaled<Real> mass[kVersions][2];
-    for (const int side : {0, 1}) {
-      weight_[2 * e + side] = 1, weight_[2 * e + !side] = 0;
-      for (const int twin : {0, 1, 2})
-        mass[twin][side] = combined(twin, whole) * Scaled<Real>{given[side]};
-    }
-    double agrees[kVersions];
-    for (const int twin : {0, 1, 2}) {
-      const Scaled<Real> part = mass[twin][0], all = part + mass[twin][1];
-      const int shift = std::clamp<std::int64_t>(part.exponent - all.exponent, -2000, 2000);
-      agrees[twin] =
-          all.mantissa > 0 ? std::ldexp(double(part.mantissa / all.mantissa), shift) : NAN;
-    }
-    const double apart = std::abs(agrees[0] - agrees[1]) + std::abs(agrees[0] - agrees[2]) / kFar;
-    doubt_ = apart < 1 ? std::max({doubt_, apart, -agrees[0], agrees[0] - 1}) : 1;
-    double& state = states_[states_.size() - noise_.size() + e];
-    state = !draws_ ? 2 * agrees[0] - 1 : uniform(random_) < agrees[0] ? 1 : -1;
-    weight_[2 * e] = draws_ ? state > 0 : given[0];
-    weight_[2 * e + 1] = draws_ ? state < 0 : given[1];
+  Chance chance(const Forms& outside, int node, int e) {
+    const EdgeWeight given = weight_[e];
+    auto mass = [&](int side) {
+      weight_[e] = held(side);
+      return Ball<Real>{{given[side].mantissa, given[side].exponent}} * combined([&](int term) {
+               return Form::joined(outside[term], leaf(term, node), clock_);
+             });
+    };
+    const Ball<Real> part = mass(0), all = part + mass(1);
+    weight_[e] = given;
+    // The true share is between 0 and 1, so it is off by at most both radii over the computed
+    // total.
+    const std::int64_t unit = all.middle.exponent;
+    const double total = static_cast<double>(all.middle.mantissa);
+    const double error = (part.radius + all.radius).in_units_of(unit) / total + kLastDigits;
+    if (!(total > 0 && error < 1)) return {0, INFINITY};
+    return {static_cast<double>(part.middle.in_units_of(unit)) / total, error};
   }
 
   const PfaffianSum& sum_;
   const Clock& clock_;
   const int terms_, nodes_;
-  std::mt19937_64 random_;
-  Vector<double> weight_;
-  Vector<std::array<double, kVersions>> noise_;
-  Vector<double> states_;
+  Vector<EdgeWeight> weight_;
   Vector<Forms> stored_;  // of the second half of the part that is split at each place
   std::span<const bool> asked_;
-  bool draws_ = false;
-  double doubt_ = 0;
+  Visit visit_;
 };
+
+auto factorised(const PfaffianSum& sum, const Clock& clock, auto ask) {
+  if (sum.bits == kDoubleBits) return ask(Factorisation<double>(sum, clock));
+  if (sum.bits == kExtendedBits) return ask(Factorisation<long double>(sum, clock));
+  const Fixed::Precision precision(sum.bits);
+  return ask(Factorisation<Fixed>(sum, clock));
+}
 
 }  // namespace
 
-std::array<double, 6> PfaffianSum::total(const Clock& clock) const {
-  return quadruple ? Factorisation<Quadruple>(*this, clock).total()
-                   : Factorisation<double>(*this, clock).total();
+std::tuple<double, double, std::int64_t> PfaffianSum::total(const Clock& clock) const {
+  return factorised(*this, clock, [](auto&& factors) { return factors.total(); });
 }
 
-std::pair<Vector<double>, double> PfaffianSum::states(std::span<const bool> asked, int reads,
-                                                      const Clock& clock) const {
-  return quadruple ? Factorisation<Quadruple>(*this, clock).states(asked, reads)
-                   : Factorisation<double>(*this, clock).states(asked, reads);
+std::pair<Vector<double>, double> PfaffianSum::means(std::span<const bool> asked, double allowed,
+                                                     const Clock& clock) const {
+  return factorised(*this, clock, [&](auto&& factors) { return factors.means(asked, allowed); });
+}
+
+Vector<Sign> PfaffianSum::draw(std::span<const bool> asked, std::span<const std::uint64_t> seeds,
+                               const Clock& clock) const {
+  return factorised(*this, clock, [&](auto&& factors) { return factors.draw(asked, seeds); });
 }
 
 }  // namespace crosscut::counting

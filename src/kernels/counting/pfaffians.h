@@ -6,12 +6,12 @@
 // which. The nodes are joined by nested dissection, and the way back down the same tree gives each
 // edge's marginal, after C. K. Thomas and A. A. Middleton, Phys. Rev. E 80, 046708 (2009).
 //
-// Everything is computed again for two *twins*, whose weights are off at random, to show where
-// digits have cancelled. The near twin is off by a few ulps, so its own rounding shows too. But its
-// few ulps can vanish or cancel by chance. Those of the far twin, kFar times as many, hardly can.
+// Every result comes with a bound on its error (envelope.h). The caller raises the precision until
+// that bound is small enough.
 #pragma once
 
-#include <array>
+#include <limits>
+#include <tuple>
 
 #include "graph/graph.h"
 
@@ -20,25 +20,33 @@ namespace crosscut::counting {
 // The nodes in an order whose halves, and their halves, have few edges between them.
 Vector<int> dissection(const Graph& graph, const Clock& clock);
 
-constexpr double kFar = 0x1p16;
+// Where a long double is not x87's, it is a mere double, or no quicker than fixed point.
+constexpr int kDoubleBits = 53;
+constexpr int kExtendedBits = std::numeric_limits<long double>::digits == 64 ? 64 : kDoubleBits;
+constexpr int kMostBits = 1 << 18;  // a row of products still fits between two looks at the clock
 
 struct PfaffianSum {
   Graph graph;
   Vector<int> order;            // a dissection
   Vector<Vector<int>> around;   // each node's darts, in turn
-  Vector<double> weight;        // of each edge: when its spins agree, and when they differ
+  Vector<double> log_weight;    // of each edge: when its spins agree, and when they differ
+  Vector<char> negated;         // of each edge: whether the latter weight is negative
   Vector<Sign> signs;           // of each edge, in each term
   Vector<double> coefficients;  // of each term
-  bool quadruple = false;       // the precision; else double
-  std::uint64_t seed = 0;
+  int bits = kDoubleBits;       // or kExtendedBits; any other number means fixed point
 
-  // The mean over all spins of the weights' product: mantissa and binary exponent; then the twins'.
-  std::array<double, 6> total(const Clock& clock) const;
+  // The mean over all spins of the weights' product, a bound on its error, and the binary exponent
+  // of their unit.
+  std::tuple<double, double, std::int64_t> total(const Clock& clock) const;
 
-  // A row with the mean state of each asked edge, or else a row of drawn states for each read; the
-  // asked edges are then a forest. Also the largest doubt about a probability.
-  std::pair<Vector<double>, double> states(std::span<const bool> asked, int reads,
-                                           const Clock& clock) const;
+  // The mean state of each asked edge, and a bound on their errors. It gives up beyond `allowed`.
+  std::pair<Vector<double>, double> means(std::span<const bool> asked, double allowed,
+                                          const Clock& clock) const;
+
+  // For each seed, a row with the drawn states of the asked edges, which are a forest. The row is
+  // the same at any precision, or else all 0 if the error of a probability could have changed it.
+  Vector<Sign> draw(std::span<const bool> asked, std::span<const std::uint64_t> seeds,
+                    const Clock& clock) const;
 };
 
 }  // namespace crosscut::counting

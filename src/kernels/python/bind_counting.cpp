@@ -1,4 +1,4 @@
-#include <nanobind/stl/array.h>
+#include <nanobind/stl/tuple.h>
 
 #include "counting/pfaffians.h"
 #include "counting/sum_product.h"
@@ -81,26 +81,34 @@ void bind_thermal(nb::module_& module, const char* name) {
 }
 
 void construct_pfaffians(PfaffianSum* self, int nodes, Pairs<int> ends, Array<int> darts,
-                         Array<int> order, Pairs<double> weight, Matrix<Sign> signs,
-                         Array<double> coefficients, bool quadruple, std::uint64_t seed) {
+                         Array<int> order, Pairs<double> log_weight, Array<bool> negated,
+                         Matrix<Sign> signs, Array<double> coefficients, int bits) {
   auto permutation = [](const Array<int>& array, int size) {
     require(length(array) == size, "an array has the wrong length");
     return distinct_indices(array, size);
   };
   Graph graph = to_loopless_graph(nodes, ends);
-  require(nodes > 0 && weight.shape(0) == ends.shape(0) && signs.shape(1) == ends.shape(0) &&
+  require(nodes > 0 && log_weight.shape(0) == ends.shape(0) && signs.shape(1) == ends.shape(0) &&
               signs.shape(0) == coefficients.size(),
           "an array has the wrong length");
+  const auto is_negated = view(negated, graph.edges());
+  const std::span logs(log_weight.data(), log_weight.size()),
+      factors(coefficients.data(), coefficients.size());
+  require(std::ranges::all_of(logs,
+                              [](double x) { return x == -INFINITY || (-0x1p32 < x && x <= 0); }) &&
+              std::ranges::all_of(factors, [](double x) { return std::abs(x) <= 1; }),
+          "a weight is out of range");
+  require(kDoubleBits <= bits && bits <= kMostBits, "the precision is out of range");
   Vector<Vector<int>> around(nodes);
   for (int dart : permutation(darts, graph.darts())) around[graph.ends[dart]].push_back(dart);
   new (self) PfaffianSum{std::move(graph),
                          permutation(order, nodes),
                          std::move(around),
-                         {weight.data(), weight.data() + weight.size()},
+                         {logs.begin(), logs.end()},
+                         {is_negated.begin(), is_negated.end()},
                          {signs.data(), signs.data() + signs.size()},
-                         {coefficients.data(), coefficients.data() + coefficients.size()},
-                         quadruple,
-                         seed};
+                         {factors.begin(), factors.end()},
+                         bits};
 }
 
 }  // namespace
@@ -144,15 +152,23 @@ void bind_counting(nb::module_& module) {
   module.def("dissection", [](int nodes, Pairs<int> ends, const Clock& clock) {
     return to_numpy(without_gil([&] { return dissection(to_graph(nodes, ends), clock); }));
   });
-  module.attr("FAR_TWIN") = kFar;
+  module.attr("EXTENDED_BITS") = kExtendedBits;
+  module.attr("MOST_BITS") = kMostBits;
   nb::class_<PfaffianSum>(module, "PfaffianSum")
       .def("__init__", construct_pfaffians)
       .def("total", &PfaffianSum::total, nb::call_guard<nb::gil_scoped_release>())
-      .def("states", [](const PfaffianSum& self, Array<bool> asked, int reads, const Clock& clock) {
-        require_room(reads, self.graph.nodes + self.graph.edges());
+      .def("means",
+           [](const PfaffianSum& self, Array<bool> asked, double allowed, const Clock& clock) {
+             const auto chosen = view(asked, self.graph.edges());
+             auto [means, error] = without_gil([&] { return self.means(chosen, allowed, clock); });
+             return nb::make_tuple(to_numpy(std::move(means)), error);
+           })
+      .def("draw", [](const PfaffianSum& self, Array<bool> asked, Array<std::uint64_t> seeds,
+                      const Clock& clock) {
+        require_room(length(seeds), self.graph.nodes + self.graph.edges());
         const auto chosen = view(asked, self.graph.edges());
-        auto [states, doubt] = without_gil([&] { return self.states(chosen, reads, clock); });
-        return nb::make_tuple(to_numpy(std::move(states)), doubt);
+        const auto each = view(seeds, length(seeds));
+        return to_numpy(without_gil([&] { return self.draw(chosen, each, clock); }));
       });
 }
 
