@@ -94,7 +94,7 @@ def test_a_read_is_the_same_at_any_precision_or_withheld():
     )
     # Both are fixed point, so that no processor's floats decide which reads are in doubt.
     rough, fine = (
-        ensemble._kernel(0, bits).draw(tree, seeds, CLOCK).reshape(40, -1) for bits in (55, 248)
+        ensemble._kernel(0, bits).draw(tree, seeds, CLOCK).reshape(40, -1) for bits in (58, 248)
     )
     sure = rough.any(axis=1)
     assert 0 < sure.sum() < 40

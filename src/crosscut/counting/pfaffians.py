@@ -32,6 +32,7 @@ _WALK = 6  # factorisations that a walk down takes
 _EXTENDED_COST, _FIXED_COST, _LIMB_COST = 2.5, 20, 1.5
 # Entries for each edge: in the fronts of one factorisation, and stored for each level of a walk.
 _FRONT_ENTRIES, _STORED_ENTRIES = 15, 2.5
+_STORED_BYTES = 400  # for each edge: what the stored fronts take beside their entries
 
 
 def work_of(expansion: Expansion, request: Request, bits: int = _DOUBLE) -> float:
@@ -53,11 +54,13 @@ def _sweep_work(expansion: Expansion, bits: int) -> float:
 
 
 def _bytes(expansion: Expansion, request: Request, bits: int) -> float:
-    m, entries = len(expansion.ends), float(_FRONT_ENTRIES)
-    if request.needs_states:
-        entries = 4**expansion.handles * (entries + _STORED_ENTRIES * math.log2(m + 1))
     # An entry has its envelope's double too. Long integers keep the room that a product took.
-    return m * entries * (56 + bits / 4 if bits in _FIXED else 16 if bits == _DOUBLE else 24)
+    entry = 56 + bits / 4 if bits in _FIXED else 16 if bits == _DOUBLE else 24
+    m, fronts = len(expansion.ends), _FRONT_ENTRIES * entry
+    if not request.needs_states:
+        return m * fronts
+    stored = _STORED_ENTRIES * math.log2(m + 1) * entry + _STORED_BYTES
+    return float(4**expansion.handles * m * (fronts + stored))
 
 
 class Pfaffians:
