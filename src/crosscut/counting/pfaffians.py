@@ -184,7 +184,7 @@ class Pfaffians:
         tree = self._carrier[self._forest.mask]
         states = np.zeros((len(seeds), len(tree)), np.int8)
         precisions = self._precisions(self._bits, replace(self._request, reads=len(seeds)))
-        while len(left := where(~states.all(axis=1))):
+        while len(left := np.flatnonzero(~states.all(axis=1))):
             kernel = self._kernel(leaf, next(precisions))
             drawn = kernel.draw(self._mask(tree), seeds[left], self._run.clock)
             states[left] = drawn.reshape(len(left), -1)[:, tree]
