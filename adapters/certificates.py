@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -14,9 +14,11 @@ import numpy as np
 from crosscut import checker
 from crosscut.adapters.exact import as_float, float_above, float_below
 from crosscut.adapters.model import model_of_bqm, model_of_graph
+from crosscut.adapters.options import memory_bytes, start_clock
 from crosscut.adapters.ties import Edges, ties_of
 from crosscut.errors import CertificateError, OutOfReachError
 from crosscut.graph import pairs
+from crosscut.output.progress import StatusLine
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,9 @@ def verify(
     weight: str | None = "weight",
     cut: Edges = (),
     uncut: Edges = (),
+    time_limit: Any = None,
+    memory_limit: float | str | None = None,
+    progress: bool | Callable[[float], object] = False,
 ) -> Verified:
     """Check a certificate against the model, in exact arithmetic and with no code of the solver.
 
@@ -50,11 +55,30 @@ def verify(
         weight: As in `max_cut`.
         cut: As in `max_cut`.
         uncut: As in `max_cut`.
+        time_limit: Seconds or a timedelta.
+        memory_limit: For one step of the proof, in bytes or as a text. The default is 4 GiB.
+        progress: Show the share of the file that has been read, on standard error. A callable
+            gets that share instead, before each step.
 
     Raises:
         CertificateError: The file is damaged, is another model's, or has a step that fails.
         OutOfReachError: There is too little memory to decide.
+        TimeoutError: There is too little time.
     """
+    clock, line = start_clock(time_limit), StatusLine()
+    memory = checker.MOST_TABLE_BYTES if memory_limit is None else memory_bytes(memory_limit)
+
+    def watch(size: int, share: float | None = None) -> None:
+        if size > memory:
+            raise MemoryError
+        if clock.expired():
+            raise TimeoutError(f"could not decide whether {os.fspath(path)} is true in that time")
+        if share is not None and callable(progress):
+            progress(share)
+        elif share is not None and progress and line.due():
+            line.show(f"checking, {share:.0%} read")
+
+    watching = checker.WATCH.set(watch)
     try:
         found = checker.check(_exact_model(bqm, weight, cut, uncut), path)
     except checker.Refusal as refusal:
@@ -64,6 +88,9 @@ def verify(
         raise OutOfReachError(
             f"could not decide whether {os.fspath(path)} is true: there is too little memory"
         ) from None
+    finally:
+        checker.WATCH.reset(watching)
+        line.close()
     return Verified(
         as_float(found.energy, "the energy"),
         float_below(found.lower_bound, "the lower bound"),

@@ -2,73 +2,80 @@
 
 from __future__ import annotations
 
-import gzip
 import json
 import logging
 import os
+import zlib
+from collections.abc import Iterator
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from crosscut import checker
 from crosscut.adapters.certificates import names_of
 from crosscut.adapters.model import Model
+from crosscut.clock import Clock, OutOfTime
 from crosscut.fixed_point import FixedPoint
-from crosscut.graph import Indices, Signs, indices, pairs
+from crosscut.graph import Signs
 from crosscut.output.atomic import attempt_to_write, write_atomically
-from crosscut.solver.ground_state import Method
-from crosscut.solver.proofs.claim import Claim
-from crosscut.solver.proofs.prover import Prover
-from crosscut.solver.proofs.steps import columns
-from crosscut.solver.run import Run
-from crosscut.solver.solution import ProofError
+from crosscut.solver.reasons import EDGEWISE, Reason, columns, steps_of
 
 logger = logging.getLogger(__name__)
 
-_COMPRESSION = 2  # gzip's level; higher ones take several times as long for a tenth less
+_COMPRESSION = 1  # gzip's level; higher ones take several times as long for a tenth less
+_GZIP = 31  # zlib's code for that container
+_GRACE = 0.5  # seconds past the limit; a small proof is always written
 
 
-def certify(
-    path: str | os.PathLike[str],
-    scale: Fraction,
-    model: Model,
-    fixed: FixedPoint,
-    ties: tuple[Indices, Signs] | None,
-    spins: Signs,
-    bound: int,
-    method: Method,
-    run: Run,
-) -> tuple[int, str | None]:
-    """Prove the solver's bound anew, and return as much of it as the time allowed.
+class Certificate:
+    """The model is packed before the solve, so that its time comes out of the limit."""
 
-    If the file cannot be written, the cause is returned too.
-    The certificate's energies are ``scale`` times the model's, but for a constant.
-    """
-    graph = fixed.graph.subgraph(fixed.graph.weight != 0)
-    names = indices(np.arange(graph.n))
-    claim = Claim(graph, names, bound, spins, is_true=True)
-    small = claim.contracted(*(ties or (pairs([]), np.zeros(0, np.int8))))
-    proof = Prover(method, run).prove(small)
-    certified = min(proof.bound + bound - small.target, bound)
-    if certified < bound and run.clock.remaining():
-        raise ProofError("the bound could not be proved a second time")
-    if certified < bound == graph.energy(spins):
-        logger.warning("The optimum was found, but the time ran out before it was certified.")
-    header = {
-        "format": checker.FORMAT,
-        "version": checker.VERSION,
-        "names": names_of(model.labels),
-        "spins": (spins[:-1] * spins[-1]).tolist(),
-        "edges": columns(names, graph.ends, graph.weight),
-        "unit": _digits(fixed.unit * scale),
-        "rounding": _digits(fixed.error * scale),
-        "lowered": fixed.is_lowered,
-        "bound": certified,
-    }
-    lines = (json.dumps(record, separators=(",", ":")) + "\n" for record in [header, *proof.steps])
-    with attempt_to_write(path) as attempt:
-        write_atomically(path, gzip.compress("".join(lines).encode(), _COMPRESSION, mtime=0))
-    return certified, attempt.failure
+    def __init__(self, model: Model, fixed: FixedPoint, scale: Fraction) -> None:
+        """Its energies are ``scale`` times the model's, but for a constant."""
+        self._graph = graph = fixed.graph.subgraph(fixed.graph.weight != 0)
+        header = {
+            "format": checker.FORMAT,
+            "version": checker.VERSION,
+            "names": names_of(model.labels),
+            "edges": columns(graph.ends, graph.weight),
+            "unit": _digits(fixed.unit * scale),
+            "rounding": _digits(fixed.error * scale),
+            "lowered": fixed.is_lowered,
+        }
+        self._packer = zlib.compressobj(_COMPRESSION, wbits=_GZIP)
+        self._start = self._packer.compress(_json(header)[:-1] + b",")
+
+    def write(
+        self, path: str | os.PathLike[str], spins: Signs, bound: int, reason: Reason, seconds: float
+    ) -> tuple[int, str | None]:
+        """Returns the bound that it proves, and the cause if the file could not be written."""
+        try:
+            content = b"".join(self._packed(spins, bound, reason, Clock(seconds + _GRACE)))
+        except OutOfTime:
+            logger.warning("The time ran out before the proof was written; the bound is trivial.")
+            bound = -self._graph.magnitude()
+            content = b"".join(self._packed(spins, bound, EDGEWISE, Clock(np.inf)))
+        with attempt_to_write(path) as attempt:
+            write_atomically(path, content)
+        return bound, attempt.failure
+
+    def _packed(self, spins: Signs, bound: int, reason: Reason, clock: Clock) -> Iterator[bytes]:
+        packer, claim = self._packer.copy(), {"spins": spins[:-1] * spins[-1], "bound": bound}
+        yield self._start + packer.compress(_json(claim)[1:] + b"\n")
+        for line in lines_of(reason):
+            clock.check()
+            yield packer.compress(line)
+        yield packer.flush()
+
+
+def lines_of(reason: Reason) -> Iterator[bytes]:
+    for step in steps_of(reason):
+        yield _json({"rule": step.rule, "opens": len(step.then), **step.fields}) + b"\n"
+
+
+def _json(record: dict[str, Any]) -> bytes:
+    return json.dumps(record, separators=(",", ":"), default=lambda array: array.tolist()).encode()
 
 
 def _digits(number: Fraction) -> list[str]:

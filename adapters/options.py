@@ -149,8 +149,10 @@ def checked_gap(gap: Any) -> float:
     return float(gap)
 
 
-def check_certificate(path: Any) -> None:
+def check_certificate(path: Any, method: Method) -> None:
     """Before the work that would be lost."""
+    if method == "splits":
+        raise CrosscutError("method='splits' writes no certificate; the other methods do")
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"certificate must be a path, not {type(path).__name__}")
     if cause := why_unwritable(path):

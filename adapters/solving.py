@@ -22,6 +22,7 @@ from crosscut.errors import CrosscutError, InfeasibleError
 from crosscut.fixed_point import FixedPoint, to_fixed_point
 from crosscut.graph import Graph, Indices, Signs, merge_parallel, pairs
 from crosscut.solver.ground_state import Task
+from crosscut.solver.registry import WITHOUT_RULE
 from crosscut.solver.run import Run
 from crosscut.solver.solve import solve
 
@@ -29,7 +30,7 @@ logger = logging.getLogger(__name__)
 
 _MOST_USEFUL_CROSSINGS = 500_000
 _DRAWING_SHARE = 0.25  # of the time limit
-_SOLVING_SHARE = 0.5  # of it, with a certificate, whose proof takes about as long as the search
+_SOLVING_SHARE = 0.7  # of it, with a certificate; writing an open tree takes up to a third as long
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,8 @@ def solve_model(
     """``shown`` turns an energy into the figure that progress, gap and certificate are about."""
     method, gap = checked_method(method, run), checked_gap(gap)
     if certificate is not None:
-        check_certificate(certificate)
+        check_certificate(certificate, method)
+        run = replace(run, certifies=True, disabled=run.disabled | WITHOUT_RULE)
     fixed = to_fixed_point(model.terms, count, ties)
     configuration = _configuration(model, fixed.graph, ties, pos, drawing, run)
     task = Task(
@@ -77,6 +79,9 @@ def solve_model(
             run.log.note(_described(model, fixed, run))
             own = replace(own, listener=run.log.listener(watcher.describe))
         if certificate:
+            from crosscut.adapters.certifying import Certificate
+
+            proof = Certificate(model, fixed, abs(shown(Fraction(1)) - shown(Fraction(0))))
             own = own.for_seconds(_SOLVING_SHARE * run.clock.remaining())
         try:
             found = solve(task, own, count, ties)
@@ -88,12 +93,8 @@ def solve_model(
                 watcher.gap = 0  # the state breaks a hard bond, which the solver had lowered
                 found = solve(replace(task, hint=state), own, count, ties)
         if certificate:
-            from crosscut.adapters.certifying import certify
-
-            scale, state = abs(shown(Fraction(1)) - shown(Fraction(0))), found.spins[0]
-            bound, unwritten = certify(
-                certificate, scale, model, fixed, ties, state, found.bound, method, run
-            )
+            claim = found.spins[0], found.bound, found.reason
+            bound, unwritten = proof.write(certificate, *claim, run.clock.remaining())
             found = replace(found, bound=bound, proved=found.proved and bound == found.bound)
         watcher.tell(int(found.energies[0]), found.bound)
     tally = run.tally
@@ -113,7 +114,8 @@ def _described(model: Model, fixed: FixedPoint, run: Run) -> str:
     couplings = int(np.count_nonzero(graph.among(model.n)))
     text = f"{model.n:,} variables, {couplings:,} couplings, {graph.m - couplings:,} fields"
     off = f"; off: {', '.join(sorted(run.disabled))}" if run.disabled else ""
-    return f"{text}; threads: {run.threads}{off}"
+    why = f" ({' and '.join(sorted(WITHOUT_RULE))} have no rule in the checker)" * run.certifies
+    return f"{text}; threads: {run.threads}{off}{why}"
 
 
 def _energy(model: Model, state: Signs) -> Fraction:

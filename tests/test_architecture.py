@@ -16,8 +16,8 @@ LAYERS = [
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
 SOLVER_LAYERS = [
-    "policy energy_step contraction run",
-    "terms solution",
+    "policy energy_step reasons run",
+    "contraction terms solution",
     "moats piece incumbent",
     "engine",
     "scheduler planar elimination",
@@ -29,7 +29,7 @@ SOLVER_LAYERS = [
     "registry",
     "portfolio",
     "ground_state",
-    "lowest proofs",
+    "lowest",
     "solve",
     "prepared",
 ]

@@ -287,6 +287,9 @@ class Reducer:
     def remaining(self) -> tuple[_Indices, _Weights, _Signs, int]:
         """The edges left, their weights, which are kept planar, and the energy taken out."""
 
+    def moves(self) -> _Indices:
+        """A row for each removal, as presolve/reducer.h describes them."""
+
     def restore(self, spins: _Signs, /) -> _Signs: ...
 
 def blocks(n: int, ends: _Indices, /) -> _Indices:
@@ -299,8 +302,11 @@ def two_node_sides(
 
 def persistent_spins(
     n: int, ends: _Indices, weight: _Weights, root: int, clock: Clock, /
-) -> _Signs:
-    """With the root at +1, spins that one optimum has all at once; 0 where nothing is known."""
+) -> tuple[_Signs, _Weights]:
+    """With the root at +1, spins that one optimum has all at once; 0 where nothing is known.
+
+    Also the flow that proves it, from each edge's first end to its second.
+    """
 
 class Heuristic(enum.Enum):
     LEAST_DEGREE = 0

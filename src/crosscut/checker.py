@@ -11,7 +11,7 @@ below a target. A certificate makes one for the model, and each of its steps set
 claim or replaces it by others. A claim may have *ties* ``s[u] * s[v] = state``; then it only says
 that no lowest state of its graph is below the target and obeys them.
 
-All arithmetic is in Python's integers, but for tables, whose sums are bounded beforehand.
+All arithmetic is in Python's integers, but for arrays, whose sums are bounded beforehand.
 """
 
 from __future__ import annotations
@@ -26,14 +26,16 @@ import re
 import sys
 import zlib
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Any, NoReturn, cast
 
 import numpy as np
 
-FORMAT, VERSION = "crosscut-certificate", 1
+FORMAT, VERSION = "crosscut-certificate", 2
 # Limits on what a file can ask for.
 LONGEST_LINE = 2**28  # bytes, unpacked
 MOST_BYTES = 2**33
@@ -41,6 +43,7 @@ LARGEST_NUMBER = 2**128
 LARGEST_BAG = 16  # nodes
 LARGEST_SQUARE = 4096  # nodes
 MOST_TABLE_BYTES = 2**32  # of an elimination, at one time
+MOST_OPENED = 2**24  # claims, by one step
 MOST_ENTRIES = 2**38  # of an elimination
 # The rounding that a model allows. A file has no say in it.
 EXACT_UP_TO = 2**56  # integers whose magnitudes add up to no more need none
@@ -52,6 +55,11 @@ KINDS = ("maxcut", "ising", "spinglass", "qubo", "qubo-symmetric")
 
 Weights = dict[tuple[int, int], int]
 Ties = dict[int, tuple[int, int]]  # s[node] = sign * s[lower node]
+
+
+# Each long loop calls this with the bytes that it is about to hold, and the reader also with the
+# share of the file that it has read. A caller may set it, and raise in it to end the check.
+WATCH: ContextVar[Callable[..., None]] = ContextVar("watch", default=lambda size, share=None: None)
 
 
 class Refusal(ValueError):
@@ -69,8 +77,23 @@ def integers(items: Any) -> list[int]:
     return list(items)
 
 
+def positive(number: Any) -> int:
+    require(integers([number])[0] > 0, "a scale or a unit is not positive")
+    return int(number)
+
+
 def columns(lists: Any) -> Iterator[tuple[int, ...]]:
     return zip(*map(integers, lists), strict=True)
+
+
+class Remembered(dict[int, Any]):
+    """A function's values, each computed once."""
+
+    def __init__(self, function: Callable[[int], Any]) -> None:
+        self.function = function
+
+    def __missing__(self, key: int) -> Any:
+        return self.setdefault(key, self.function(key))
 
 
 @dataclass(frozen=True)
@@ -90,23 +113,24 @@ class Claim:
             self.ties[below] = node, sign
         return node, sign
 
-    def tied(self, triples: Iterable[tuple[int, ...]]) -> list[Claim]:
-        """With more ties ``(u, v, state)``. No claim is left if they contradict each other."""
+    def tie(self, u: int, v: int, state: int) -> bool:
+        """False if that contradicts the other ties."""
+        require(state in (-1, 1), "a state is neither -1 nor 1")
+        (a, a_sign), (b, b_sign) = self.find(u), self.find(v)
+        if a != b:
+            self.ties[max(a, b)] = min(a, b), a_sign * b_sign * state
+        return a != b or a_sign * b_sign == state
+
+    def tied(self, triples: Iterable[tuple[int, ...]]) -> Claim | None:
+        """With more ties ``(u, v, state)``. None stands for a claim about no state, which holds."""
         claim = replace(self, ties=dict(self.ties))
-        for u, v, state in triples:
-            require(state in (-1, 1), "a state is neither -1 nor 1")
-            (a, a_sign), (b, b_sign) = claim.find(u), claim.find(v)
-            if a != b:
-                claim.ties[max(a, b)] = min(a, b), a_sign * b_sign * state
-            elif a_sign * b_sign != state:
-                return []
-        return [claim]
+        return claim if all(claim.tie(*triple) for triple in triples) else None
 
     def merged(self, triples: Iterable[tuple[int, ...]]) -> tuple[Weights, int]:
         """These weighted edges as a simple graph on the nodes that `find` gives, and a constant."""
-        weights, constant = defaultdict[tuple[int, int], int](int), 0
+        weights, constant, found = defaultdict[tuple[int, int], int](int), 0, Remembered(self.find)
         for u, v, weight in triples:
-            (a, a_sign), (b, b_sign) = self.find(u), self.find(v)
+            (a, a_sign), (b, b_sign) = found[u], found[v]
             if a == b:
                 constant += a_sign * b_sign * weight
             else:
@@ -136,17 +160,94 @@ def new_claim(triples: Iterable[tuple[int, ...]], target: int) -> Claim:
     return Claim(weights, target - constant)
 
 
+def energy_of(triples: Iterable[tuple[int, ...]], spins: Any) -> int:
+    return sum(weight * int(spins[u]) * int(spins[v]) for u, v, weight in triples)
+
+
 # Terms. Each kind gives weighted edges, and a number that their energy is not below.
 Term = tuple[list[tuple[int, ...]], int]
 
 
+def is_odd(edges: list[tuple[int, ...]]) -> bool:
+    """Whether the signs of these edges, which must form closed walks, multiply to -1."""
+    nodes = sorted([u for u, _, _ in edges] + [v for _, v, _ in edges])
+    require(nodes[::2] == nodes[1::2], "a cycle is not closed")
+    product = math.prod(sign for _, _, sign in edges)
+    require(product in (-1, 1), "a sign is neither -1 nor 1")
+    return product < 0
+
+
 def cycle_term(price: int, edges: list[tuple[int, ...]]) -> Term:
     """Around closed walks the states multiply to 1. So if the signs do not, one edge differs."""
-    degree = Counter(node for u, v, _ in edges for node in (u, v))
-    require(all(count % 2 == 0 for count in degree.values()), "a cycle is not closed")
-    require(math.prod(sign for _, _, sign in edges) == -1, "a cycle's signs do not multiply to -1")
+    require(is_odd(edges), "a cycle's signs do not multiply to -1")
     require(price >= 0, "a price is negative")
     return [(u, v, -price * sign) for u, v, sign in edges], -price * (len(edges) - 2)
+
+
+def cycle_terms(term: Any) -> Term:
+    """Many cycles, as places in one list of signed edges."""
+    edges, places = [*columns(term["edges"])], iter(integers(term["items"]))
+    load, least = [0] * len(edges), 0
+    for price, length in columns([term["prices"], term["lengths"]]):
+        WATCH.get()(0)
+        cycle = [*itertools.islice(places, length)]
+        least += cycle_term(price, [edges[place] for place in cycle])[1]
+        for place in cycle:
+            load[place] += price
+    return [(u, v, -price * sign) for (u, v, sign), price in zip(edges, load, strict=True)], least
+
+
+def moat_term(term: Any) -> Term:
+    """Cycle terms on the rims of regions that nest. Each edge lies between two regions.
+
+    A region's own edges are closed walks. So are those that leave it together with all the regions
+    inside it, and an edge leaves the regions that hold one of its two and not the other.
+    """
+    edges, between = [*columns(term["edges"])], [*columns(term["between"])]
+    nesting = [*columns([term["parents"], term["prices"]])]
+    rims, above = [set[int]() for _ in range(len(nesting) + 1)], [0] * (len(nesting) + 1)
+    for edge, (a, b) in enumerate(between):
+        require(0 <= a < b, "an edge does not lie between two regions")
+        rims[a].add(edge)
+        rims[b].add(edge)
+    odd = [is_odd([edges[edge] for edge in rim]) for rim in rims]
+    for region, (parent, price) in reversed([*enumerate(nesting)]):
+        require(region < parent and price >= 0, "a region's parent or its price is wrong")
+        above[region] = above[parent] + price
+    load, least = [above[a] + above[b] for a, b in between], 0
+    for region, (parent, price) in enumerate(nesting):
+        WATCH.get()(0)
+        require(odd[region], "a moat's signs do not multiply to -1")
+        least -= price * (len(rims[region]) - 2)
+        smaller, larger = sorted((rims[region], rims[parent]), key=len)
+        for edge in smaller & larger:
+            load[edge] -= 2 * above[parent]
+        larger ^= smaller
+        rims[region], rims[parent], odd[parent] = set(), larger, not odd[parent]
+    return [(u, v, -price * sign) for (u, v, sign), price in zip(edges, load, strict=True)], least
+
+
+def matrix(rows: Any, width: int) -> Any:
+    """In 64 bits if no product of two such matrices can overflow them, and else in Python's."""
+    require(max(len(rows), width) <= LARGEST_SQUARE, "a square is too large")
+    exact = np.array([*map(integers, rows)], object).reshape(len(rows), width)
+    fits = abs(exact).max(initial=0) ** 2 * 2 * max(exact.shape) < 2**63
+    return exact.astype(np.int64) if fits else exact
+
+
+def gram_term(term: Any) -> Term:
+    """Squares of sums of spins: each row of a factor, and cliques, whose odd sums are never 0."""
+    nodes, unit = integers(term["nodes"]), positive(term["unit"])
+    factor, literals, least = matrix(term["factor"], len(nodes)), iter(integers(term["items"])), 0
+    gram = (factor.T @ factor).tolist()
+    for price, length in columns([term["prices"], term["lengths"]]):
+        clique = [(code // 2, 1 - code % 2 * 2) for code in itertools.islice(literals, length)]
+        require(price >= 0 and len(clique) % 2, "a clique is even, or its price negative")
+        least += price
+        for (i, a), (j, b) in itertools.product(clique, repeat=2):
+            gram[i][j] += price * a * b
+    pairs = itertools.combinations_with_replacement(enumerate(nodes), 2)
+    return [(u, v, unit * gram[i][j] * (1 + (i < j))) for (i, u), (j, v) in pairs], unit * least
 
 
 def square_term(nodes: list[int], rows: list[list[int]], prices: list[int]) -> Term:
@@ -189,86 +290,302 @@ def rows_of(claim: Claim, bag: list[int], conflicts: dict[Any, Any]) -> dict[int
     return dict(zip(bag, rows.astype(np.int64), strict=True))
 
 
-def table_term(claim: Claim, term: Any) -> Term:
-    """Each bag has some edges, and messages that cancel. The sum of the minima is a bound."""
-    (unit,), conflicts = integers([term["unit"]]), conflicts_of(claim, term["conflicts"])
-    require(unit > 0, "a unit is not positive")
-    separators = [(integers(nodes), integers(patterns)) for nodes, patterns in term["separators"]]
-    balance = [np.zeros(len(patterns), object) for _, patterns in separators]
-    all_edges, least = list[tuple[int, ...]](), 0
-    for bag in term["bags"]:
-        spins, edges = rows_of(claim, integers(bag["nodes"]), conflicts), [*columns(bag["edges"])]
-        links = [(integers([number])[0], integers(message)) for number, message in bag["messages"]]
-        largest = sum(abs(w) for _, _, w in edges) + sum(max(map(abs, m)) for _, m in links)
-        require(largest < 2**62, "a table could overflow")
-        table = 0 * spins[bag["nodes"][0]]
-        for u, v, weight in edges:
-            table += weight * spins[u] * spins[v]
-            all_edges.append((u, v, unit * weight))
-        for number, message in links:
-            nodes, patterns = separators[number]
-            require(len(nodes) <= LARGEST_BAG and len(message) == len(patterns), "a bad message")
-            balance[number] += np.array(message, object)
-            by_pattern = np.zeros(1 << len(nodes), np.int64)
-            by_pattern[patterns] = message
-            table += by_pattern[
-                sum((spins[v] != spins[nodes[0]]) << i for i, v in enumerate(nodes))
-            ]
-        least += int(table.min()) if len(table) else LARGEST_NUMBER  # no row: nothing to bound
-    require(not any(sums.any() for sums in balance), "the messages do not cancel")
-    return all_edges, unit * least
+class Tables:
+    """Each bag has some edges, and messages that cancel. The sum of the minima is a bound.
 
-
-# Rules. Each returns the claims that imply the given one, the first to be settled first.
-def add_terms(claim: Claim, step: Any) -> list[Claim]:
-    """Take terms off the energy. Each edge that is left costs at least minus its magnitude.
-
-    A *part* is a term with a claim of its own. If the sum is short of the target, an edge can still
-    be fixed where its other state would make up the difference.
+    A row's *slack* is its distance from its table's minimum.
     """
-    (scale,) = integers([step["scale"]])
-    require(scale > 0, "a scale is not positive")
-    parts = [([*columns(p["edges"])], integers([p["least"]])[0]) for p in step.get("parts", ())]
-    terms = parts + [table_term(claim, term) for term in step.get("tables", ())]
-    for nodes, rows, prices in step.get("squares", ()):
-        terms.append(square_term(integers(nodes), [*map(integers, rows)], integers(prices)))
-    for cycles in step.get("cycles", ()):
-        edges = map([*columns(cycles["edges"])].__getitem__, integers(cycles["items"]))
-        for price, length in columns([cycles["prices"], cycles["lengths"]]):
-            terms.append(cycle_term(price, [*itertools.islice(edges, length)]))
+
+    def __init__(self, claim: Claim, term: Any) -> None:
+        self.claim, self.unit = claim, positive(term["unit"])
+        self.conflicts = conflicts_of(claim, term["conflicts"])
+        self.separators = [(integers(nodes), integers(rows)) for nodes, rows in term["separators"]]
+        self.nodes = [integers(bag["nodes"]) for bag in term["bags"]]
+        self.edges = [[*columns(bag["edges"])] for bag in term["bags"]]
+        self.links = [
+            [(integers([number])[0], integers(message)) for number, message in bag["messages"]]
+            for bag in term["bags"]
+        ]
+        bags = range(len(self.nodes))
+        require(not self.messages(bags), "the messages do not cancel")
+        # With no row there is no state to bound.
+        self.least = [int(min(self.rows(bag)[1].tolist(), default=LARGEST_NUMBER)) for bag in bags]
+
+    def term(self) -> Term:
+        edges = [(u, v, self.unit * w) for own in self.edges for u, v, w in own]
+        return list(edges), self.unit * sum(self.least)
+
+    def messages(self, bags: Iterable[int]) -> dict[int, list[int]]:
+        """Their sums at each separator, where they do not cancel."""
+        total = Remembered(lambda number: np.zeros(len(self.separators[number][1]), object))
+        for number, message in (link for bag in bags for link in self.links[bag]):
+            require(number >= 0 and len(message) == len(total[number]), "a bad message")
+            total[number] += np.array(message, object)
+        return {number: sums.tolist() for number, sums in total.items() if sums.any()}
+
+    def received(self, number: int, message: list[int], spins: dict[int, Any]) -> Any:
+        """A pattern has a bit for each node of the separator that differs from its first."""
+        nodes, patterns = self.separators[number]
+        require(len(nodes) <= LARGEST_BAG, "a separator is too large")
+        by_pattern = np.zeros(1 << len(nodes), np.int64)
+        by_pattern[patterns] = message
+        return by_pattern[sum((spins[v] != spins[nodes[0]]) << i for i, v in enumerate(nodes))]
+
+    def rows(self, bag: int) -> tuple[dict[int, Any], Any]:
+        """The spins of each row, and its entry."""
+        WATCH.get()(0)
+        spins = rows_of(self.claim, self.nodes[bag], self.conflicts)
+        require(largest_sum(self.edges[bag], self.links[bag]) < 2**62, "a table could overflow")
+        entries = 0 * spins[self.nodes[bag][0]]
+        for u, v, weight in self.edges[bag]:
+            entries += weight * spins[u] * spins[v]
+        for number, message in self.links[bag]:
+            entries += self.received(number, message, spins)
+        return spins, entries
+
+
+def largest_sum(edges: Iterable[tuple[int, ...]], links: Iterable[tuple[int, list[int]]]) -> int:
+    return sum(abs(w) for _, _, w in edges) + sum(max(map(abs, message)) for _, message in links)
+
+
+def part_term(part: Any) -> tuple[Term, list[Claim | None]]:
+    """A graph with a claim of its own. Its nodes may stand for any of ours, several for one."""
+    edges, (least,) = [*columns(part["edges"])], integers([part["least"]])
+    unit = positive(part.get("unit", 1))
+    name = integers(part["nodes"]) if "nodes" in part else Remembered(int)
+    term = [(name[u], name[v], unit * weight) for u, v, weight in edges], unit * least
+    return (list(term[0]), term[1]), [new_claim(edges, least)]
+
+
+def sides_term(term: Any) -> tuple[Term, list[Claim | None]]:
+    """Separate graphs, each with two poles; a lowest state with all poles equal, and one opposite.
+
+    A lowest state of all is one of each side. So each side is no lower than an edge between its
+    poles that has those two energies.
+    """
+    edges, poles = [*columns(term["edges"])], [*columns(term["poles"])]
+    name, side = integers(term["nodes"]), integers(term["sides"])
+    own = defaultdict[int, list[tuple[int, ...]]](list)
+    for u, v, weight in edges:
+        require(min(u, v) >= 0 and 0 <= side[u] == side[v] < len(poles), "an edge joins two sides")
+        own[side[u]].append((u, v, weight))
+    claims, energies = list[Claim | None](), []
+    for state, spins in zip((1, -1), map(integers, term["spins"]), strict=True):
+        require({*spins} <= {-1, 1}, "a spin is neither -1 nor 1")
+        for number, (p, q) in enumerate(poles):
+            is_own = min(p, q) >= 0 and side[p] == side[q] == number
+            require(is_own and spins[p] * spins[q] == state, "the poles of a side are wrong")
+        energies.append([energy_of(own[number], spins) for number in range(len(poles))])
+        tied = new_claim(edges, sum(energies[-1])).tied((p, q, state) for p, q in poles)
+        claims += contract(tied, None) if tied else [None]
+    least = 0
+    for (p, q), equal, opposite in zip(poles, *energies, strict=True):
+        edges.append((p, q, (opposite - equal) // 2))
+        least += (opposite + equal) // 2
+    return ([(name[u], name[v], weight) for u, v, weight in edges], least), claims
+
+
+def taken_off(claim: Claim, scale: int, terms: list[Term]) -> tuple[Weights, int]:
+    """The edges that these terms leave of the scaled energy, and their most below the target."""
     taken = ((u, v, -weight) for edges, _ in terms for u, v, weight in edges)
     scaled = ((u, v, scale * weight) for u, v, weight in claim.edges())
     left, constant = claim.merged(itertools.chain(scaled, taken))
-    bound = constant + sum(least for _, least in terms) - sum(map(abs, left.values()))
-    room = scale * claim.highest_below_target() - bound
-    own = [new_claim(*part) for part in parts]
-    if "fix" not in step:
-        require(room < 0, f"the terms fall short of the target by {Fraction(room + 1, scale)}")
-        return own
-    fixed = [*columns(step["fix"])]
-    for u, v, state in fixed:
-        (a, a_sign), (b, b_sign) = claim.find(u), claim.find(v)
-        weight = left.get((min(a, b), max(a, b)), 0) * a_sign * b_sign
-        require(2 * max(-state * weight, 0) > room, f"the edge {u}-{v} cannot be fixed")
-    return own + claim.tied(fixed)
+    return left, scale * claim.highest_below_target() - constant - sum(least for _, least in terms)
 
 
-def split(claim: Claim, step: Any) -> list[Claim]:
+# Rules. Each returns the claims that imply the given one, the first to be settled first.
+def add_terms(claim: Claim, step: Any) -> list[Claim | None]:
+    """Take terms off the energy. Each edge that is left costs at least minus its magnitude.
+
+    If that is short of the target, pairs can be fixed whose other state would make up the
+    difference; or what is left becomes a claim.
+    """
+    scale = positive(step["scale"])
+    opened = [*map(part_term, step.get("parts", ())), *map(sides_term, step.get("sides", ()))]
+    terms, own = [term for term, _ in opened], [claim for _, claims in opened for claim in claims]
+    terms += [Tables(claim, term).term() for term in step.get("tables", ())]
+    for nodes, rows, prices in step.get("squares", ()):
+        terms.append(square_term(integers(nodes), [*map(integers, rows)], integers(prices)))
+    for kind, term_of in (("cycles", cycle_terms), ("moats", moat_term), ("grams", gram_term)):
+        terms += map(term_of, step.get(kind, ()))
+    left, most = taken_off(claim, scale, terms)
+    room = most + sum(map(abs, left.values()))
+    if "rest" in step:
+        return [*own, Claim(left, most + 1)]
+    if "fix" in step:
+        return [*own, fixed(claim, step, left, room) if room >= 0 else None]
+    require(room < 0, f"the terms fall short of the target by {Fraction(room + 1, scale)}")
+    return own
+
+
+def fixed(claim: Claim, step: Any, left: Weights, room: int) -> Claim | None:
+    """Below the target, the terms and edges together are at most ``room`` above their least."""
+    narrower = replace(claim, ties=dict(claim.ties))
+    is_firm = firm_pairs(step["grams"][0], step["inverse"], room) if "inverse" in step else None
+    for u, v, state in columns(step["fix"]):
+        (a, a_sign), (b, b_sign) = narrower.find(u), narrower.find(v)
+        if a != b or a_sign * b_sign != state:
+            (a, a_sign), (b, b_sign) = claim.find(u), claim.find(v)
+            weight = left.get((min(a, b), max(a, b)), 0) * a_sign * b_sign
+            holds = is_firm(u, v, state) if is_firm else 2 * -state * weight > room
+            require(holds, f"the edge {u}-{v} cannot be fixed")
+            if not narrower.tie(u, v, state):
+                return None
+    return narrower
+
+
+def firm_pairs(term: Any, inverse: Any, room: int) -> Callable[[int, int, int], bool]:
+    """By Cauchy and Schwarz, ``(c @ s) ** 2 <= |z|^2 |factor @ s|^2`` for c = z @ factor.
+
+    With z from a rough inverse, c is small but at the pair, whose other state would break that.
+    """
+    place, unit = {node: i for i, node in enumerate(term["nodes"])}, term["unit"]
+    factor, rows = matrix(term["factor"], len(term["nodes"])), matrix(inverse, len(term["factor"]))
+
+    def is_firm(u: int, v: int, state: int) -> bool:
+        require(u != v and state in (-1, 1), "a pair is malformed")
+        z = rows[place[u]] - state * rows[place[v]]
+        c = (z @ factor).tolist()
+        a, b = c[place[u]], c[place[v]]
+        least = max(abs(a - state * b) - (sum(map(abs, c)) - abs(a) - abs(b)), 0)
+        return bool(unit * least**2 > room * sum(x * x for x in z.tolist()))
+
+    return is_firm
+
+
+def split(claim: Claim, step: Any) -> list[Claim | None]:
     u, v = integers(step["nodes"])
-    return claim.tied([(u, v, 1)]) + claim.tied([(u, v, -1)])
+    return [claim.tied([(u, v, 1)]), claim.tied([(u, v, -1)])]
 
 
-def tie_dominant(claim: Claim, step: Any) -> list[Claim]:
+def tie_dominant(claim: Claim, step: Any) -> list[Claim | None]:
     """Every lowest state satisfies an edge that outweighs all others at one of its ends."""
     total = claim.strengths()
     heavy = [(u, v, w) for u, v, w in claim.edges() if 2 * abs(w) > min(total[u], total[v])]
-    return claim.tied((u, v, -1 if weight > 0 else 1) for u, v, weight in heavy)
+    return [claim.tied((u, v, -1 if weight > 0 else 1) for u, v, weight in heavy)]
 
 
 def contract(claim: Claim, step: Any) -> list[Claim]:
     """Tied nodes become the lowest of them."""
     weights, constant = claim.merged(claim.edges())
     return [Claim(weights, claim.target - constant)]
+
+
+def rename(claim: Claim, step: Any) -> list[Claim]:
+    """``s[v] = signs[v] * t[nodes[v]]``. Only tied nodes share a name, so no state is lost."""
+    name = integers(step["nodes"])
+    sign = integers(step["signs"]) if "signs" in step else [1] * len(name)
+    first = dict[int, tuple[int, int]]()
+    for node in claim.strengths():
+        root, own = claim.find(node)
+        require(sign[node] in (-1, 1), "a sign is neither -1 nor 1")
+        mine = root, own * sign[node]
+        require(
+            first.setdefault(name[node], mine) == mine, f"node {node} is not tied as it is named"
+        )
+    edges = ((name[u], name[v], weight * sign[u] * sign[v]) for u, v, weight in claim.edges())
+    return [new_claim(edges, claim.target)]
+
+
+def persist(claim: Claim, step: Any) -> list[Claim | None]:
+    """Roof duality: some lowest state has these spins, with the first of them held.
+
+    Flip those that differ. That may cost each one's other edges, but gains the satisfied edges to
+    the rest. A flow from the first along satisfied edges shows that these weigh as much.
+    """
+    require(not claim.ties, "the claim has ties")
+    spins, surplus = dict(columns(step["spins"])), Counter[int]()  # type: ignore[arg-type, var-annotated]
+    flows, (hub, *others) = Weights(), spins
+    for u, v, flow in columns(step["flows"]):
+        flows[min(u, v), max(u, v)] = flow if u < v else -flow
+    for u, v, weight in claim.edges():
+        if weight * spins.get(u, 0) * spins.get(v, 0) < 0:
+            require(abs(flow := flows.get((u, v), 0)) <= abs(weight), "a flow exceeds its edge")
+            surplus.update({u: -flow, v: flow})
+        else:
+            surplus.update({u: -abs(weight), v: -abs(weight)})
+    require(all(surplus[node] >= 0 for node in others), "the flow does not reach a node")
+    require({*spins.values()} <= {-1, 1}, "a spin is neither -1 nor 1")
+    return [claim.tied((hub, node, spins[hub] * spins[node]) for node in others)]
+
+
+class Neighbours:
+    """A graph that loses one node after another, and keeps its least energy."""
+
+    def __init__(self) -> None:
+        self.weights = defaultdict[int, dict[int, int]](dict)
+        self.strength, self.constant = Counter[int](), 0
+
+    def add(self, u: int, v: int, weight: int) -> None:
+        if u == v:
+            self.constant += weight
+            return
+        old = self.weights[u].get(v, 0)
+        for a, b in (u, v), (v, u):
+            self.strength[a] += abs(old + weight) - abs(old)
+            self.weights[a][b] = old + weight
+            if not old + weight:
+                del self.weights[a][b]
+
+    def take(self, node: int) -> list[tuple[int, int]]:
+        spokes = [*self.weights[node].items()]
+        for other, weight in spokes:
+            self.add(node, other, -weight)
+        return spokes
+
+    def minimise(self, node: int) -> None:
+        """Its best spin gives ``-|a s + b t + c u|``, which is a constant and three edges."""
+        require(len(spokes := self.take(node)) <= 3, f"node {node} has more than three edges")
+        total = sum(weight for _, weight in spokes)
+        turned = [-abs(total - 2 * weight) for _, weight in spokes + [(0, 0)] * (3 - len(spokes))]
+        mean, remainder = divmod(sum(turned) - abs(total), 4)
+        require(not remainder, f"node {node} needs a larger scale")
+        self.constant += mean
+        for i, j in itertools.combinations(range(len(spokes)), 2):
+            self.add(spokes[i][0], spokes[j][0], (turned[3 - i - j] - abs(total)) // 2 - mean)
+
+    def gain(self, flipped: set[int], known: dict[int, int]) -> int:
+        """Half of what a flip of these nodes saves at least, in a state with the known spins."""
+        total = 0
+        for u in flipped:
+            total -= self.strength[u]
+            for v, spin in known.items():
+                weight = self.weights[u].get(v, 0)
+                total += abs(weight) + (0 if v in flipped else weight * known[u] * spin)
+        return total
+
+    def exchange(self, gone: int, stays: int, state: int, *helpers: int) -> None:
+        """A lowest state that breaks this tie has a flip that mends it and costs nothing.
+
+        The cases are the helpers' spins. One in which a single flip gains is no lowest state.
+        """
+        require(state in (-1, 1) and len({gone, stays, *helpers}) == 2 + len(helpers), "a bad move")
+        cases = [{gone: 1, stays: -state}]
+        for node in helpers:
+            cases = [case | {node: spin} for case in cases for spin in (1, -1)]
+            cases = [c for c in cases if max(self.gain({node}, c), self.gain({gone}, c)) <= 0]
+            require(len(cases) <= 2, "a move has too many cases")
+        flips = [{end, *more} for more in ((), helpers[:1]) for end in (gone, stays)]
+        for case in cases:
+            require(any(self.gain(flip, case) >= 0 for flip in flips), f"node {gone} is not tied")
+        for other, weight in self.take(gone):
+            self.add(stays, other, state * weight)
+
+
+def reduce(claim: Claim, step: Any) -> list[Claim]:
+    """Each move removes a node: by minimising over it, or by tying it to another."""
+    require(not claim.ties, "the claim has ties")
+    scale, graph = positive(step["scale"]), Neighbours()
+    for u, v, weight in claim.edges():
+        graph.add(u, v, scale * weight)
+    for move in map(integers, step["moves"]):
+        WATCH.get()(0)
+        if len(move) == 1:
+            graph.minimise(*move)
+        else:
+            graph.exchange(*move)
+    weights = {(u, v): w for u, own in graph.weights.items() for v, w in own.items() if u < v}
+    return [Claim(weights, scale * claim.highest_below_target() + 1 - graph.constant)]
 
 
 def eliminate(claim: Claim, step: Any) -> list[Claim]:
@@ -280,39 +597,218 @@ def eliminate(claim: Claim, step: Any) -> list[Claim]:
     total = sum(map(abs, claim.weights.values())) // unit
     require(total < 2**63, "a table could overflow")
     kind = np.min_scalar_type(-total - 1)  # each entry is a sum of distinct weights
-    buckets = defaultdict[int, list[tuple[list[int], Any]]](
-        list
-    )  # tables; the last axis goes first
+    buckets = defaultdict[int, list[tuple[list[int], Any]]](list)  # tables, each with its axes
     for u, v, weight in claim.edges():
-        (early, late), pair = (
-            sorted((place[u], place[v])),
-            np.array([1, -1], kind) * (weight // unit),
-        )
+        early, late = sorted((place[u], place[v]))
+        pair = np.array([1, -1], kind) * (weight // unit)
         is_last = late == len(order) - 1
         buckets[early].append(
             ([early], pair) if is_last else ([late, early], np.stack([pair, -pair]))
         )
     least = entries = held = 0
     for now in range(len(order) - 1):
-        tables = sorted(buckets.pop(now, []), key=lambda table: len(table[0]))
-        scope = sorted({node for nodes, _ in tables for node in nodes[:-1]}, reverse=True)
-        entries, held = entries + 2 ** len(scope), held + 2 ** len(scope) * kind.itemsize
-        require(entries <= MOST_ENTRIES and 3 * held <= MOST_TABLE_BYTES, "the order is too wide")
-        plus = minus = np.zeros([1] * len(scope), kind)
-        for nodes, table in tables:
-            shape = [2 if node in nodes else 1 for node in scope]
-            plus, minus = plus + table[..., 0].reshape(shape), minus + table[..., 1].reshape(shape)
-            held -= table.nbytes if len(nodes) > 2 else 0
-        if scope:
-            buckets[scope[-1]].append((scope, np.minimum(plus, minus)))
-        else:
-            least += int(min(plus, minus))
-        held -= 2 ** len(scope) * kind.itemsize if len(scope) <= 2 else 0
+        if tables := sorted(buckets.pop(now, []), key=lambda table: len(table[0])):
+            size = 2 ** len({node for axes, _ in tables for node in axes} - {now})
+            entries, held = entries + size, held + size * kind.itemsize
+            require(
+                entries <= MOST_ENTRIES and 3 * held <= MOST_TABLE_BYTES, "the order is too wide"
+            )
+            WATCH.get()(held + 3 * size * kind.itemsize)
+            scope, table = minimum_over(now, tables)
+            held -= sum(own.nbytes for axes, own in tables if len(axes) > 2)
+            held -= table.nbytes if len(scope) <= 2 else 0
+            if scope:
+                buckets[min(scope)].append((scope, table))
+            else:
+                least += int(table)
     require(unit * least >= claim.target, f"a state is {claim.target - unit * least} too low")
     return []
 
 
-RULES = {rule.__name__: rule for rule in (add_terms, split, tie_dominant, contract, eliminate)}
+def minimum_over(now: int, tables: list[tuple[list[int], Any]]) -> tuple[list[int], Any]:
+    """Of the sum of these tables, of which the last is the largest; and its axes.
+
+    Their order is for speed alone: numpy wants long runs of entries, so the last axes stay put.
+    """
+    kept, run = tables[-1][0], 8
+    if now in kept[-run:]:
+        kept = sorted(kept)
+    new = sorted({node for axes, _ in tables for node in axes} - {*kept})
+    scope = [node for node in new + kept if node != now]
+
+    def aligned(axes: list[int], table: Any) -> Any:
+        moved = table.transpose([axes.index(node) for node in [now, *scope] if node in axes])
+        return moved.reshape([2] + [2 if node in axes else 1 for node in scope])
+
+    *small, large = (aligned(*table) for table in tables)
+    inner = [2 if axis >= len(scope) - run else 1 for axis in range(len(scope))]
+    others = sum(small, np.zeros([2] + [1] * len(scope), large.dtype)) + np.zeros(
+        inner, large.dtype
+    )
+    plus = np.asarray(np.add(large[0], others[0], order="C"))
+    return scope, np.minimum(plus, np.add(large[1], others[1], order="C"), out=plus)
+
+
+class Sweep:
+    """Dynamic programming along an order, over the states whose tables have little slack.
+
+    A partial state's slack is the sum of each table's least slack that agrees with it. Of those
+    that agree on all spins that later costs and conflicts depend on, the cheapest completes as well
+    as any. So if a cheapest state is within the budget, one of its cost is left at the end.
+    """
+
+    def __init__(self, tables: Tables, order: list[int]) -> None:
+        self.tables, self.order = tables, order
+        self.place = {node: i for i, node in enumerate(order)}
+        require(len(self.place) == len(order), "a bad order")
+        self.bags = [sorted(nodes, key=self.place.__getitem__) for nodes in tables.nodes]
+        # The first node is +1, so a bag begins with its first other node.
+        self.begin = [self.place[bag[bag[0] == order[0]]] for bag in self.bags]
+
+    def least_slacks(self, bag: int, budget: int) -> list[Any]:
+        """For each k, by the first k spins in binary. All above the budget count as one more."""
+        spins, entries = self.tables.rows(bag)
+        row = sum((spins[node] < 0) << i for i, node in enumerate(reversed(self.bags[bag])))
+        levels = [np.full(1 << len(self.bags[bag]), budget + 1, np.int64)]
+        levels[0][row] = levels[0][~row] = np.minimum(entries - self.tables.least[bag], budget + 1)
+        while len(levels[0]) > 1:
+            levels.insert(0, np.minimum(levels[0][::2], levels[0][1::2]))
+        return levels
+
+    def cheapest(
+        self, bags: list[int], edges: Weights, borders: dict[int, Any], budget: int, ahead: Any
+    ) -> int | None:
+        """None if no state is left. The costs are the edges and the separators' messages.
+
+        ``ahead[i]`` is no more than the slack of those of the bags that begin at place i or later.
+        """
+        tables, place = self.tables, self.place
+        triples = [(u, v, weight) for (u, v), weight in edges.items()]
+        size = max(largest_sum(triples, borders.items()), (budget + 1) * len(bags))
+        require(size < 2**62, "a sweep could overflow")
+        holders, due = defaultdict[int, list[int]](list), defaultdict[int, list[Any]](list)
+        scopes = [[u, v] for u, v in edges] + [tables.separators[n][0] for n in borders]
+        for scope, cost in zip(scopes, [*edges.values(), *borders.items()], strict=True):
+            due[max(place[node] for node in scope)].append((scope, cost))
+        for bag in bags:
+            for node in self.bags[bag]:
+                holders[node].append(bag)
+            for pair in itertools.combinations(sorted(self.bags[bag]), 2):
+                scopes += ([hub, *pair] for hub, *_ in tables.conflicts.get(pair, ()))
+        in_key, needed = (
+            self.last_places(scopes),
+            self.last_places(scopes + [self.bags[b] for b in bags]),
+        )
+        levels = Remembered(lambda bag: self.least_slacks(bag, budget))
+        bits = {self.order[0]: np.zeros(1, np.uint8)}  # 1 for the spin -1
+        cost, slack = np.zeros(1, np.int64), np.zeros(1, np.int64)
+        require(not due[0], "a cost has one node")
+        for now in sorted({place[node] for node in needed} - {0}):
+            node = self.order[now]
+            WATCH.get()(len(cost) * (4 * len(bits) + 100))
+            slack = np.stack([slack, slack])
+            for bag in holders[node]:
+                k = self.bags[bag].index(node)
+                row = binary([bits[earlier] for earlier in self.bags[bag][:k]], len(cost))
+                rises = levels[bag][k + 1].reshape(-1, 2).T - levels[bag][k]
+                slack += rises.take(row, axis=1)
+                if node == self.bags[bag][-1]:
+                    del levels[bag]
+            own, parent = np.nonzero(slack <= budget - ahead[now + 1])
+            if not len(parent):
+                return None
+            cost, slack = cost[parent], slack[own, parent]
+            live = {v: column.take(parent) for v, column in bits.items() if in_key.get(v, 0) >= now}
+            live[node] = own.astype(np.uint8)
+            for scope, item in due[now]:
+                if type(item) is int:
+                    cost += np.array([item, -item]).take(live[scope[0]] ^ live[scope[1]])
+                else:
+                    cost += tables.received(item[0], item[1], live)
+            key = [column for v, column in live.items() if in_key.get(v, 0) > now]
+            best = cheapest_of_each(key, cost, slack) if len(key) < len(live) else slice(None)
+            cost, slack, parent = cost[best], slack[best], parent[best]
+            bits = {v: column.take(parent) for v, column in bits.items() if needed.get(v, 0) > now}
+            bits[node] = live[node][best]
+        return int(cost.min())
+
+    def last_places(self, scopes: list[list[int]]) -> dict[int, int]:
+        """For each node, where the last of its scopes ends."""
+        last = dict[int, int]()
+        for scope in scopes:
+            end = max(self.place[node] for node in scope)
+            last.update({node: max(end, last.get(node, 0)) for node in scope})
+        return last
+
+    def nest(self, bags: list[int], dolls: Any) -> Any:
+        """A *doll* is those of the bags that begin at some place or later, and its least slack.
+
+        Its tables add up to its edges and the messages that do not cancel.
+        """
+        ahead, last = np.zeros(len(self.order) + 1, object), len(self.order)
+        for first, least in columns(dolls):
+            require(0 < first < last and least > 0, "the dolls do not grow")
+            doll = [bag for bag in bags if self.begin[bag] >= first]
+            edges = new_claim((edge for bag in doll for edge in self.tables.edges[bag]), 0).weights
+            found = self.cheapest(doll, edges, self.tables.messages(doll), least - 1, ahead)
+            require(found is None, f"the doll from place {first} has less slack")
+            ahead[: first + 1], last = np.maximum(ahead[: first + 1], least), first
+        return ahead
+
+
+def binary(bits: list[Any], count: int, kind: Any = np.uint16) -> Any:
+    number = np.zeros(count, kind)
+    for bit in bits:
+        number += number
+        number |= bit
+    return number
+
+
+def cheapest_of_each(key: list[Any], cost: Any, slack: Any) -> Any:
+    """One state for each value of these bits. Of equal ones, that with most slack ends soonest."""
+    words = [binary(key[i : i + 64], len(cost), np.uint64) for i in range(0, len(key), 64)]
+    order = np.lexsort([-slack, cost, *words])
+    is_first = np.arange(len(order)) == 0
+    for word in words:
+        is_first[1:] |= np.diff(word[order]) != 0
+    return order[is_first]
+
+
+def sweep(claim: Claim, step: Any) -> list[Claim]:
+    """A lowest state below the target leaves the tables little slack. No such state is found.
+
+    *Nests* of dolls on separate bags bound the slack that lies ahead of each place.
+    """
+    require(not claim.ties, "the claim has ties")
+    tables = Tables(claim, step["tables"])
+    left, most = taken_off(claim, positive(step["scale"]), [tables.term()])
+    budget, search = (
+        (most + sum(map(abs, left.values()))) // tables.unit,
+        Sweep(tables, integers(step["order"])),
+    )
+    ahead, unused = np.zeros(len(search.order) + 1, object), set(range(len(search.bags)))
+    for nest in step["nests"]:
+        require(unused >= (bags := {*integers(nest["bags"])}), "two nests share a bag")
+        ahead, unused = ahead + search.nest(sorted(bags), nest["dolls"]), unused - bags
+    if budget >= ahead[0]:
+        least = search.cheapest([*range(len(search.bags))], claim.weights, {}, budget, ahead)
+        require(least is None or least >= claim.target, "a state is too low")
+    return []
+
+
+Rule = Callable[[Claim, Any], Sequence[Claim | None]]
+_RULES: list[Rule] = [
+    add_terms,
+    split,
+    tie_dominant,
+    contract,
+    rename,
+    persist,
+    reduce,
+    eliminate,
+    sweep,
+]
+RULES = {rule.__name__: rule for rule in _RULES}
 
 
 @dataclass(frozen=True)
@@ -384,16 +880,16 @@ def allowances(model: Model) -> tuple[Fraction, Fraction]:
         for place, below in towers(sizes):
             hard = [(u, v, -1 if weight > 0 else 1) for u, v, weight in edges[place:]]
             satisfied = Claim({}, 0).tied([*model.ties, *hard])
-            if satisfied and len(model.names) - len(satisfied[0].ties) > FEW_SPINS:
+            if satisfied and len(model.names) - len(satisfied.ties) > FEW_SPINS:
                 for_optimum = min(most, rounding_of(sizes[:place] + [2 * below] * len(hard)))
                 break
     return most / scale, for_optimum / scale
 
 
-def first_claim(model: Model, header: Any) -> tuple[list[Claim], Verdict]:
+def first_claim(model: Model, header: Any) -> tuple[Claim | None, Verdict]:
     """The file's graph times its unit is the model, but for rounding that the bound allows for."""
     require(header["format"] == FORMAT, "this is no crosscut certificate")
-    require(header["version"] == VERSION, f"this checker reads format version {VERSION} only")
+    require(header["version"] in (1, VERSION), f"this checker reads format versions 1 to {VERSION}")
     names, n = header["names"], len(model.names)
     require(sorted(names) == sorted(model.names), "it is for a model with other variables")
     # Any one-to-one match of the variables is sound.
@@ -429,10 +925,11 @@ def first_claim(model: Model, header: Any) -> tuple[list[Claim], Verdict]:
     require(rounding <= most, "it is for a model with other weights")
     tolerance = 2 * min(rounding, for_optimum)
     lower_bound = offset + unit * claim.target - rounding - lowered
-    is_tight = sum(w * spins[u] * spins[v] for u, v, w in claim.edges()) == claim.target
+    is_tight = energy_of(claim.edges(), spins) == claim.target
     is_optimal = is_tight and energy - lower_bound <= tolerance
     verdict = Verdict(energy, lower_bound, tolerance, is_optimal)
-    return [contracted for tied in claim.tied(ties) for contracted in contract(tied, None)], verdict
+    tied = claim.tied(ties)
+    return tied and contract(tied, None)[0], verdict
 
 
 def fraction(pair: Any) -> Fraction:
@@ -445,34 +942,56 @@ def records(path: str | os.PathLike[str]) -> Iterator[Any]:
     def no_float(text: str) -> NoReturn:
         raise Refusal(f"{text[:20]} is no integer")
 
-    with gzip.open(path) as stream:
+    with open(path, "rb") as file, gzip.open(file) as stream:
+        size = max(os.fstat(file.fileno()).st_size, 1)
         while line := stream.readline(LONGEST_LINE):
             require(line.endswith(b"\n"), f"a line is cut off, or longer than {LONGEST_LINE} bytes")
             require(stream.tell() <= MOST_BYTES, f"it unpacks to more than {MOST_BYTES} bytes")
+            share = file.tell() / size if file.seekable() else None
+            WATCH.get()(20 * len(line), share)  # about what its lists and a rule's dicts take
             yield json.loads(line, parse_float=no_float, parse_constant=no_float)
 
 
-def check(model: Model, path: str | os.PathLike[str]) -> Verdict:
-    """Raises Refusal, which names the step that fails. A MemoryError decides nothing."""
-    where, lines = "the header", records(path)
+@contextmanager
+def refusing(where: Callable[[], str]) -> Iterator[None]:
+    """Names the place of a refusal, and takes whatever a malformed file raises for one."""
     try:
-        claims, verdict = first_claim(model, next(lines))
-        for number in itertools.count(1):
-            where = f"step {number}"
-            if (step := next(lines, None)) is None:
-                break
-            rule = RULES[step["rule"]]
-            where += f" ({rule.__name__})"
-            require(claims, "everything is proved already")
-            claims += reversed(rule(claims.pop(), step))
-        require(not claims, "the file ends before the proof does")
+        yield
     except Refusal as error:
-        raise Refusal(f"{where}: {error}") from None
+        raise Refusal(f"{where()}: {error}") from None
     except (
         *(ArithmeticError, AttributeError, LookupError, RecursionError, TypeError),
         *(ValueError, StopIteration, EOFError, gzip.BadGzipFile, zlib.error),
     ) as error:
-        raise Refusal(f"{where}: the file is damaged ({error!r:.100})") from None
+        raise Refusal(f"{where()}: the file is damaged ({error!r:.100})") from None
+
+
+def follow(first: Claim | None, steps: Iterator[Any], version: int) -> None:
+    """Since version 2, a claim that holds already still has its steps, which are passed over."""
+    claims, where = [first], "step 1"
+    with refusing(lambda: where):
+        for number, step in enumerate(steps, 1):
+            rule = RULES[step["rule"]]
+            where += f" ({rule.__name__})"
+            require(claims, "everything is proved already")
+            claim = claims.pop()
+            if version == 1:
+                opened: Sequence[Claim | None] = [*filter(None, rule(cast(Claim, claim), step))]
+            else:
+                require(0 <= (count := integers([step["opens"]])[0]) <= MOST_OPENED, "a bad count")
+                opened = rule(claim, step) if claim else [None] * count
+                require(len(opened) == count, f"it opens {len(opened)} claims")
+            claims += reversed(opened)
+            where = f"step {number + 1}"
+        require(not claims, "the file ends before the proof does")
+
+
+def check(model: Model, path: str | os.PathLike[str]) -> Verdict:
+    """Raises Refusal, which names the step that fails. A MemoryError decides nothing."""
+    lines = records(path)
+    with refusing(lambda: "the header"):
+        first, verdict = first_claim(model, header := next(lines))
+    follow(first, lines, header["version"])
     return verdict
 
 

@@ -1,11 +1,14 @@
 import ast
 import contextlib
 import gzip
+import io
 import itertools
 import json
+import math
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from unittest import mock
 
 import dimod
@@ -17,8 +20,11 @@ import crosscut
 from crosscut import checker
 from crosscut.adapters.options import stoppable
 from crosscut.cli import main
-from crosscut.solver.proofs.prover import Prover
-from support import certificates, graphs, models, transfer, trials
+from crosscut.solver import policy
+from crosscut.solver.ground_state import Task, ground_state
+from crosscut.solver.registry import NAMES
+from crosscut.solver.tree.distribution import Subtrees
+from support import audit, certificates, graphs, models, searches, transfer, trials
 from support.certificates import as_bqm, read, write
 
 SAMPLER = crosscut.CrossingSampler()
@@ -32,16 +38,6 @@ def path(tmp_path):
 def test_random_models_verify_on_every_method():
     for seed in range(100):
         trials.certificate_against_brute_force(np.random.default_rng(seed))
-
-
-@pytest.mark.parametrize("name", certificates.SHOWCASES)
-def test_each_rule_is_used_and_no_change_makes_a_false_proof(name, path):
-    bqm, truth, records = certificates.showcase(name, path)
-    assert crosscut.verify(bqm, path) == crosscut.Verified(truth, truth, 0, True)
-    assert any(name in (step["rule"], *step) for step in records[1:])
-    rng = np.random.default_rng(0)
-    for _ in range(40):
-        certificates.assert_no_false_proof(bqm, truth, records, path, rng)
 
 
 def test_changed_models_and_certificates_never_give_a_bound_above_the_optimum():
@@ -102,13 +98,9 @@ def test_the_checkers_elimination_is_exact_at_the_edge_of_its_integers(top):
 def test_wherever_the_time_runs_out_the_bound_returned_is_certified(path):
     graph = transfer.strip(7, 4, 0, 1, 3)
     bqm, truth, bounds = as_bqm(graph), transfer.lowest_energies(graph)[0], set()
-    for look in np.unique(np.geomspace(1, 2000, 16).astype(int)).tolist():
-        # The looks are counted from the start of the proof.
-        def begin(self, *arguments, look=look, begin=Prover.__init__):
+    for look in itertools.count(1, 2):
+        with stoppable() as clock:
             clock.stop(look)
-            begin(self, *arguments)
-
-        with stoppable() as clock, mock.patch.object(Prover, "__init__", begin):
             info = SAMPLER.sample(
                 bqm, method="crossings", time_limit=1e6, certificate=path, num_threads=1, seed=0
             ).info
@@ -116,8 +108,65 @@ def test_wherever_the_time_runs_out_the_bound_returned_is_certified(path):
         assert (found.lower_bound, found.optimal) == (info["lower_bound"], info["optimal"])
         assert found.lower_bound <= truth <= found.energy
         bounds.add(found.lower_bound)
+        if found.optimal:
+            break
     assert len(bounds) > 2
     assert max(bounds) == truth
+
+
+def test_a_proof_that_there_is_no_time_to_write_leaves_the_trivial_bound(path, monkeypatch, caplog):
+    monkeypatch.setattr("crosscut.adapters.certifying._GRACE", -math.inf)
+    bqm = dimod.generators.ran_r(1, 6, seed=0)
+    info = SAMPLER.sample(bqm, certificate=path, time_limit=1e6).info
+    assert (info["lower_bound"], info["optimal"]) == (-15, False)
+    assert crosscut.verify(bqm, path).lower_bound == -15
+    assert "before the proof was written" in caplog.text
+
+
+@pytest.mark.parametrize("pool", [None, ThreadPoolExecutor, ProcessPoolExecutor])
+@pytest.mark.parametrize("engine", ["crossings", "cycles", "semidefinite"])
+def test_a_tree_is_certified_on_threads_and_executors(engine, pool, monkeypatch):
+    monkeypatch.setattr(policy, "LEAST_JOB", 1e-3)
+    monkeypatch.setattr(policy, "FIRM_GAP", 99)
+    monkeypatch.setattr(Subtrees, "would_take", lambda self, tree, turn, run: bool(run.executor))
+    monkeypatch.setattr(policy, "FIRST_TREE_TURN", 1e9)
+    graph, off = searches.dense(1, 20, 150), frozenset(NAMES) - {engine, "remainders"}
+    with pool(2) if pool else contextlib.nullcontext() as executor, searches.weakened():
+        run = searches.seeded(threads=2, executor=executor, disabled=off, certifies=True)
+        found = ground_state(Task(graph), run)
+    assert found.bound == audit.optima(graph)[0]
+    certificates.follow(graph, found.bound, certificates.steps(found.reason))
+
+
+def test_a_search_whose_reasons_outgrow_the_memory_keeps_its_bound(caplog):
+    graph, off = searches.dense(1, 24, 250), frozenset(NAMES) - {"crossings"}
+    with searches.weakened():
+        found = ground_state(
+            Task(graph), searches.seeded(memory=2**20, disabled=off, certifies=True)
+        )
+    assert "exceed memory_limit" in caplog.text
+    certificates.follow(graph, found.bound, certificates.steps(found.reason))
+
+
+def test_the_check_keeps_its_limits_and_tells_its_progress(path, tmp_path, capsys):
+    bqm, shares = models.glass(graphs.arrays(nx.complete_graph(22)), 0), []
+    SAMPLER.sample(bqm, certificate=path, method="elimination")
+    with pytest.raises(TimeoutError, match="could not decide"):
+        crosscut.verify(bqm, path, time_limit=0)
+    with pytest.raises(crosscut.OutOfReachError, match="too little memory"):
+        crosscut.verify(bqm, path, memory_limit="1MiB")
+    assert crosscut.verify(bqm, path, progress=shares.append).optimal
+    assert shares[-1] == 1
+    crosscut.write(bqm, model := str(tmp_path / "m.json"))
+    assert main(["verify", model, str(path), "--time-limit", "0"]) == 3
+    assert "could not decide" in capsys.readouterr().err
+
+
+def test_methods_without_a_rule_are_off_and_the_log_says_so(path):
+    SAMPLER.sample_ising({}, {(0, 1): 1}, certificate=path, log=(log := io.StringIO()))
+    assert "off: leaves, low-rank (leaves and low-rank have no rule" in log.getvalue()
+    with pytest.raises(crosscut.CrosscutError, match="writes no certificate"):
+        SAMPLER.sample_ising({}, {(0, 1): 1}, certificate=path, method="splits")
 
 
 def test_a_cut_with_fixed_edges_is_certified_for_those_edges_only(path):
@@ -169,7 +218,10 @@ def test_another_model_is_refused(change, words, path):
         (lambda data: gzip.compress(b" " * 5000), "longer than 4096"),
         (lambda data: data + gzip.compress(b'{"rule":"contract"}\n'), "step 2.*proved already"),
         (lambda data: gzip.compress(gzip.decompress(data).split(b"\n")[0] + b"\n"), "ends before"),
-        (lambda d: gzip.compress(gzip.decompress(d).replace(b'ion":1', b'ion":2')), "version 1"),
+        (
+            lambda d: gzip.compress(gzip.decompress(d).replace(b'ion":2', b'ion":3')),
+            "versions 1 to 2",
+        ),
     ],
 )
 def test_a_damaged_file_is_refused(damage, words, path, monkeypatch):
@@ -183,7 +235,7 @@ def test_a_damaged_file_is_refused(damage, words, path, monkeypatch):
 def test_an_order_that_is_too_wide_is_refused_before_any_table_is_filled(path):
     bqm = dimod.generators.ran_r(1, 60, seed=0)
     SAMPLER.sample(bqm, certificate=path, time_limit=0)
-    write(path, [read(path)[0], {"rule": "eliminate", "order": list(range(60))}])
+    write(path, [read(path)[0], {"rule": "eliminate", "opens": 0, "order": list(range(60))}])
     with pytest.raises(crosscut.CertificateError, match=r"step 1 \(eliminate\).*too wide"):
         crosscut.verify(bqm, path)
 
@@ -207,7 +259,7 @@ def test_a_file_cannot_declare_its_own_tolerance(tower, bond, vartype, path):
     forged = {"edges": edges, "bound": sum(edges[2]), "lowered": False, "rounding": ["ff", "1"]}
     forged["unit"] = [f"{int(float(tower)):x}", "1" if vartype == "SPIN" else "4"]
     forged["spins"] = [1] + [(-1) ** i for i in range(51)]
-    write(path, [read(path)[0] | forged, {"rule": "add_terms", "scale": 1}])
+    write(path, [read(path)[0] | forged, {"rule": "add_terms", "opens": 0, "scale": 1}])
     with contextlib.suppress(crosscut.CertificateError):
         assert not crosscut.verify(bqm, path).optimal
 

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from itertools import islice
 
 import networkx as nx
@@ -15,15 +14,10 @@ from crosscut.solver.piece import Piece
 from crosscut.solver.terms import CycleTerms
 from crosscut.solver.tree.bound import Patience
 from support import graphs, searches
-from support.searches import by_elimination, dense, optimum, search, seeded
+from support.searches import by_elimination, dense, ill_scaled, optimum, search, seeded
 from support.time_outs import interrupted_runs
 
 NONE = indices([]), np.zeros(0, np.int8)
-
-
-def ill_scaled(graph, rng):
-    """Weights of up to 55 bits beside those of one."""
-    return replace(graph, weight=np.sign(graph.weight) << rng.choice([0, 1, 20, 54], graph.m))
 
 
 def bound_on(graph):
@@ -42,31 +36,6 @@ def impatient(monkeypatch):
         monkeypatch.setattr(ProgramBound, name, Patience(1, 0))
     with searches.without_local_search():
         yield
-
-
-def test_bounds_terms_and_firm_edges_hold_for_all_spins():
-    firm_edges = 0
-    for seed in range(80):
-        run, graph = seeded(seed), dense(seed, 10, 14 + seed // 3)
-        graph = ill_scaled(graph, run.rng) if seed % 2 else graph
-        bound, start = bound_on(graph), None
-        all_states = graphs.all_spins(graph.n)[:, graph.ends].prod(axis=2).astype(np.int64)
-        for count in (0, 1 + seed % 5):
-            edges = indices(run.rng.choice(graph.m, count, replace=False))
-            states = graph.states(run.rng.choice(np.int8([-1, 1]), graph.n))[edges]
-            inside = all_states[(all_states[:, edges] == states).all(axis=1)]
-            energies, stated = inside @ graph.weight, [-graph.magnitude()]
-            for step in islice(bound.ascend(edges, states, start, run), 9):
-                stated.append(bound.terms().bound(edges, states))
-                assert step.bound <= max(stated) <= energies.min()
-                limit = int(np.sort(energies)[seed % 7])
-                firm = bound.firm_states(limit)
-                assert (inside[energies <= limit] * firm >= 0).all()
-                firm_edges += np.count_nonzero(firm)
-            weight, least = bound.terms().terms[0].lower(graph)
-            assert (all_states @ weight >= least).all()
-            start = bound.multipliers()
-    assert firm_edges > 1000
 
 
 def test_it_converges_to_the_linear_program_of_all_triangles():

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import crosscut
+from crosscut import checker
 from crosscut.cli import main
 from crosscut.solver import policy
 from crosscut.solver.cycles.planar_bound import CycleBound
@@ -24,15 +25,31 @@ SAMPLER = crosscut.CrossingSampler()
 KING = models.glass(graphs.arrays(nx.strong_product(*[nx.path_graph(16)] * 2)), 1, "large")
 
 
-def test_random_policies_reach_every_method():
-    reached, trials = Counter(), 800
+RULES = {
+    *checker.RULES,
+    "cycles",
+    "moats",
+    "grams",
+    "tables",
+    "parts",
+    "sides",
+    "fix",
+    "inverse",
+    "rest",
+}
+RULES -= {"contract", "tie_dominant"}  # only version 1 has them
+
+
+def test_random_policies_reach_every_method_and_rule():
+    reached, trials = Counter(), 700
     for seed in range(trials):
         try:
-            reached.update(set(engines.engines_against_brute_force(np.random.default_rng(seed))))
+            reached.update(engines.engines_against_brute_force(np.random.default_rng(seed)))
         except BaseException as error:
             error.add_note(f"seed {seed}")
             raise
     assert not [name for name in NAMES if not reached[name]]
+    assert not [name for name in RULES if not reached[f"rule {name}"]]
     assert reached["proved"] > trials / 2
 
 

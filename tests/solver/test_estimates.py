@@ -6,6 +6,7 @@ import numpy as np
 from crosscut.graph import Graph
 from crosscut.solver.cycles.planar_bound import CycleBound
 from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.reasons import UNRECORDED
 from crosscut.solver.scheduler import Rivals, drive
 from crosscut.solver.tree.bound import Step
 from crosscut.solver.tree.frontier import Node
@@ -50,5 +51,5 @@ def test_a_young_root_is_not_judged_by_a_rival_that_is_nearly_done():
     search.advance(run.allowing(solves=62))
     alone = search.estimate(run)
     assert incumbent.gap > 8
-    incumbent.prove(incumbent.energy - 4)
+    incumbent.prove(incumbent.energy - 4, UNRECORDED)
     assert search.estimate(run) <= alone

@@ -13,6 +13,7 @@ from crosscut.solver.engine import Engine
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
+from crosscut.solver.reasons import Step
 from crosscut.solver.reductions import blocks
 from crosscut.solver.reductions.local import Rule, reduce_locally
 from crosscut.solver.reductions.persistence import fix_persistent
@@ -21,7 +22,7 @@ from crosscut.solver.reductions.sides import Sides, find_sides
 from crosscut.solver.run import Run
 from crosscut.solver.scheduler import Rivals, drive
 from crosscut.solver.solution import Solution
-from support import graphs, models
+from support import certificates, graphs, models
 from support.searches import by_elimination
 
 FOREVER = Clock(math.inf)
@@ -34,7 +35,8 @@ def brute_force(piece):
     spins[:, used] = graphs.all_spins(len(used))
     energies = spins[:, graph.ends].prod(axis=2) @ graph.weight
     assert not ((energies - energies[0]) % piece.step).any()
-    return Solution(spins[energies.argmin()], int(energies.min()), int(energies.min()))
+    reason = Step("eliminate", {"order": np.arange(graph.n)})
+    return Solution(spins[energies.argmin()], int(energies.min()), int(energies.min()), reason)
 
 
 class BruteForce(Engine):
@@ -65,6 +67,7 @@ def random_piece(seed):
 def assert_exact(piece, solution):
     assert solution.energy == solution.bound == piece.graph.energy(solution.spins)
     assert solution.energy == brute_force(piece).energy
+    certificates.follow(piece.graph, solution.bound, certificates.steps(solution.reason))
 
 
 def assert_sound(piece, reduction):

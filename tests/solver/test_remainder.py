@@ -14,6 +14,7 @@ from crosscut.solver.reductions.reduction import Reduced
 from crosscut.solver.run import Run
 from crosscut.solver.scheduler import drive
 from crosscut.solver.tree.bound import Patience
+from crosscut.solver.tree.frontier import Node
 from crosscut.solver.tree.remainder import Remainder
 from support import graphs, searches, transfer
 from support.searches import dense, flattened, optimum, search, seeded
@@ -89,7 +90,7 @@ def test_a_new_start_on_the_remainder_shrinks_and_proves_no_more_than_the_incumb
             states[energies < level] if seed % 3 else run.rng.choice([-1, 0, 0, 1], (1, graph.m))
         )
         firm = np.where((better == better[0]).all(axis=0), better[0], 0).astype(np.int8)
-        if reduction := Remainder(graph, firm).reduction(piece, incumbent):
+        if reduction := Remainder(graph, firm).reduction(piece, incumbent, Node(0)):
             assert reduction.piece.graph.m < graph.m
             found = drive(Reduced(incumbent, reduction, presolved), run)
             assert found.energy == found.bound == energies.min()
@@ -100,7 +101,9 @@ def test_a_new_start_on_the_remainder_shrinks_and_proves_no_more_than_the_incumb
 def test_no_new_start_on_a_remainder_that_has_not_shrunk():
     piece = flattened(dense(0, 12, 40))
     left_out = (~piece.kept).astype(np.int8)
-    assert Remainder(piece.graph, left_out).reduction(piece, Incumbent(piece.graph)) is None
+    assert (
+        Remainder(piece.graph, left_out).reduction(piece, Incumbent(piece.graph), Node(0)) is None
+    )
 
 
 def test_nodes_that_end_early_leave_the_optimum_proved(monkeypatch):

@@ -7,7 +7,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from crosscut.graph import Graph, indices
+from crosscut import checker
+from crosscut.graph import Graph, indices, where
 from crosscut.solver import policy
 from crosscut.solver.crossings.skeleton import Leaves
 from crosscut.solver.crossings.theorem import WithinTheorem
@@ -16,6 +17,7 @@ from crosscut.solver.cycles.program_bound import ProgramBound
 from crosscut.solver.energy_step import Ladder, energy_step
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.reasons import EDGEWISE
 from crosscut.solver.run import Run
 from crosscut.solver.scheduler import Rivals, drive
 from crosscut.solver.semidefinite.bound import SemidefiniteBound
@@ -26,7 +28,7 @@ from crosscut.solver.tree.bound import Patience, Step
 from crosscut.solver.tree.frontier import Node
 from crosscut.solver.tree.tree import Tree
 from crosscut.solver.tree.visit import Setting, Visit
-from support import graphs, searches
+from support import certificates, graphs, searches
 from support.searches import by_elimination, dense, drawn, optimum, search, seeded
 
 
@@ -67,23 +69,32 @@ def test_no_bound_exceeds_the_optimum_of_its_node(weakened, seen):
     assert deepest >= (7 if weakened else 1)
 
 
-def test_the_cycle_bound_is_the_sum_of_its_terms():
-    for seed in range(60):
-        piece, run = searches.flattened(dense(seed, 10, 14 + seed // 2)), seeded(seed)
-        graph, bound = piece.graph, CycleBound(piece, Incumbent(piece.graph))
+@pytest.mark.parametrize("bound_for", [CycleBound, ProgramBound, SemidefiniteBound])
+def test_the_checker_takes_each_gain_and_each_firm_edge_at_any_node(bound_for):
+    firm_edges = 0
+    for seed in range(40):
+        graph, run = dense(seed, 10, 14 + 3 * seed // 4), seeded(seed)
+        piece = searches.flattened(searches.ill_scaled(graph, run.rng) if seed % 2 else graph)
+        graph, bound = piece.graph, bound_for(piece, Incumbent(piece.graph))
         edges = indices(run.rng.choice(graph.m, seed % 5, replace=False))
         states = graph.states(run.rng.choice(np.int8([-1, 1]), graph.n))[edges]
-        all_states, stated = graphs.all_spins(graph.n)[:, graph.ends].prod(axis=2), []
-        for step in islice(bound.ascend(edges, states, None, run), 12):
-            total = bound.terms()
-            stated.append(total.bound(edges, states))
-            assert max(stated) >= step.bound
-            assert max(stated) == step.bound or len(edges)
-        inside = (all_states[:, edges] == states).all(axis=1)
-        assert max(stated) <= (all_states[inside] @ graph.weight).min()
-        for terms in total.terms:
-            weight, least = terms.lower(total.graph)
-            assert (all_states @ weight >= least).all()
+        inside = graphs.all_spins(graph.n)[:, graph.ends].prod(axis=2).astype(np.int64)
+        inside = inside[(inside[:, edges] == states).all(axis=1)]
+        energies, best = inside @ graph.weight, -graph.magnitude()
+        ties, limit = np.c_[graph.ends[edges], states].tolist(), int(np.sort(energies)[seed % 7])
+        for step in islice(bound.ascend(edges, states, None, run), 6):
+            if step.bound > best:
+                certificates.follow(
+                    graph, best := step.bound, certificates.steps(bound.reason()), ties
+                )
+            firm = bound.firm_states(limit)
+            assert best <= energies.min()
+            assert (inside[energies <= limit] * firm >= 0).all()
+            if len(chosen := where(firm != 0)):
+                fix, _ = certificates.steps(bound.fixing(chosen, firm[chosen])(EDGEWISE))
+                assert checker.add_terms(certificates.claim(graph, limit + 1, ties), fix)[0].ties
+                firm_edges += len(chosen)
+    assert firm_edges > 300
 
 
 @pytest.mark.parametrize("depth", [0, 1])

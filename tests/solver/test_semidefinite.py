@@ -24,7 +24,7 @@ from crosscut.solver.semidefinite.relaxation import NO_CLIQUES, NO_PRICES
 from crosscut.solver.semidefinite.squares import Squares
 from crosscut.solver.tree.bound import Patience
 from crosscut.solver.tree.search import Search
-from support import graphs, searches
+from support import certificates, graphs, searches
 from support.searches import optimum, seeded
 from support.time_outs import interrupted_runs
 
@@ -69,7 +69,7 @@ def _hasty():
         yield
 
 
-def test_bounds_terms_and_firm_states_agree_with_brute_force():
+def test_bounds_and_firm_states_agree_with_brute_force():
     firm_edges = 0
     for seed in range(48):
         graph, run = awkward(seed), seeded(seed)
@@ -82,13 +82,10 @@ def test_bounds_terms_and_firm_states_agree_with_brute_force():
             inside = (states[:, edges] == fixed).all(axis=1)
             least = int(energies[inside].min())
             step = list(islice(bound.ascend(edges, fixed, start, run), 4))[-1]
-            total, start = bound.terms(), bound.multipliers()
-            assert step.bound <= total.bound(edges, fixed) <= least
+            ties, start = np.c_[graph.ends[edges], fixed].tolist(), bound.multipliers()
+            certificates.follow(graph, step.bound, certificates.steps(bound.reason()), ties)
+            assert step.bound <= least
             assert least - step.bound <= 0.03 * graph.magnitude()
-            for terms in total.terms:
-                weight, constant = terms.lower(total.graph)
-                values = spins[::37][:, total.graph.ends].prod(axis=2) @ weight.astype(object)
-                assert values.min() >= constant
             for energy in np.unique(energies[inside])[:3].tolist():
                 firm = bound.firm_states(energy)
                 assert (states[inside & (energies <= energy)] * firm >= 0).all()

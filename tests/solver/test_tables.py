@@ -14,7 +14,6 @@ from crosscut.solver.energy_step import energy_step
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
-from crosscut.solver.portfolio import presolved
 from crosscut.solver.reductions import penalties
 from crosscut.solver.reductions.penalties import Penalties, reduce_penalties
 from crosscut.solver.scheduler import Rivals, drive
@@ -24,7 +23,7 @@ from crosscut.solver.tables.bound import Cover, TableBound
 from crosscut.solver.tables.engine import TableSweep
 from crosscut.solver.tables.layout import Layout
 from crosscut.solver.tree.search import Search
-from support import graphs, hardware, searches, transfer
+from support import certificates, graphs, hardware, searches, transfer
 from support.searches import by_elimination, dense, seeded
 from support.time_outs import interrupted_runs
 
@@ -107,8 +106,7 @@ def test_an_odd_penalty_no_longer_hides_the_energy_step():
     assert energy_step(graph) < 4000 == energy_step(reduce_penalties(Piece.bare(graph)).piece.graph)
 
 
-def test_bounds_and_firm_edges_hold_at_every_node():
-    firm_edges = 0
+def test_bounds_hold_at_every_node():
     for seed in range(60):
         graph, run = small(seed), seeded(seed)
         edges = indices(run.rng.choice(graph.m, seed % 3, replace=False))
@@ -119,13 +117,8 @@ def test_bounds_and_firm_edges_hold_at_every_node():
         energies = states @ graph.weight
         if len(energies):
             assert steps[-1].bound <= energies.min()
-            stated = bound.terms().bound(edges, wanted)
-            assert bound.coarse.bound(bound.tables.bound()) <= stated <= energies.min()
-        for energy in np.unique(energies)[:2].tolist():
-            firm = bound.firm_states(energy)
-            assert (states[energies <= energy] * firm >= 0).all()
-            firm_edges += np.count_nonzero(firm)
-    assert firm_edges > 500
+            last, ties = bound.coarse.bound(bound.tables.bound()), np.c_[graph.ends[edges], wanted]
+            certificates.follow(graph, last, certificates.steps(bound.reason()), ties.tolist())
 
 
 def test_the_tables_add_up_to_the_energy_whatever_the_messages():
@@ -163,7 +156,7 @@ def test_each_doll_has_the_least_slack_of_its_bags():
 
 def swept(graph, run):
     incumbent = Incumbent(graph)
-    tables = TableSweep(incumbent, Piece.bare(graph), Layout.of(graph), presolved, run)
+    tables = TableSweep(incumbent, Piece.bare(graph), Layout.of(graph), run)
     return drive(Rivals(incumbent, [tables]), run)
 
 
@@ -194,19 +187,23 @@ def apex_first(graph):
 
 @pytest.mark.usefixtures("poor")
 def test_the_sweep_agrees_with_a_transfer_matrix_and_with_brute_force():
+    dolls_checked = 0
     for seed in range(30):
         tiny = small(seed)
         for graph, truth in (medium(seed), (tiny, searches.optimum(tiny))):
-            found = swept(graph, run := seeded(seed))
+            found = swept(graph, run := seeded(seed, certifies=True))
+            certificates.follow(graph, truth, steps := certificates.steps(found.reason))
+            dolls_checked += sum(len(nest["dolls"][0]) for nest in steps[0].get("nests", ()))
             assert found.energy == found.bound == truth
             assert run.tally.nodes == 0
+            certificates.assert_forgery_fails(graph, truth, steps, run.rng, turns=graph is tiny)
+    assert dolls_checked > 30
 
 
 @pytest.mark.usefixtures("poor")
 def test_a_search_takes_over_where_the_states_do_not_fit(monkeypatch):
     monkeypatch.setattr(dolls, "_MOST_MEMORY", 400)
     monkeypatch.setattr(policy, "MOST_STAGES", 2)
-    monkeypatch.setattr("crosscut.solver.policy.FIRM_GAP", 0)
     nodes = 0
     for seed in range(12):
         graph = dense(seed, 14, 70) if seed % 2 else small(seed + 1)
@@ -238,7 +235,7 @@ def test_a_time_out_leaves_a_true_bound(seed):
     layout = Layout.of(graph)
     for _, run in interrupted_runs():
         incumbent = Incumbent(graph)
-        tables = TableSweep(incumbent, Piece.bare(graph), layout, presolved, seeded())
+        tables = TableSweep(incumbent, Piece.bare(graph), layout, seeded())
         found = drive(tables, run)
         assert found.bound <= truth <= found.energy
         short += found.energy > truth

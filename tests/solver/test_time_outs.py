@@ -19,6 +19,7 @@ from crosscut.solver.portfolio import presolved
 from crosscut.solver.reductions.reduction import Reduced
 from crosscut.solver.scheduler import drive
 from crosscut.solver.solve import solve
+from crosscut.solver.tree.frontier import Node
 from crosscut.solver.tree.remainder import Remainder
 from support import graphs, searches, transfer
 from support.drawings import assert_drawing_of
@@ -69,7 +70,7 @@ def test_a_new_start_that_holds_the_only_better_states():
     short = 0
     for _, run in interrupted_runs():
         incumbent = Incumbent(graph, spins[np.argmax(energies == second)])
-        reduction = Remainder(graph, firm).reduction(piece, incumbent)
+        reduction = Remainder(graph, firm).reduction(piece, incumbent, Node(0))
         found = drive(Reduced(incumbent, reduction, presolved), run)
         assert found.bound <= truth
         short += found.energy > truth

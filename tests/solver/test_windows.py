@@ -86,7 +86,7 @@ def test_no_state_is_below_a_window_or_the_bound(monkeypatch):
         windows, _ = windows_on(with_field(graph) if seed % 4 > 1 else graph, 3, seeded(seed))
         for _ in range(3):
             total = windows.step(seeded())
-            assert replace(total, scale=1).bound(*NOTHING_FIXED) <= optimum(total.graph)
+            assert total.value() <= optimum(total.graph)
             for term in total.terms:
                 weight, least = term.lower(total.graph)
                 truth = optimum(replace(total.graph, weight=weight))
@@ -104,7 +104,7 @@ def test_windows_close_gaps_that_cycles_leave(top, share):
             windows_on(graph, 3, run, share),
         )
         totals = [windows.step(run) for _ in range(8)]
-        best = max(total.bound(*NOTHING_FIXED) for total in totals)
+        best = max(-(-total.value() // total.scale) for total in totals)
         assert len(totals[0].terms) > 4
         assert first <= best <= truth
         closed += first < best and best > truth - 2

@@ -11,6 +11,7 @@ import numpy as np
 
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.reductions.reduction import Reduced
+from crosscut.solver.tree.bound import Bound
 from crosscut.solver.tree.visit import Visit
 
 MOST_NODES, MOST_OPTIMA = 24, 50
@@ -30,8 +31,8 @@ def _optima(ends, weight):
     for v in range(1, n):  # node 0 is +1, and node v is bit v - 1
         field = matrix[0, v, None]
         for bond in matrix[1:v, v]:
-            field = np.r_[field + bond, field - bond]
-        energies = np.r_[energies + field, energies - field]
+            field = np.concatenate([field + bond, field - bond])
+        energies = np.concatenate([energies + field, energies - field])
     numbers = 2 * np.flatnonzero(energies == energies.min())[:MOST_OPTIMA]
     spins = 1 - 2 * (numbers[:, None] >> np.arange(n) & 1)
     return int(energies.min()), spins[:, ends].prod(axis=2)
@@ -68,7 +69,8 @@ def audited():
         with closing(ascent):
             for found in ascent:
                 assert found.bound <= least
-                assert (states * bound.firm_states(least) >= 0).all()
+                if type(bound).firm_states is not Bound.firm_states:
+                    assert (states * bound.firm_states(least) >= 0).all()
                 yield found
 
     def checked_begin(self, *arguments):

@@ -1,20 +1,16 @@
-"""Certificates that use each rule, and forgeries of them."""
+"""Certificates as lists of records, and forgeries of them."""
 
 import copy
 import gzip
 import json
-from contextlib import ExitStack
-from unittest import mock
+from dataclasses import replace
 
-import networkx as nx
-import numpy as np
+import pytest
 
 import crosscut
-from crosscut.graph import Graph
-from crosscut.solver.tree.bound import Patience
-from support import graphs, hardware, models, searches, transfer
-
-PROVER = "crosscut.solver.proofs.prover."
+from crosscut import checker
+from crosscut.adapters import certifying
+from support import audit, models
 
 
 def as_bqm(graph):
@@ -29,45 +25,34 @@ def write(path, records):
     path.write_bytes(gzip.compress("".join(json.dumps(r) + "\n" for r in records).encode(), 1))
 
 
-def without_elimination():
-    """Small models then take the rules that large ones do."""
-    stack = ExitStack()
-    stack.enter_context(mock.patch(PROVER + "plan_within", return_value=None))
-    stack.enter_context(mock.patch(PROVER + "_SMALL_BLOCK", 2))
-    return stack
+def steps(reason):
+    """As they come out of a file."""
+    return [json.loads(line) for line in certifying.lines_of(reason)]
 
 
-def _antiferromagnet(graph):
-    n, ends = graphs.arrays(graph)
-    return Graph(n, ends, np.ones(len(ends), np.int64))
+def claim(graph, target, ties=()):
+    triples = zip(*graph.ends.T.tolist(), graph.weight.tolist(), strict=True)
+    return checker.new_claim(triples, target).tied(ties)
 
 
-SHOWCASES = {
-    "eliminate": lambda: searches.dense(0, 9, 20),
-    "split": lambda: _antiferromagnet(nx.complete_graph(7)),
-    "cycles": lambda: transfer.strip(4, 3, 0, 0.5, 3),
-    "fix": lambda: transfer.strip(6, 4, 1, 0.5, 99),
-    "tie_dominant": lambda: transfer.strip(5, 3, 2, 0, 99),
-    "squares": lambda: searches.dense(3, 10, 45),
-    "parts": lambda: _antiferromagnet(nx.barbell_graph(5, 0)),
-    "tables": lambda: hardware.rydberg(5, 3, np.random.default_rng(1), 2),
-}
+def follow(graph, target, steps, ties=()):
+    """Raises Refusal unless the steps prove that no state of the graph is below the target."""
+    checker.follow(claim(graph, target, ties), iter(steps), checker.VERSION)
 
 
-def showcase(name, path):
-    """The model, its optimum, and its certificate's records."""
-    graph = SHOWCASES[name]()
-    with ExitStack() as stack:
-        if name != "eliminate":
-            stack.enter_context(without_elimination())
-        if name == "squares":
-            stack.enter_context(mock.patch(PROVER + "is_dense", return_value=True))
-        if name in ("split", "fix"):
-            stack.enter_context(mock.patch(PROVER + "MOST_FOR_SEARCH", 0))
-            stack.enter_context(mock.patch(PROVER + "suits_program", return_value=False))
-            stack.enter_context(searches.patience(Patience(6, 0), Patience(3, 0)))
-        crosscut.CrossingSampler().sample(as_bqm(graph), certificate=path, seed=0, num_threads=1)
-    return as_bqm(graph), transfer.lowest_energies(graph)[0], read(path)
+def assert_forgery_fails(graph, truth, steps, rng, turns=True):
+    """The forger claims more than is true, maybe of a graph with one weight turned."""
+    steps = copy.deepcopy(steps)
+    if turns and graph.m and rng.random() < 0.5:
+        weight = graph.weight.copy()
+        weight[rng.integers(graph.m)] *= models.pick([-1, 2], rng)
+        graph = replace(graph, weight=weight)
+        truth = audit.optima(graph)[0]
+    for _ in range(rng.integers(3)):
+        if steps:
+            _change(steps, rng)
+    with pytest.raises(checker.Refusal):
+        follow(graph, truth + 1, steps)
 
 
 def _change(holder, rng):

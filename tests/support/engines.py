@@ -1,5 +1,6 @@
 """Small models through every engine, alone and composed, under a policy drawn at random."""
 
+import copy
 from collections import Counter
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
@@ -12,8 +13,8 @@ import numpy as np
 from crosscut.graph import Graph
 from crosscut.solver import policy
 from crosscut.solver.ground_state import Task, ground_state
-from crosscut.solver.registry import NAMES, REGISTRY
-from support import audit, graphs, hardware, models, searches
+from crosscut.solver.registry import NAMES, REGISTRY, WITHOUT_RULE
+from support import audit, certificates, graphs, hardware, models, searches
 
 WORK = 0.1  # of one trial; a poor policy can make a small tree large
 # Some ways open only when several figures are at their least (1) or their most (2) together.
@@ -42,7 +43,9 @@ def random_switches(rng):
     engines = [entry.name for entry in REGISTRY if entry.build]
     off = {name for name in NAMES if rng.random() < 0.3}
     if rng.random() < 0.7:
-        off = (off | {*engines}) - {models.pick([*engines, *2 * ["crossings", "cycles", "tables"]], rng)}
+        off = (off | {*engines}) - {
+            models.pick([*engines, *2 * ["crossings", "cycles", "tables"]], rng)
+        }
     return frozenset(off)
 
 
@@ -89,7 +92,7 @@ FAMILIES = [
 
 
 def random_graph(rng):
-    n = 8 + int(17 * rng.random() ** 2)  # brute force takes long on the few large ones
+    n = 8 + int(17 * rng.random() ** 3)  # brute force takes long on the few large ones
     graph = models.pick(FAMILIES, rng)(n, rng)
     return graph.subgraph(graph.weight != 0)
 
@@ -117,14 +120,32 @@ class Credits:
         assert self._best[1] <= self._best[0]
 
 
-def engines_against_brute_force(rng):
-    """Returns the methods that acted, and "proved" if the solve ended."""
+def random_solve(rng, certifies):
+    """The graph, its solution and the log."""
     graph, log = random_graph(rng), Credits()
-    run = searches.seeded(rng.integers(99), disabled=random_switches(rng), log=log)
+    off = random_switches(rng) | (WITHOUT_RULE if certifies else set())
+    run = searches.seeded(rng.integers(99), disabled=off, log=log, certifies=certifies)
     run = replace(run, listener=log.hear).allowing(WORK)
     poor_states = models.pick([nullcontext, searches.without_local_search], rng)
     with random_policy(rng), audit.audited(), poor_states():
         found = ground_state(Task(graph), run)
     assert found.bound <= audit.optima(graph)[0] <= found.energy == graph.energy(found.spins)
-    assert not {name for name, count in log.counts.items() if count} & run.disabled - {"presolve"}
-    return +log.counts + Counter(proved=not found.gap)
+    assert not set(log.counts) & off - {"presolve"}
+    return graph, found, log
+
+
+def engines_against_brute_force(rng):
+    """Once plainly, and once for a certificate, which is checked and then forged.
+
+    Returns the methods that acted, the rules and kinds of terms used, and "proved" if it ended.
+    """
+    _, _, plain = random_solve(copy.deepcopy(rng), certifies=False)
+    graph, found, log = random_solve(rng, certifies=True)
+    steps = certificates.steps(found.reason)
+    certificates.follow(graph, found.bound, steps)
+    for _ in range(2):
+        certificates.assert_forgery_fails(graph, audit.optima(graph)[0], steps, rng)
+    used = {name for step in steps for name in (step["rule"], *step)}
+    return {*plain.counts, *log.counts, *(f"rule {name}" for name in used)} | (
+        set() if found.gap else {"proved"}
+    )

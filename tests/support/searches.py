@@ -2,6 +2,7 @@
 
 import math
 from contextlib import contextmanager
+from dataclasses import replace
 from unittest import mock
 
 import numpy as np
@@ -31,6 +32,11 @@ def dense(seed, n=11, m=38):
     n, ends = graphs.random_graph(n, m, rng)
     weight = graphs.random_weights(len(ends), rng)
     return Graph(n, ends, np.where(weight == 0, 1, weight))
+
+
+def ill_scaled(graph, rng):
+    """Weights of up to 52 bits beside those of one."""
+    return replace(graph, weight=np.sign(graph.weight) << rng.choice([0, 1, 20, 51], graph.m))
 
 
 def drawn(seed, least, most):

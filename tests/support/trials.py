@@ -142,9 +142,8 @@ def large_under_relabelling_and_gauge(rng):
 
 def _certified(rng, path):
     bqm = models.random_bqm(rng)
-    with models.pick([nullcontext, certificates.without_elimination], rng)():
-        method = models.pick(METHODS, rng)
-        return bqm, crosscut.CrossingSampler().sample(bqm, method=method, certificate=path, seed=0)
+    options = models.pick([{"disable": "elimination"}, *({"method": m} for m in METHODS)], rng)
+    return bqm, crosscut.CrossingSampler().sample(bqm, certificate=path, seed=0, **options)
 
 
 def certificate_against_brute_force(rng):

@@ -62,7 +62,7 @@ def add_run_arguments(parser: argparse.ArgumentParser, output: str) -> None:
     add("--time-limit", type=float, metavar="SECONDS", help="then stop, with what has been found")
     add("--seed", type=int, help="with --threads 1, a seed repeats its result")
     add("--threads", type=int, metavar="N", help="default: every core, up to 8")
-    add("--memory-limit", metavar="SIZE", help="for elimination, such as 8GB; default: 1.5GiB")
+    add("--memory-limit", metavar="SIZE", help="for each engine, such as 8GB; default: 1.5GiB")
     add_output_arguments(parser, output)
 
 

@@ -20,13 +20,19 @@ from crosscut.output.text import printable
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_file_arguments(parser)
     parser.add_argument("proof", metavar="CERTIFICATE", help="as `solve --certificate` wrote it")
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="then stop, undecided")
+    parser.add_argument("--memory-limit", metavar="SIZE", help="for one step; default: 4GiB")
     inputs.add_output_arguments(parser, "also write the result to this file")
 
 
 def run(options: argparse.Namespace) -> Exit:
     model = inputs.load_model(options)
     try:
-        found = verify(model.bqm, options.proof)
+        limits = {"time_limit": options.time_limit, "memory_limit": options.memory_limit}
+        found = verify(model.bqm, options.proof, progress=sys.stderr.isatty(), **limits)
+    except TimeoutError as error:
+        print(f"crosscut: {printable(str(error))}", file=sys.stderr)
+        return Exit.STOPPED
     except CertificateError as error:
         print(f"crosscut: refused: {printable(str(error))}", file=sys.stderr)
         return Exit.MISMATCH

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from crosscut import _kernels
 from crosscut.errors import InfeasibleError
 from crosscut.graph import Graph, Indices, Mask, Signs, find_pairs, indices, merge_parallel
+from crosscut.solver.reasons import Reason, renaming
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,10 @@ class Contraction:
         small = np.ones(self.graph.n, np.int8)
         small[self.node] = spins * self.sign
         return small
+
+    def because(self, rest: Reason) -> Reason:
+        """For a claim that has the ties."""
+        return partial(renaming, self.node, self.sign, rest)
 
     def images(self, ends: Indices) -> Mask:
         """For each edge of ``graph``, whether one of these edges of the original became it."""

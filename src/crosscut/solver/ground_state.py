@@ -23,6 +23,7 @@ from crosscut.solver.piece import Piece
 from crosscut.solver.planar.matching import solve_planar
 from crosscut.solver.planar.subgraph import flattened
 from crosscut.solver.portfolio import every_method, presolved
+from crosscut.solver.reasons import renaming
 from crosscut.solver.reductions.local import Rule, reduce_locally
 from crosscut.solver.reductions.reduction import Reduced
 from crosscut.solver.registry import NAMES
@@ -54,11 +55,13 @@ def ground_state(task: Task, run: Run) -> Solution:
         drawn = task.configuration and task.configuration.renumbered(number, graph.n)
         hint = None if task.hint is None else task.hint[np.argsort(number)]
         found = _solve(Task(local, task.method, drawn, hint), run)
-        found = replace(found, spins=found.spins[number])
+        found = replace(
+            found, spins=found.spins[number], reason=renaming(number, None, found.reason)
+        )
     if found.energy != graph.energy(found.spins):
         raise ProofError("the state does not have the energy that was proved")
     if task.hint is not None and (energy := graph.energy(task.hint)) <= found.energy:
-        found = Solution(task.hint, energy, found.bound)
+        found = replace(found, spins=task.hint, energy=energy)
     return found
 
 
@@ -132,7 +135,7 @@ def _portfolio(task: Task, incumbent: Incumbent, run: Run) -> Engine:
             return Reduced(incumbent, reduction, lambda small: presolved(flattened(small, run)))
     if task.kept is None:
         piece = flattened(piece, run, configuration)
-    if not (is_auto or configuration) and run.allows("leaves"):
+    if not (is_auto or configuration):
         configuration = quick_drawing(graph, piece.kept, run)
     engine = (presolved if is_auto else every_method)(piece, incumbent)
     return (

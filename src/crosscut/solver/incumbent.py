@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import threading
+from dataclasses import replace
 from functools import cached_property
 
 from crosscut._kernels import Landscape
 from crosscut.graph import Graph, Signs
 from crosscut.solver import policy
+from crosscut.solver.reasons import Reason
 from crosscut.solver.run import Listener
 from crosscut.solver.solution import Solution, first_guess
 
@@ -59,21 +61,21 @@ class Incumbent:
         energy = self.graph.energy(spins)
         with self._lock:
             if energy <= self.energy:
-                self._keep(Solution(spins, energy, self.solution.bound), by)
+                self._keep(replace(self.solution, spins=spins, energy=energy), by)
 
     def offer(self, spins: Signs, by: str = "") -> None:
         """Take the parts of this state that are better."""
         self.adopt(self.landscape.recombine(self.spins, spins), by)
 
-    def prove(self, bound: int, by: str = "") -> None:
+    def prove(self, bound: int, reason: Reason, by: str = "") -> None:
         """No state is below ``bound``."""
         with self._lock:
             if bound > self.solution.bound:
-                self._keep(Solution(self.spins, self.energy, bound), by)
+                self._keep(Solution(self.spins, self.energy, bound, reason), by)
 
     def merge(self, found: Solution) -> None:
         self.adopt(found.spins)
-        self.prove(found.bound)
+        self.prove(found.bound, found.reason)
 
     def _keep(self, solution: Solution, by: str) -> None:
         self.solution = solution

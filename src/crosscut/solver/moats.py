@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from crosscut.graph import Graph, Indices, Mask, Signs, Weights, indices
+from crosscut.solver.reasons import Step, columns
 from crosscut.solver.terms import CycleTerms
 
 
@@ -29,6 +30,23 @@ class MoatTerms:
         load = above[self.faces].sum(axis=1) - 2 * above[self._meeting]
         weight[: len(load)] = -self.wanted * load
         return weight, 2 * int(self.width.sum()) - sum(load.tolist())
+
+    def step(self, graph: Graph) -> Step:
+        """A *region* is the faces that have one blossom for the smallest priced one around them."""
+        is_priced = self.width > 0
+        nearest, priced = self._nearest(is_priced), np.flatnonzero(is_priced)
+        priced = priced[np.argsort(-self._sums_above(is_priced * 1)[priced], kind="stable")]
+        region = np.full(len(nearest), len(priced))
+        region[priced] = np.arange(len(priced))
+        between = np.sort(region[nearest[self.faces]])
+        edges = np.flatnonzero(between[:, 0] != between[:, 1])
+        moats = {
+            "edges": columns(graph.ends[edges], self.wanted[edges]),
+            "between": between[edges].T,
+            "parents": region[nearest[self.parent[priced]]],
+            "prices": self.width[priced],
+        }
+        return Step("add_terms", {"moats": [moats]})
 
     def apart(self, edges: Mask, most: float) -> tuple[CycleTerms, MoatTerms]:
         """The terms that have only these edges, listed; and the others.
@@ -77,10 +95,15 @@ class MoatTerms:
             np.add.at(count, jump, count.copy())
         return count[:-1]
 
-    def _listed(self, chosen: Mask) -> CycleTerms:
-        nearest = np.append(np.where(chosen, np.arange(len(chosen)), self.parent), -1)
-        for _ in self._jumps:  # to the smallest chosen blossom that holds each
+    def _nearest(self, chosen: Mask) -> Indices:
+        """The smallest chosen blossom that holds each, or -1."""
+        nearest = indices(np.append(np.where(chosen, np.arange(len(chosen)), self.parent), -1))
+        for _ in self._jumps:
             nearest = nearest[nearest]
+        return nearest
+
+    def _listed(self, chosen: Mask) -> CycleTerms:
+        nearest = self._nearest(chosen)
         edge = np.arange(len(self.faces)).repeat(2)
         at, end = nearest[self.faces.ravel()], nearest[self._meeting][edge]
         blossoms, edges = [edge[:0]], [edge[:0]]

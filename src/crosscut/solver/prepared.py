@@ -32,4 +32,4 @@ class PreparedGraph:
         if self._rotation is not None:
             return solve_planar(graph, self._rotation, run)
         found = solve(Task(graph, "auto", self._configuration, hint, self._kept), run)
-        return Solution(found.spins[0], int(found.energies[0]), found.bound)
+        return Solution(found.spins[0], int(found.energies[0]), found.bound, found.reason)

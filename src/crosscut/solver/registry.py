@@ -32,6 +32,7 @@ class Entry:
     due: Callable[[Piece, Run], float] | None = None  # in planar solves; None: before all facts
     applies: Callable[[Piece, Run], bool] = lambda piece, run: True
     part_of: str | None = None  # the method that it is switched off with
+    has_rule: bool = True  # in the checker; without one it is off while certifying
 
 
 def _cycles_due(piece: Piece, run: Run) -> float:
@@ -95,6 +96,7 @@ REGISTRY = (
         lambda piece, run: policy.LOW_RANK_DUE,
         semidefinite.low_rank_applies,
         part_of="semidefinite",
+        has_rule=False,
     ),
     Entry(
         "annealing",
@@ -108,6 +110,7 @@ REGISTRY = (
         crossings.leaves,
         due=lambda piece, run: policy.LATE,
         part_of="crossings",
+        has_rule=False,
     ),
     Entry("remainders", "eliminates what a bound leaves undecided", part_of="elimination"),
     Entry("restarts", "starts anew on what a root's bound leaves undecided"),
@@ -115,6 +118,7 @@ REGISTRY = (
     Entry("crossover", "finds the best mixture of some states", part_of="elimination"),
 )
 NAMES = tuple(entry.name for entry in REGISTRY)
+WITHOUT_RULE = frozenset(entry.name for entry in REGISTRY if not entry.has_rule)
 
 
 def with_parts(names: Iterable[str]) -> frozenset[str]:

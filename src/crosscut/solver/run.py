@@ -77,6 +77,7 @@ class Run:
     executor: Executor | None = None  # it takes the long jobs, ``threads`` at a time
     memory: float = DEFAULT_MEMORY  # bytes for one engine, beyond what is linear in the model
     disabled: frozenset[str] = frozenset()  # names of the registry
+    certifies: bool = False  # whether the reasons that take work or memory to keep are wanted
     log: Log | None = None
     listener: Listener | None = None  # on the graph of the call's own task
 

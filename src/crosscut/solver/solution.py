@@ -8,6 +8,7 @@ import numpy as np
 
 from crosscut import _kernels
 from crosscut.graph import Graph, Signs
+from crosscut.solver.reasons import EDGEWISE, Reason
 
 
 class ProofError(RuntimeError):
@@ -25,6 +26,7 @@ class Solution:
     spins: Signs
     energy: int
     bound: int
+    reason: Reason  # of the bound
 
     def __post_init__(self) -> None:
         if self.bound > self.energy:
@@ -39,4 +41,4 @@ def first_guess(graph: Graph) -> Solution:
     """Satisfies a spanning forest, which is optimal if nothing is frustrated."""
     wanted = np.where(graph.weight > 0, np.int8(-1), np.int8(1))
     spins = _kernels.spin_classes(graph.n, graph.ends, wanted)[1]
-    return Solution(spins, graph.energy(spins), -graph.magnitude())
+    return Solution(spins, graph.energy(spins), -graph.magnitude(), EDGEWISE)

@@ -37,6 +37,5 @@ def solve(
     if hear := run.listener:
         run = replace(run, listener=lambda by, *both: hear(by, *(x + constant for x in both)))
     found = low_states(Task(tied.graph, task.method, drawn, hint), count, run)
-    return LowStates(
-        tied.restore(found.spins), found.energies + constant, found.bound + constant, found.proved
-    )
+    spins, reason = tied.restore(found.spins), tied.because(found.reason)
+    return LowStates(spins, found.energies + constant, found.bound + constant, found.proved, reason)

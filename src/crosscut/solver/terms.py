@@ -6,20 +6,24 @@ its magnitude. So anyone can add the bound up, with no planarity and no matching
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crosscut._kernels import Cycles
 from crosscut.graph import Graph, Indices, Signs, Weights
-from crosscut.solver.contraction import Contraction, contract
+from crosscut.solver.reasons import Reason, Step, columns
 
 
 class Terms(Protocol):
     def lower(self, graph: Graph) -> tuple[Weights, int]:
         """Weights and a constant with ``weights @ states >= constant`` for all spins."""
+
+    def step(self, graph: Graph) -> Step:
+        """The checker's ``add_terms``, with these terms alone and no scale."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,19 @@ class CycleTerms:
         np.subtract.at(weight, self.edges, self.signs * self.prices.repeat(lengths))
         return weight, -int(self.prices.astype(object) @ (lengths - 2).astype(object))
 
+    def step(self, graph: Graph) -> Step:
+        """Cycles share most of their edges, so each signed edge is listed once."""
+        code = 2 * self.edges + (self.signs < 0)
+        is_used = np.bincount(code, minlength=1) > 0
+        used = np.flatnonzero(is_used)
+        cycles = {
+            "edges": columns(graph.ends[used // 2], 1 - used % 2 * 2),
+            "items": (np.cumsum(is_used) - 1)[code],
+            "lengths": np.diff(self.start),
+            "prices": self.prices,
+        }
+        return Step("add_terms", {"cycles": [cycles]})
+
 
 @dataclass(frozen=True)
 class Prices:
@@ -53,30 +70,15 @@ class Prices:
 
 
 @dataclass(frozen=True)
-class SquareTerms:
-    """Term i is ``prices[i] * ((rows[i] @ spins) ** 2 - rows[i].sum() % 2)``.
-
-    A sum of spins with an odd total of coefficients is odd. The graph must be complete.
-    """
-
-    rows: Weights
-    prices: Weights
-
-    def lower(self, graph: Graph) -> tuple[Weights, int]:
-        products = (self.rows.T * self.prices) @ self.rows
-        least = sum(self.prices[self.rows.sum(axis=1) % 2 == 1].tolist())
-        return 2 * products[*graph.ends.T], least - sum(products.diagonal().tolist())
-
-
-@dataclass(frozen=True)
 class SumOfTerms:
     graph: Graph  # with its weights times ``scale``
     scale: int
     terms: tuple[Terms, ...]
 
-    def bound(self, edges: Indices, states: Signs) -> int:
-        """On the spins that give these edges these states."""
-        return -(-self.left(edges, states)[1] // self.scale)
+    def value(self) -> int:
+        """The bound times the scale."""
+        left, constant = self.rest()
+        return constant - int(abs(left).sum())
 
     def rest(self) -> tuple[Weights, int]:
         """The weights that the terms leave, and the sum of the terms' constants."""
@@ -86,8 +88,10 @@ class SumOfTerms:
             left, constant = left - weight, constant + least
         return left, constant
 
-    def left(self, edges: Indices, states: Signs) -> tuple[Contraction, int]:
-        """The weights that the terms leave, with these edges contracted, and the scaled bound."""
-        graph, (left, constant) = self.graph, self.rest()
-        tied = contract(Graph(graph.n, graph.ends, left), graph.ends[edges], states)
-        return tied, constant + tied.constant - tied.graph.magnitude()
+    def reason(self) -> Step:
+        fields, then = defaultdict[str, list[Any]](list), list[Reason]()
+        for step in (terms.step(self.graph) for terms in self.terms):
+            then += step.then
+            for kind, records in step.fields.items():
+                fields[kind] += records
+        return Step("add_terms", {"scale": self.scale, **fields}, then)

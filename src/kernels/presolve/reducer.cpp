@@ -133,7 +133,7 @@ bool Reducer::eliminate(int v) {
 }
 
 // Satisfies the edge for good. Across a left-out edge, the edges that move are left out too.
-bool Reducer::contract(int edge) {
+bool Reducer::contract(int edge, int helper) {
   const Edge tie = edges_[edge];
   auto [gone, stays] = tie.ends;
   if (degree(gone) > degree(stays)) std::swap(gone, stays);
@@ -152,7 +152,7 @@ bool Reducer::contract(int edge) {
     add(stays, moved.node, tie.weight > 0 ? -moved.weight : moved.weight, moved.kept && tie.kept);
   }
   constant_ -= std::abs(tie.weight);
-  removals_.push_back({gone, {stays, kNone, kNone}, {tie.weight, 0, 0}});
+  removals_.push_back({gone, {stays, kNone, kNone}, {tie.weight, 0, 0}, true, helper});
   return true;
 }
 
@@ -170,7 +170,7 @@ bool Reducer::contract_in_triangle(int v) {
       const Weight c = (x.weight > 0) == (y.weight > 0) ? -third : third;
       const Weight rest_x = strength_[x.node] - a - std::abs(c);
       const Weight rest_y = strength_[y.node] - b - std::abs(c);
-      if (a + c >= std::min(rest_x, rest_v + rest_y) && contract(vx)) return true;
+      if (a + c >= std::min(rest_x, rest_v + rest_y) && contract(vx, y.node)) return true;
     }
   }
   return false;
@@ -203,6 +203,14 @@ void Reducer::reduce(unsigned rules, const Clock& clock) {
     }
     if (kNodesPerRemoval * (length(removals_) - before) <= nodes() - length(removals_)) return;
   }
+}
+
+Vector<int> Reducer::moves() const {
+  Vector<int> all;
+  for (const auto& [node, others, weights, is_contraction, helper] : removals_)
+    all.insert(all.end(),
+               {node, is_contraction ? others[0] : kNone, weights[0] > 0 ? -1 : 1, helper});
+  return all;
 }
 
 void Reducer::restore(Vector<Sign>& spins) const {

@@ -34,6 +34,9 @@ class Reducer {
   int nodes() const { return length(edges_at_); }
   const Vector<Edge>& edges() const { return edges_; }
   Weight constant() const { return constant_; }
+  // Four numbers for each removal: the node; and for a contraction the node that stays, the edge's
+  // state and the triangle's third node. kNone stands where there is no such node.
+  Vector<int> moves() const;
   // Sets the spins of the removed nodes from those of the others.
   void restore(Vector<Sign>& spins) const;
 
@@ -47,6 +50,8 @@ class Reducer {
     int node;
     std::array<int, 3> others;
     std::array<Weight, 3> weights;
+    bool is_contraction = false;
+    int helper = kNone;
   };
 
   int degree(int v) const { return length(edges_at_[v]); }
@@ -58,7 +63,7 @@ class Reducer {
   void remove(int edge);
   void reduce_node(int v, unsigned rules);
   bool eliminate(int v);
-  bool contract(int edge);
+  bool contract(int edge, int helper = kNone);
   bool contract_in_triangle(int v);
 
   Vector<Edge> edges_;

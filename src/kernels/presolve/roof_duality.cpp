@@ -13,12 +13,11 @@ namespace {
 class MinimumCut {
  public:
   MinimumCut(const Graph& graph, std::span<const Weight> capacity, int source, int sink)
-      : start_(graph.nodes + 1), source_(source), sink_(sink) {
+      : start_(graph.nodes + 1), place_(graph.darts()), source_(source), sink_(sink) {
     const DartBuckets out(graph);
-    ByDart<int> place(graph.darts());
-    for (int a = 0; a < graph.darts(); ++a) place[out.items()[a]] = a;
+    for (int a = 0; a < graph.darts(); ++a) place_[out.items()[a]] = a;
     for (Dart d : out.items())
-      arcs_.push_back({graph.head(d), place[d.twin()], capacity[d.edge()]});
+      arcs_.push_back({graph.head(d), place_[d.twin()], capacity[d.edge()]});
     for (int v = 0; v <= graph.nodes; ++v) start_[v] = out.start(v);
   }
 
@@ -31,6 +30,8 @@ class MinimumCut {
 
   // In the smallest source side, once solved.
   bool with_source(int v) const { return level_[v] != kNone; }
+
+  Weight room(int edge) const { return arcs_[place_[Dart::of(edge)]].room; }
 
  private:
   struct Arc {
@@ -85,14 +86,15 @@ class MinimumCut {
   }
 
   Vector<int> start_, level_;
+  ByDart<int> place_;  // among the arcs
   Vector<Arc> arcs_;
   int source_, sink_;
 };
 
 }  // namespace
 
-Vector<Sign> persistent_spins(const Graph& graph, std::span<const Weight> weight, int root,
-                              const Clock& clock) {
+Persistence persistent_spins(const Graph& graph, std::span<const Weight> weight, int root,
+                             const Clock& clock) {
   const auto copy = [](int v, bool down) { return Copy::of(v, down).number(); };
   Graph cover{2 * graph.nodes, {}};
   Vector<Weight> capacity;
@@ -124,7 +126,10 @@ Vector<Sign> persistent_spins(const Graph& graph, std::span<const Weight> weight
   for (int v : frustrated) open[classes.find(v).root] = true;
   for (int v = 0; v < graph.nodes; ++v)
     if (spins[v] == 0 && !open[classes.find(v).root]) spins[v] = classes.find(v).sign;
-  return spins;
+  Vector<Weight> flow(graph.edges());
+  for (int e = 0; e < graph.edges(); ++e)
+    flow[e] = std::abs(weight[e]) - cut.room(2 * e + (spins[graph.ends_of(e).first] < 0));
+  return {std::move(spins), std::move(flow)};
 }
 
 }  // namespace crosscut

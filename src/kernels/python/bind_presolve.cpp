@@ -43,6 +43,7 @@ void bind_presolve(nb::module_& module) {
   nb::class_<Reducer>(module, "Reducer")
       .def("__init__", construct_reducer)
       .def("remaining", remaining)
+      .def("moves", [](const Reducer& self) { return to_numpy(self.moves(), 4); })
       .def("restore", restore);
   module.def("blocks", [](int nodes, Pairs<int> ends) {
     return to_numpy(without_gil([&] { return blocks(to_loopless_graph(nodes, ends)); }));
@@ -57,7 +58,8 @@ void bind_presolve(nb::module_& module) {
     const Graph graph = to_loopless_graph(nodes, ends);
     require(0 <= root && root < nodes, "no such node");
     const auto weight = to_weights(weights, graph.edges());
-    return to_numpy(without_gil([&] { return persistent_spins(graph, weight, root, clock); }));
+    auto [spins, flow] = without_gil([&] { return persistent_spins(graph, weight, root, clock); });
+    return nb::make_tuple(to_numpy(std::move(spins)), to_numpy(std::move(flow)));
   });
 }
 

@@ -18,6 +18,7 @@ from crosscut.graph import Graph, Signs, pairs
 from crosscut.solver.crossings.skeleton import curve_weights
 from crosscut.solver.engine import Engine
 from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.reasons import UNRECORDED
 from crosscut.solver.run import Run, seconds_per_solve
 from crosscut.solver.solution import ProofError
 
@@ -145,4 +146,4 @@ class Splits(Engine):
             if (spins := planar_max_cut(self._leaf, run)) is not None:
                 incumbent.adopt(spins[: incumbent.graph.n])
             self._leaf, self._left = next(self._leaves, None), self._left - 1
-        incumbent.prove(incumbent.energy)
+        incumbent.prove(incumbent.energy, UNRECORDED)

@@ -18,6 +18,7 @@ from crosscut.drawing.configuration import Configuration
 from crosscut.graph import Graph, Indices, Weights, find_pairs, indices, pairs, where
 from crosscut.solver.engine import Engine
 from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.reasons import UNRECORDED
 from crosscut.solver.run import Run, seconds_per_solve
 from crosscut.solver.solution import ProofError
 
@@ -90,7 +91,7 @@ class Leaves(Engine):
                 return
             self._solve(self._done ^ self._done >> 1, run)
             self._done += 1
-        incumbent.prove(incumbent.energy)
+        incumbent.prove(incumbent.energy, UNRECORDED)
 
     def _solve(self, leaf: int, run: Run) -> None:
         states = np.ones(len(self._fixed), np.int8)

@@ -20,7 +20,7 @@ from crosscut.solver.piece import Piece
 from crosscut.solver.run import Run, seconds_per_solve
 from crosscut.solver.solution import ProofError
 from crosscut.solver.terms import CycleTerms, Prices, SumOfTerms
-from crosscut.solver.tree.bound import Multipliers, Patience, Step
+from crosscut.solver.tree.bound import BoundOnCycles, Multipliers, Patience, Step
 
 # A step that loses overall still gains in most places of a large graph, so this share is kept.
 _KEPT_OF_A_MISS = 0.6
@@ -42,7 +42,7 @@ def planar_first(piece: Piece) -> Piece:
     return replace(piece, graph=piece.graph.subgraph(order), kept=piece.kept[order])
 
 
-class CycleBound:
+class CycleBound(BoundOnCycles):
     method = "crossings"
     root_patience = Patience(40, 0.9)  # a root's gain serves the whole tree
     child_patience = Patience(20, 0.7)

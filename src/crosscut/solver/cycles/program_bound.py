@@ -24,7 +24,7 @@ from crosscut.solver.piece import Piece
 from crosscut.solver.run import Run
 from crosscut.solver.states.crossover import Crossover
 from crosscut.solver.terms import CycleTerms, Prices, SumOfTerms
-from crosscut.solver.tree.bound import Multipliers, Patience, Step
+from crosscut.solver.tree.bound import BoundOnCycles, Multipliers, Patience, Step
 
 _UNIT = 1 / 6  # in mean weights; with a smaller one the states move faster and settle later
 _PASSES = 10  # in a step; they then cost about as much as the search for cycles
@@ -42,7 +42,7 @@ _SECONDS_PER_STEP, _SECONDS_PER_EDGE, _SECONDS_PER_TERM = 5e-5, 4e-7, 3e-8
 _STEPS_PER_SPLIT = 3
 
 
-class ProgramBound:
+class ProgramBound(BoundOnCycles):
     method = "cycles"
     root_patience = Patience(15, 0.9)  # a root's gain serves the whole tree
     child_patience = Patience(3, 0.9)
@@ -110,9 +110,6 @@ class ProgramBound:
 
     def terms(self) -> SumOfTerms:
         return SumOfTerms(self._graph, self._scale, (CycleTerms(*self._core.terms()),))
-
-    def second_start(self, run: Run) -> None:
-        return None
 
     def _first_prices(self) -> Prices:
         """With uniform weights, the triangles often close the gap at once."""

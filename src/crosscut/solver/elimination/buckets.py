@@ -12,7 +12,13 @@ from crosscut._kernels import Eliminator
 from crosscut.clock import OutOfTime
 from crosscut.graph import Graph, Signs, Weights, pairs
 from crosscut.solver.contraction import Contraction, contract
-from crosscut.solver.elimination.plan import SECONDS_PER_BYTE, Plan, setup_seconds, slice_seconds
+from crosscut.solver.elimination.plan import (
+    SECONDS_PER_BYTE,
+    Plan,
+    along,
+    setup_seconds,
+    slice_seconds,
+)
 from crosscut.solver.elimination.planning import plan_within
 from crosscut.solver.run import Run
 
@@ -35,6 +41,7 @@ class Buckets:
 
     def __init__(self, graph: Graph, plan: Plan) -> None:
         self._graph, self._plan = graph, plan
+        self.reason = along(graph, plan.order)
         self.least: int | None = None  # set once it is proved
         self.spins: Signs | None = None
         self._spent = 0.0

@@ -65,7 +65,7 @@ class Elimination(Engine):
             buckets.step(run)
             run.tally.share_done = buckets.share_done()
             if buckets.least is not None:
-                self.incumbent.prove(buckets.least)
+                self.incumbent.prove(buckets.least, buckets.reason)
             if buckets.spins is not None:
                 self.incumbent.adopt(buckets.spins)
                 if self.incumbent.gap:

@@ -9,12 +9,14 @@ import numpy as np
 
 from crosscut._kernels import Eliminator
 from crosscut.graph import Graph, Indices
-from crosscut.solver.elimination.orders import Order
+from crosscut.solver.elimination.orders import Order, with_scopes
+from crosscut.solver.reasons import Reason, Step
 from crosscut.solver.run import Run
 
 SECONDS_PER_BYTE = 4e-11  # the work of a byte of a table in the cache, through one operation
 _SECONDS_PER_STEP, _SECONDS_PER_SLICE = 1e-6, 5e-5  # to set up, apart from the tables
 
+_CHECKERS_MEMORY = 2**27  # bytes of our tables; the checker's entries are wider, and come thrice
 _SMALL_BYTES = 2**20  # a narrow order's tables, which need no closer look
 _CACHED_BYTES = 2**23  # larger tables are sliced if that is nearly free, to stay in the cache
 _NEARLY_ALL = 0.95  # the share of the entries that a node must be in for that
@@ -74,6 +76,23 @@ def plan_along(graph: Graph, order: Order, count: int, most_work: float, run: Ru
         else:
             return pins.plan(seconds)
     return None
+
+
+def along(graph: Graph, nodes: Indices) -> Reason:
+    """The reason of the least energy: the checker eliminates again, in slices that it can hold."""
+
+    def steps() -> Step:
+        order = with_scopes(graph, nodes)
+        assert order is not None
+        plan = plan_along(graph, order, 1, math.inf, Run(memory=_CHECKERS_MEMORY))
+        assert plan is not None
+        first, *others = plan.pinned
+        step = Step("eliminate", {"order": np.append(plan.order, min(plan.pinned))})
+        for node in others:
+            step = Step("split", {"nodes": [first, node]}, [step, step])
+        return step
+
+    return steps
 
 
 def slice_seconds(graph: Graph, plan: Plan, count: int) -> float:

@@ -5,7 +5,7 @@ energy, prove that most edges keep their state below that limit, and enumerate w
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from crosscut.solver.elimination.buckets import lowest_states
 from crosscut.solver.elimination.planning import require_plan
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.lowest.narrowing import cheap_plan, states_within
+from crosscut.solver.reasons import Reason
 from crosscut.solver.run import Run
 from crosscut.solver.solution import ProofError, first_guess
 
@@ -30,6 +31,7 @@ class LowStates:
     energies: Weights
     bound: int  # on the lowest
     proved: bool
+    reason: Reason  # of the bound
 
     def __post_init__(self) -> None:
         if self.bound > self.energies[0] or (self.proved and self.bound < self.energies[0]):
@@ -41,9 +43,11 @@ def low_states(task: Task, count: int, run: Run) -> LowStates:
     count = min(count, 2 ** min(graph.n - 1, 62))
     if count == 1:
         best = ground_state(task, run)
-        return LowStates(best.spins[None], np.array([best.energy]), best.bound, best.gap == 0)
+        return LowStates(
+            best.spins[None], np.array([best.energy]), best.bound, best.gap == 0, best.reason
+        )
 
-    best, nearby, quiet = first_guess(graph), None, run.aside()
+    best, nearby, quiet = first_guess(graph), None, replace(run.aside(), certifies=False)
     fewest = (count - 1).bit_length()
     with suppress(OutOfTime):
         plan = require_plan(graph, run, count) if task.method == "elimination" else None
@@ -53,16 +57,16 @@ def low_states(task: Task, count: int, run: Run) -> LowStates:
         if task.method == "auto":
             plan = cheap_plan(graph, count, run)
         if plan:
-            return LowStates(*lowest_states(graph, plan, count, run), best.bound, True)
+            return LowStates(*lowest_states(graph, plan, count, run), best.bound, True, best.reason)
         freed = max(min(count, policy.MOST_FREED), fewest + policy.SPARE_FREED)
         spins, energies = nearby = _nearby_states(graph, best.spins, count, freed, run)
         if (excess := int(energies[-1]) - best.energy) > 0:
             lower, below = states_within(graph, task.method, best.spins, excess, count, quiet)
             spins, energies = _with_last_level(lower, below + best.energy, spins, energies)
-        return LowStates(spins, energies, best.bound, True)
+        return LowStates(spins, energies, best.bound, True, best.reason)
     unhurried = Run(rng=run.rng, disabled=run.disabled)
     spins, energies = nearby or _nearby_states(graph, best.spins, count, fewest, unhurried)
-    return LowStates(spins, energies, best.bound, bool(energies[-1] == best.bound))
+    return LowStates(spins, energies, best.bound, bool(energies[-1] == best.bound), best.reason)
 
 
 def _with_last_level(

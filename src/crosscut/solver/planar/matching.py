@@ -8,8 +8,11 @@ from crosscut import _kernels
 from crosscut.clock import OutOfTime
 from crosscut.graph import Graph, Indices
 from crosscut.solver.engine import Site
+from crosscut.solver.moats import MoatTerms
+from crosscut.solver.reasons import UNRECORDED, Reason
 from crosscut.solver.run import Run, seconds_per_solve
 from crosscut.solver.solution import Solution, first_guess
+from crosscut.solver.terms import SumOfTerms
 
 
 def engine(site: Site, run: Run) -> None:
@@ -32,6 +35,16 @@ def solve_planar(graph: Graph, rotation: Indices, run: Run) -> Solution:
         core.solve(run.clock)
     except OutOfTime:
         guess = first_guess(graph)
-        return replace(guess, bound=core.bound()) if core else guess
+        return (
+            replace(guess, bound=core.bound(), reason=_reason(graph, core, run)) if core else guess
+        )
     spins = _kernels.spin_classes(graph.n, graph.ends, core.states())[1]
-    return Solution(spins, graph.energy(spins), core.bound())
+    return Solution(spins, graph.energy(spins), core.bound(), _reason(graph, core, run))
+
+
+def _reason(graph: Graph, core: _kernels.PlanarIsing, run: Run) -> Reason:
+    """A moat's price is half its width, so everything is doubled."""
+    if not run.certifies:
+        return UNRECORDED
+    moats = MoatTerms(*core.certificate(), -np.sign(graph.weight).astype(np.int8))
+    return SumOfTerms(replace(graph, weight=2 * graph.weight), 2, (moats,)).reason

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from crosscut import _kernels
@@ -10,8 +12,10 @@ from crosscut.solver import policy
 from crosscut.solver.engine import Engine, EngineFor
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
+from crosscut.solver.reasons import Step, columns, renaming
 from crosscut.solver.run import Run
 from crosscut.solver.scheduler import Parts
+from crosscut.solver.solution import Solution
 
 
 def grouped_blocks(graph: Graph, small: int) -> tuple[Indices, list[Indices]]:
@@ -52,7 +56,21 @@ class Blocks(Engine):
             for edges, part in zip(self._groups, parts, strict=True):
                 states[edges] = part.graph.states(part.spins)
             self.incumbent.adopt(_kernels.spin_classes(graph.n, graph.ends, states)[1])
-            self.incumbent.prove(sum(part.solution.bound for part in parts))
+            found = [part.solution for part in parts]
+            self.incumbent.prove(sum(part.bound for part in found), partial(self._reason, found))
+
+    def _reason(self, found: list[Solution]) -> Step:
+        graph, parts = self.incumbent.graph, []
+        for edges, part, best in zip(self._groups, self._parts.incumbents, found, strict=True):
+            nodes = np.zeros(part.graph.n, np.int32)
+            nodes[part.graph.ends] = graph.ends[edges]
+            if len(found) == 1 and len(np.unique(nodes)) == len(nodes):  # no need to list it again
+                number = np.zeros(graph.n, np.int32)
+                number[nodes] = np.arange(len(nodes))
+                return renaming(number, None, best.reason)
+            listed = columns(part.graph.ends, part.graph.weight)
+            parts.append({"nodes": nodes, "edges": listed, "least": best.bound})
+        return Step("add_terms", {"scale": 1, "parts": parts}, [best.reason for best in found])
 
     def _pass_on(self, by: str, energy: int, bound: int) -> None:
         found = [part.solution for part in self._parts.incumbents]

@@ -8,6 +8,7 @@ from crosscut import _kernels
 from crosscut.graph import Graph
 from crosscut.headroom import PRESOLVE_BITS, scale_up
 from crosscut.solver.piece import Piece
+from crosscut.solver.reasons import Reason, Step
 from crosscut.solver.reductions.reduction import Reduction
 from crosscut.solver.run import Run
 
@@ -33,4 +34,10 @@ def reduce_locally(piece: Piece, run: Run, rules: Rule = Rule.ALL) -> Reduction:
     reducer = _kernels.Reducer(graph.n, graph.ends, weight, piece.kept, rules, run.clock)
     ends, weight, kept, constant = reducer.remaining()
     small = Piece(Graph(graph.n, ends, weight), kept != 0, piece.hint)
-    return Reduction(small, constant, reducer.restore, scale)
+
+    def because(rest: Reason) -> Step:
+        rows = reducer.moves().tolist()
+        moves = [row[: 1 if row[1] < 0 else 3 if row[3] < 0 else 4] for row in rows]
+        return Step("reduce", {"scale": scale, "moves": moves}, [rest])
+
+    return Reduction(small, constant, reducer.restore, because, scale)

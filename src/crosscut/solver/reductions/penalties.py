@@ -12,13 +12,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from crosscut.graph import Graph, Indices, Mask, Signs, Weights, pairs, where
+from crosscut.graph import Graph, Indices, Mask, Signs, Weights, indices, pairs, where
 from crosscut.headroom import fits
 from crosscut.solver import policy
 from crosscut.solver.contraction import contract
 from crosscut.solver.energy_step import energy_step
 from crosscut.solver.piece import Piece
+from crosscut.solver.reasons import Reason, Step, leaving
 from crosscut.solver.reductions.reduction import Reduction
+from crosscut.solver.terms import CycleTerms, SumOfTerms
 
 _LEAST_HUB_SHARE = 0.25  # of the nodes; penalties give a field to every node that they touch
 _MOST_ROUNDS = 30  # of domination; each uncovers more, and unit-disk graphs take a dozen
@@ -86,6 +88,7 @@ def _without_dominated(piece: Piece, model: Penalties, hub: int) -> Reduction | 
     others = graph.ends[~is_conflict & (graph.ends != hub).all(axis=1)]
     is_pure = np.bincount(others.ravel(), minlength=graph.n) == 0
     ends, is_off = graph.ends[is_conflict], np.zeros(graph.n, bool)
+    rounds = []
     for _ in range(_MOST_ROUNDS):
         u, v = np.concatenate([ends, ends[:, ::-1]]).T
         degree = np.bincount(u, minlength=graph.n)
@@ -94,17 +97,30 @@ def _without_dominated(piece: Piece, model: Penalties, hub: int) -> Reduction | 
         adjacent = sp.csr_array((np.ones(len(u), np.int32), (u, v)), (graph.n, graph.n))
         rank = np.argsort(np.lexsort((degree, -model.gain)))
         is_within = (adjacent @ adjacent)[u, v] == degree[u] - 1
-        dominated = v[is_pure[u] & is_within & (rank[u] < rank[v])]
-        if not len(dominated):
+        (arcs,) = np.nonzero(is_pure[u] & is_within & (rank[u] < rank[v]))
+        if not len(arcs):
             break
-        is_off[dominated] = True
+        arcs = arcs[np.unique(-rank[v[arcs]], return_index=True)[1]]  # v goes before its u does
+        rounds.append((v[arcs], u[arcs], adjacent))
+        is_off[v[arcs]] = True
         ends = ends[~is_off[ends].any(axis=1)]
     if len(off := where(is_off)) <= policy.WORTH_FIXING * graph.n:
         return None
     tied = contract(graph, pairs(np.column_stack([off, np.full(len(off), hub)])), -model.on[off])
     kept = tied.images(graph.ends[piece.kept & ~is_off[graph.ends].any(axis=1)])
     hint = None if piece.hint is None else tied.project(piece.hint)
-    return Reduction(Piece(tied.graph, kept, hint), tied.constant, tied.restore)
+
+    def because(rest: Reason) -> Step:
+        """If v is on, then u and all of u's neighbours are off, and the two can change places."""
+        moves, gone = [], set[int]()
+        for dominated, takers, adjacent in rounds:
+            for v, u in zip(dominated.tolist(), takers.tolist(), strict=True):
+                gone.add(v)
+                around = adjacent.indices[adjacent.indptr[u] : adjacent.indptr[u + 1]].tolist()
+                moves.append([v, hub, -int(model.on[v]), u, *(w for w in around if w not in gone)])
+        return Step("reduce", {"scale": 1, "moves": moves}, [tied.because(rest)])
+
+    return Reduction(Piece(tied.graph, kept, hint), tied.constant, tied.restore, because)
 
 
 def _lowered(piece: Piece, model: Penalties) -> Reduction | None:
@@ -125,4 +141,17 @@ def _lowered(piece: Piece, model: Penalties) -> Reduction | None:
     ):
         return None
     small = Piece(lowered, piece.kept[weight != 0], piece.hint)
-    return Reduction(small, -int(drop.sum()), lambda spins: spins)
+
+    def because(rest: Reason) -> Step:
+        """What is dropped is a term on the triangle of a conflict and the hub."""
+        edges = where(drop > 0)
+        ends = graph.ends[edges]
+        signs = np.column_stack([-model.on[ends], -graph.states(model.on)[edges]]).ravel()
+        sides, start = (
+            np.column_stack([model.spokes[ends], edges]).ravel(),
+            np.arange(len(edges) + 1),
+        )
+        triangles = CycleTerms(indices(3 * start), sides, signs, drop[edges])
+        return leaving(SumOfTerms(graph, 1, (triangles,)).reason, {"rest": True}, rest)
+
+    return Reduction(small, -int(drop.sum()), lambda spins: spins, because)

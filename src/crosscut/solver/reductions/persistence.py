@@ -11,6 +11,7 @@ from crosscut.solver import policy
 from crosscut.solver.contraction import contract
 from crosscut.solver.engine import Engine, Site
 from crosscut.solver.piece import Piece
+from crosscut.solver.reasons import Reason, Step, columns
 from crosscut.solver.reductions.reduction import Reduced, Reduction
 from crosscut.solver.run import Run
 
@@ -24,7 +25,7 @@ def fix_persistent(piece: Piece, clock: Clock) -> Reduction | None:
     """Tie the decided spins to the node with most edges. None if that gains nothing."""
     graph = piece.graph
     hub = int(graph.degrees().argmax())
-    spins = _kernels.persistent_spins(graph.n, graph.ends, graph.weight, hub, clock)
+    spins, flow = _kernels.persistent_spins(graph.n, graph.ends, graph.weight, hub, clock)
     decided = np.flatnonzero(spins)
     if len(decided) <= 1 + policy.WORTH_FIXING * graph.n:
         return None
@@ -38,4 +39,13 @@ def fix_persistent(piece: Piece, clock: Clock) -> Reduction | None:
     if (~kept).sum() > (~piece.kept).sum():
         return None
     hint = None if piece.hint is None else tied.project(piece.hint)
-    return Reduction(Piece(tied.graph, kept, hint), tied.constant, tied.restore)
+
+    def because(rest: Reason) -> Step:
+        nodes, used = (
+            np.append(hub, np.flatnonzero(moved)),
+            (flow != 0) & (graph.states(spins) != 0),
+        )
+        fields = {"spins": [nodes, spins[nodes]], "flows": columns(graph.ends[used], flow[used])}
+        return Step("persist", fields, [tied.because(rest)])
+
+    return Reduction(Piece(tied.graph, kept, hint), tied.constant, tied.restore, because)

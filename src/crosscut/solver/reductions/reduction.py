@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from crosscut.graph import Graph, Signs
 from crosscut.solver.engine import Engine, EngineFor
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
+from crosscut.solver.reasons import Because
 from crosscut.solver.run import Run
 
 
@@ -24,6 +26,7 @@ class Reduction:
     piece: Piece
     constant: int
     restore: Callable[[Signs], Signs]
+    because: Because  # the reason of a bound, from that of the piece's
     scale: int = 1
     cutoff: int | None = None
 
@@ -53,7 +56,7 @@ class Reduced(Engine):
             inner.listen(self._pass_on)
         found = self._engine.advance(run)
         self.incumbent.adopt(reduction.restore(found.spins))
-        self.incumbent.prove(reduction.bound(found.bound))
+        self.incumbent.prove(reduction.bound(found.bound), partial(reduction.because, found.reason))
 
     def _pass_on(self, by: str, energy: int, bound: int) -> None:
         """At once, where the state itself is restored only after the turn."""

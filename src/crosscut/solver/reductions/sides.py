@@ -14,6 +14,7 @@ from crosscut.solver.contraction import contract
 from crosscut.solver.engine import Deferred, Engine, EngineFor, Site
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
+from crosscut.solver.reasons import Reason, Step, columns, leaving
 from crosscut.solver.reductions.reduction import Reduced, Reduction
 from crosscut.solver.run import Run, seconds_per_solve
 from crosscut.solver.scheduler import Parts
@@ -36,7 +37,19 @@ class Separation:
             ends = np.where(is_pole, own_poles[self.side, which, None], ends)
         return Graph(sides.n + self.poles.size, ends, sides.weight), own_poles
 
-    def reduction(self, piece: Piece, if_equal: Signs, if_opposite: Signs) -> Reduction:
+    def reason(self, spins: list[Signs], reasons: list[Reason]) -> Step:
+        """From the lowest states of the sides apart, with their poles equal and opposite."""
+        sides, own_poles = self.apart()
+        nodes, side = np.append(np.arange(self.graph.n), self.poles), np.zeros(sides.n, np.int32)
+        side[sides.ends] = self.side[:, None]
+        side[own_poles] = np.arange(len(own_poles))[:, None]
+        term = {"nodes": nodes, "sides": side, "poles": own_poles.T, "spins": spins}
+        term["edges"] = columns(sides.ends, sides.weight)
+        return Step("add_terms", {"scale": 1, "sides": [term]}, reasons)
+
+    def reduction(
+        self, piece: Piece, if_equal: Signs, if_opposite: Signs, reason: Reason
+    ) -> Reduction:
         """Given the best states of the inside edges either way, each side becomes one edge."""
         graph, inside, side, poles = self.graph, self.inside, self.side, self.poles
         energies = np.zeros((2, len(poles)), np.int64)
@@ -56,7 +69,12 @@ class Separation:
 
         kept = find_pairs(rest.ends, graph.ends[piece.kept]) >= 0
         small = Piece(rest, kept, piece.hint)
-        return Reduction(small, int((energies[0] - coupling).sum()), restore)
+        return Reduction(
+            small,
+            int((energies[0] - coupling).sum()),
+            restore,
+            partial(leaving, reason, {"rest": True}),
+        )
 
 
 def engine(site: Site, run: Run) -> Engine:
@@ -102,9 +120,10 @@ class Sides(Engine):
     def _work(self, run: Run) -> None:
         self._parts.work(run)
         if not any(part.gap for part in self._parts.incumbents):
-            best = (
-                self._sides.states(tied.restore(part.spins))
-                for tied, part in zip(self._tied, self._parts.incumbents, strict=True)
-            )
-            reduction = self._separation.reduction(self._piece, *best)
+            both = list(zip(self._tied, self._parts.incumbents, strict=True))
+            spins = [tied.restore(part.spins) for tied, part in both]
+            reasons = [tied.because(part.solution.reason) for tied, part in both]
+            if_equal, if_opposite = map(self._sides.states, spins)
+            reason = partial(self._separation.reason, spins, reasons)
+            reduction = self._separation.reduction(self._piece, if_equal, if_opposite, reason)
             self.successor = Reduced(self.incumbent, reduction, self._engine_for)

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Generator
+from functools import partial
 
 import numpy as np
 
 from crosscut import _kernels
-from crosscut.graph import Graph, Indices, Signs, find_pairs, indices, pairs, where
+from crosscut.graph import Graph, Indices, Signs, indices, where
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
+from crosscut.solver.reasons import EDGEWISE, Because, Reason, columns, leaving
 from crosscut.solver.run import Run
 from crosscut.solver.semidefinite.blas import single_threaded
 from crosscut.solver.semidefinite.relaxation import (
@@ -21,8 +23,7 @@ from crosscut.solver.semidefinite.relaxation import (
     step_work,
 )
 from crosscut.solver.semidefinite.squares import Grain, Squares
-from crosscut.solver.terms import SumOfTerms
-from crosscut.solver.tree.bound import Multipliers, Patience, Step
+from crosscut.solver.tree.bound import Bound, Multipliers, Patience, Step
 
 _LITERALS_PER_NODE = 50  # in the cliques of a typical relaxation
 _UNDECIDED_FLOOR = 0.001  # keeps a factor of 0 in a split's score from hiding the others
@@ -70,7 +71,7 @@ class _Merged:
         return point.renamed(self.roots, self.sign[self.roots], vectors)
 
 
-class SemidefiniteBound:
+class SemidefiniteBound(Bound):
     method = "semidefinite"
     root_patience = Patience(5, 0.9)  # a root's cliques serve the whole tree
     child_patience = Patience(2, 0.7)  # a split gains more than a slow ascent does
@@ -130,17 +131,18 @@ class SemidefiniteBound:
     def multipliers(self) -> Point:
         return self._merged.restore(self._relaxation.point())
 
-    def terms(self) -> SumOfTerms:
-        """On the complete graph, whose first edges are the piece's."""
-        graph, exponent = self._graph, self._merged.grain.exponent
-        if not self._squares:
-            return SumOfTerms(graph, 1, ())
-        scale, price = 1 << max(exponent + 1, 0), 1 << max(-exponent - 1, 0)
-        every = pairs(np.transpose(np.triu_indices(graph.n, 1)))
-        ends = np.concatenate([graph.ends, every[find_pairs(every, graph.ends) < 0]])
-        weight = np.pad(graph.weight * scale, (0, len(ends) - graph.m))
-        terms = self._squares.terms(self._merged.roots, graph.n, price)
-        return SumOfTerms(Graph(graph.n, ends, weight), scale, (terms,))
+    def reason(self) -> Reason:
+        squares, merged = self._squares, self._merged
+        return squares.reason(merged.roots, merged.grain) if squares else EDGEWISE
 
-    def second_start(self, run: Run) -> None:
-        return None
+    def fixing(self, edges: Indices, states: Signs) -> Because:
+        """The squares speak of the nodes that stand for the merged ones."""
+        merged = self._merged
+        assert self._squares is not None
+        assert self._squares.inverse is not None
+        ends = merged.roots[merged.node[self._graph.ends[edges]]]
+        fields = {
+            "fix": columns(ends, states * merged.edge_signs[edges]),
+            "inverse": self._squares.inverse[1].T.astype(np.int32),
+        }
+        return partial(leaving, self.reason(), fields)

@@ -13,6 +13,7 @@ from crosscut.solver import policy
 from crosscut.solver.energy_step import Ladder, energy_step
 from crosscut.solver.engine import Engine
 from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.reasons import UNRECORDED
 from crosscut.solver.run import Run
 from crosscut.solver.semidefinite.blas import single_threaded
 from crosscut.solver.semidefinite.relaxation import (
@@ -83,7 +84,7 @@ class LowRank(Engine):
             if form is None:
                 self._shift *= _AFTER_FAILURE
                 continue
-            self.incumbent.prove(self._energy(form))
+            self.incumbent.prove(self._energy(form), UNRECORDED)
             if self._shift <= _LAST_SHIFT:
                 self._tries_left = 0
             self._shift *= _AFTER_SUCCESS

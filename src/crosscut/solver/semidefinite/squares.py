@@ -12,6 +12,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,7 @@ from numpy.typing import NDArray
 from crosscut._kernels import clique_matrix
 from crosscut.graph import Floats, Indices, Signs, Weights
 from crosscut.headroom import DERIVED_BITS
-from crosscut.solver.terms import SquareTerms
+from crosscut.solver.reasons import Reason, Step
 
 Cliques = NDArray[np.int16]
 
@@ -109,21 +110,25 @@ class Squares:
         paid = sum(prices.astype(np.int64).tolist())
         return cls(cliques, prices, factor, paid + least_form(left - squares))
 
+    @cached_property
+    def inverse(self) -> tuple[float, Floats] | None:
+        """A number t, and integers Z such that ``factor @ Z`` is about t I."""
+        if not self.factor.diagonal().all():
+            return None
+        inverse = np.linalg.inv(self.factor)
+        t = np.floor(2.0**_INVERSE_BITS / np.linalg.norm(inverse, axis=0).max())
+        return t, np.rint(t * inverse)
+
     def firm_pairs(self, most: int) -> Signs:
         """Each pair's state in all spins with ``s'Cs <= most``; 0 where it is not known.
 
-        Let Z be an integer matrix with ``factor @ Z = t I + E``. For a = e_i + e_j or e_i - e_j,
+        Let ``factor @ Z = t I + E``. For a = e_i + e_j or e_i - e_j,
         ``t |a's| <= |Z a| |factor' s| + |E a|_1``. If that is below 2 t, then a's is 0.
         """
         n = len(self.factor)
-        unknown = np.zeros((n, n), np.int8)
-        if not self.factor.diagonal().all():
-            return unknown
-        inverse = np.linalg.inv(self.factor)
-        t = np.floor(2.0**_INVERSE_BITS / np.linalg.norm(inverse, axis=0).max())
-        z = np.rint(t * inverse)
-        if (products := exact_squares(z.T)) is None:
-            return unknown
+        if not self.inverse or (products := exact_squares(self.inverse[1].T)) is None:
+            return np.zeros((n, n), np.int8)
+        t, z = self.inverse
         errors = abs(self.factor @ z - t * np.eye(n)).sum(axis=0)
         room = 2 * t - (1 + _ROUNDING) * (errors[:, None] + errors)
         lengths = products.diagonal()[:, None] + products.diagonal()
@@ -133,13 +138,16 @@ class Squares:
         firm: Signs = equal.view(np.int8) - opposite.view(np.int8)
         return firm
 
-    def terms(self, nodes: Indices, n: int, price: int) -> SquareTerms:
-        """On these of n nodes, at so many times the prices."""
-        size, literals = self.cliques[:, :1], self.cliques[:, 1:]
-        clique, place = np.nonzero(np.arange(literals.shape[1]) < size)
-        used = literals[clique, place]
-        rows = np.zeros((len(size) + len(nodes), n), np.int64)
-        np.add.at(rows, (clique, nodes[used >> 1]), 1 - 2 * (used & 1))
-        rows[len(size) :, nodes] = self.factor.T
-        prices = np.concatenate([self.prices, np.ones(len(nodes))]).astype(np.int64)
-        return SquareTerms(rows[prices > 0], price * prices[prices > 0])
+    def reason(self, nodes: Indices, grain: Grain) -> Reason:
+        """On these nodes of a graph. It keeps little, as a search keeps one for each node."""
+        priced, factor = self.prices > 0, self.factor.T.astype(np.int32)
+        cliques, prices = self.cliques[priced], self.prices[priced].astype(np.int64)
+
+        def step() -> Step:
+            sizes, literals = cliques[:, 0], cliques[:, 1:]
+            gram = {"nodes": nodes, "unit": 1 << max(-grain.exponent - 1, 0), "factor": factor}
+            gram["items"] = literals[np.arange(literals.shape[1]) < sizes[:, None]]
+            gram |= {"lengths": sizes, "prices": prices}
+            return Step("add_terms", {"scale": 1 << max(grain.exponent + 1, 0), "grams": [gram]})
+
+        return step

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Generator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from crosscut import _kernels
 from crosscut._kernels import FORBIDDEN, MOST_TABLE_WEIGHT, MOST_TOTAL_WEIGHT, Tables
-from crosscut.graph import Floats, Graph, Indices, Signs, Weights, indices
+from crosscut.graph import Floats, Indices, Signs, Weights, indices
+from crosscut.solver import reasons
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
 from crosscut.solver.run import Run
 from crosscut.solver.tables.layout import Coarse, Layout
-from crosscut.solver.terms import SumOfTerms
-from crosscut.solver.tree.bound import Multipliers, Patience, Step
+from crosscut.solver.tables.reasons import table_term
+from crosscut.solver.tree.bound import Bound, Multipliers, Patience, Step
 
 # Temperatures, in typical weights. A hotter start gains nothing, and the bound falls short by about
 # the last temperature times the entropy. A child has its parent's long-range shifts already.
@@ -45,31 +46,7 @@ class Messages:
         return self.values.nbytes
 
 
-@dataclass(frozen=True)
-class TableTerms:
-    """One table for each bag, less its minimum. Together they have ``weight`` on the edges.
-
-    A table adds its shares of the edges and the messages of its links, ``unit`` times each. Rows
-    with a conflict, or against a node's decisions, do not count for the minimum, so `lower` speaks
-    of no such states.
-    """
-
-    cover: Cover
-    weight: Weights
-    unit: int
-    separators: Indices
-    start: Indices  # of each separator's patterns
-    patterns: Indices
-    links: Indices  # each one's bag and separator
-    messages: Weights
-    shares: Weights  # each one's bag, edge and weight
-    least: int
-
-    def lower(self, graph: Graph) -> tuple[Weights, int]:
-        return self.weight * self.unit, self.least * self.unit
-
-
-class TableBound:
+class TableBound(Bound):
     """It leaves out the states with a conflict, none of which is optimal."""
 
     method = "tables"
@@ -108,12 +85,6 @@ class TableBound:
                 yield self._step(best)
             cooling = _WARM, _COLD, self.cover.stages
 
-    def firm_states(self, energy: int) -> Signs:
-        room = min(max(self.coarse.most(energy) - self.tables.bound(), 0), MOST_TOTAL_WEIGHT - 1)
-        ruled_out = self.tables.edge_slacks(room + 1) > room
-        firm: Signs = np.where(ruled_out[:, 0], -1, ruled_out[:, 1]).astype(np.int8)
-        return firm
-
     def split(self, free: Indices, run: Run) -> tuple[int, int]:
         """An undecided edge among the bags in which the incumbent has most of its slack."""
         graph, typical = self.cover.layout.graph, self.coarse.typical
@@ -125,15 +96,14 @@ class TableBound:
     def multipliers(self) -> Messages:
         return Messages(self.tables.messages())
 
-    def terms(self) -> SumOfTerms:
-        tables, unit = self.tables, self.coarse.unit
-        described = *tables.describe_messages(), tables.messages(), tables.shares(), tables.bound()
-        terms = TableTerms(self.cover, self.coarse.weight, unit.numerator, *described)
-        scaled = replace(self._graph, weight=self._graph.weight * unit.denominator)
-        return SumOfTerms(scaled, unit.denominator, (terms,))
+    def reason(self) -> reasons.Reason:
+        cover, unit, messages = self.cover, self.coarse.unit, self.tables.messages()
 
-    def second_start(self, run: Run) -> None:
-        return None
+        def step() -> reasons.Step:
+            term = table_term(cover.layout, cover.bags, self.tables, messages, unit.numerator)
+            return reasons.Step("add_terms", {"scale": unit.denominator, "tables": [term]})
+
+        return step
 
     def slack_at_nodes(self) -> Floats:
         """Where the gap sits: the incumbent's slack in the bags at each of the layout's nodes."""

@@ -19,6 +19,7 @@ from crosscut._kernels import FORBIDDEN, MOST_TOTAL_WEIGHT, Sweep
 from crosscut.graph import Mask, Weights
 from crosscut.solver.energy_step import Ladder
 from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.reasons import UNRECORDED, Step, first_step
 from crosscut.solver.run import Run
 from crosscut.solver.tables.bound import TableBound
 
@@ -38,19 +39,22 @@ _Attempt = Callable[
 ]  # of a budget and the most states
 
 
+_Nest = tuple[Mask, Weights]  # some bags, and their least slack from each node on
+
+
 class Dolls:
     """Its methods yield after each piece of work. The tables must stay as they are."""
 
-    def __init__(
-        self, bound: TableBound, incumbent: Incumbent, ladder: Ladder, memory: float
-    ) -> None:
+    def __init__(self, bound: TableBound, incumbent: Incumbent, ladder: Ladder, run: Run) -> None:
         self._tables, self._coarse, self._layout = bound.tables, bound.coarse, bound.cover.layout
         self._incumbent, self._ladder, self._bags = incumbent, ladder, bound.cover.bags
         self._begins = np.where(self._bags > 0, self._bags, self._layout.graph.n).min(axis=1)
         self._rise = _FIRST_RISE
+        self._tables_reason = bound.reason() if run.certifies else UNRECORDED
+        self._nests: list[_Nest] = []  # those that the present sweeps rest on
         self.bound = self._bound(0)  # the best that has been proved here
         state_bytes = Sweep(self._tables, self._begins > 0, None, self._none(), 0, 1).state_bytes()
-        self._most_states = max(int(min(memory, _MOST_MEMORY)) // (_COPIES * state_bytes), 1)
+        self._most_states = max(int(min(run.memory, _MOST_MEMORY)) // (_COPIES * state_bytes), 1)
 
     def beam(self, states: int, run: Run) -> Iterator[None]:
         """Look for a better state among so many of the most promising."""
@@ -58,7 +62,7 @@ class Dolls:
 
     def solve(self, run: Run) -> Iterator[None]:
         """It ends without a proof only if the states outgrow the memory."""
-        ahead = self._none()
+        ahead, self._nests = self._none(), []
         if (
             yield from self._nest(
                 self._begins >= min(self._layout.bands[1:], default=math.inf), ahead, 0, run
@@ -73,7 +77,7 @@ class Dolls:
         """
         assert self._layout.across is not None
         middle = np.average(self._layout.across[self._bags], axis=1, weights=self._bags > 0)
-        slab, others = np.searchsorted(cuts, middle), 0
+        slab, others, self._nests = np.searchsorted(cuts, middle), 0, []
         for number in range(len(cuts) + 1):
             if not (yield from self._nest(slab == number, ahead := self._none(), others, run)):
                 return
@@ -89,9 +93,10 @@ class Dolls:
             yield from self._finish(sweep, run)
             least = FORBIDDEN if (found := sweep.least()) is None else found
             ahead[: first + 1] = max(min(least, sweep.unexplored()), ahead[first])
-            self._prove(self._bound(others + int(ahead[1])))
+            self._prove(self._bound(others + int(ahead[1])), self._nests)
             return sweep
 
+        self._nests.append((bags, ahead))
         band = np.searchsorted(self._layout.bands, self._begins[bags], "right") - 1
         for number in np.unique(band)[::-1].tolist():
             first = self._layout.bands[number]
@@ -132,7 +137,7 @@ class Dolls:
         if (least := sweep.least()) is not None:
             self._incumbent.offer(self._layout.outward(sweep.spins()), "sweep")
             bound = min(bound, least)
-        self._prove(bound)
+        self._prove(bound, self._nests if ahead.any() else [])
         return sweep
 
     def _finish(self, sweep: Sweep, run: Run) -> Iterator[None]:
@@ -141,9 +146,19 @@ class Dolls:
             run.tally.count(sweep.advance(_STATES_PER_CALL, run.clock) * _SECONDS_PER_STATE)
             yield
 
-    def _prove(self, bound: int) -> None:
+    def _prove(self, bound: int, nests: list[_Nest]) -> None:
         self.bound = max(self.bound, bound)
-        self._incumbent.prove(bound, "sweep")
+        reason = partial(self._reason, [(bags, ahead.copy()) for bags, ahead in nests])
+        self._incumbent.prove(bound, reason, "sweep")
+
+    def _reason(self, nests: list[_Nest]) -> Step:
+        """The checker sweeps again: once for each doll that gained, and with the least budget."""
+        tables, listed = first_step(self._tables_reason).fields, []
+        for bags, ahead in nests:
+            firsts = np.flatnonzero(ahead[:-1] > ahead[1:])[::-1]
+            listed.append({"bags": np.flatnonzero(bags), "dolls": [firsts, ahead[firsts]]})
+        fields = {"scale": tables["scale"], "tables": tables["tables"][0], "nests": listed}
+        return Step("sweep", fields | {"order": self._layout.names()})
 
     def _needed(self) -> int:
         """The most slack that a state below the incumbent can have."""

@@ -15,9 +15,10 @@ from crosscut import _kernels
 from crosscut.graph import Indices, indices
 from crosscut.solver import policy
 from crosscut.solver.energy_step import Ladder
-from crosscut.solver.engine import Engine, EngineFor, Site
+from crosscut.solver.engine import Engine, Site
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece, fact
+from crosscut.solver.reasons import UNRECORDED
 from crosscut.solver.run import Run, seconds_per_solve
 from crosscut.solver.states.annealing import anneal
 from crosscut.solver.tables.bags import BYTES_PER_ROW, first_bags, grown, with_hub
@@ -61,17 +62,15 @@ def engine(site: Site, run: Run) -> Engine | None:
         return None  # bags of squares or cubes bound no better than cycles do
     if suits(site.piece, run) and run.allows("annealing"):
         anneal(site.incumbent, run)  # tables give no state until they have cooled
-    return TableSweep(site.incumbent, site.piece, layout, site.engine_for, run)
+    return TableSweep(site.incumbent, site.piece, layout, run)
 
 
 class TableSweep(Engine):
     """Where the sweep cannot hold its states, a search with the tables takes over."""
 
-    def __init__(
-        self, incumbent: Incumbent, piece: Piece, layout: Layout, engine_for: EngineFor, run: Run
-    ) -> None:
+    def __init__(self, incumbent: Incumbent, piece: Piece, layout: Layout, run: Run) -> None:
         super().__init__(incumbent)
-        self._piece, self._engine_for = Piece.bare(piece.graph), engine_for
+        self._piece = Piece.bare(piece.graph)
         self._has_structure = layout.has_structure
         self._rounds = _Rounds(incumbent, self._piece, layout.ordered(run))
         self._steps = self._rounds.steps(run)
@@ -97,9 +96,7 @@ class TableSweep(Engine):
                 bound_for = partial(
                     TableBound, replace(self._rounds.cover, stages=policy.FIRST_STAGES)
                 )
-                self.successor = Search(
-                    self.incumbent, self._piece, bound_for, run, self._engine_for
-                )
+                self.successor = Search(self.incumbent, self._piece, bound_for, run)
                 return
 
 
@@ -126,7 +123,7 @@ class _Rounds:
             run.tally.count(_STEPS_TO_BUILD * bound.seconds_per_step)
             work = yield from _metered(self._cool(bound, run), run)
             self._earlier = self.bound or self._earlier
-            dolls = self._dolls = Dolls(bound, incumbent, self._ladder, run.memory)
+            dolls = self._dolls = Dolls(bound, incumbent, self._ladder, run)
             front = cover.layout.front
             if not self._may_sweep(run):
                 return
@@ -167,11 +164,12 @@ class _Rounds:
         stages = self.cover.stages
         ascent = bound.ascend(indices([]), np.zeros(0, np.int8), None, run)
         for stage, step in enumerate(islice(ascent, stages)):
-            self._earlier = max(self._earlier, self._ladder.lift(step.bound))
-            self._incumbent.prove(self._earlier)
+            if (lifted := self._ladder.lift(step.bound)) > self._earlier:
+                self._earlier = lifted
+                self._incumbent.prove(lifted, bound.reason() if run.certifies else UNRECORDED)
             yield
             if stage == int(policy.BEAM_STAGE * stages) and self._may_sweep(run):
-                warm = Dolls(bound, self._incumbent, self._ladder, run.memory)
+                warm = Dolls(bound, self._incumbent, self._ladder, run)
                 yield from warm.beam(policy.BEAM * stages, run)
 
     def _grown(self, bound: TableBound) -> Indices:

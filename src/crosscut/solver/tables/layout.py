@@ -94,6 +94,12 @@ class Layout:
             swept, across = swept._renumbered(order[1:]), across[order]
         return replace(swept, bands=tuple(bands[:-1]), across=across)
 
+    def names(self) -> Indices:
+        """Each node's number in the original. A hub that stands alone gets a new one."""
+        name = np.full(self.graph.n, len(self.number), np.int32)
+        name[self.number] = np.arange(len(self.number))
+        return name
+
     def inward(self, spins: Signs) -> Signs:
         own = np.ones(self.graph.n, np.int8)
         own[self.number] = spins

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple, Protocol
 
 from crosscut.graph import Indices, Signs
 from crosscut.solver import policy
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
+from crosscut.solver.reasons import Because, Reason, columns, leaving
 from crosscut.solver.run import Run
-from crosscut.solver.terms import SumOfTerms
+from crosscut.solver.terms import Prices, SumOfTerms
 
 
 class Step(NamedTuple):
@@ -38,7 +41,7 @@ class Multipliers(Protocol):
     def nbytes(self) -> int: ...
 
 
-class Bound(Protocol):
+class Bound(ABC):
     """One thread's copy. It offers the states that it comes across to the incumbent."""
 
     method: str  # its name in ``info["methods"]``
@@ -46,6 +49,7 @@ class Bound(Protocol):
     root_patience: Patience
     child_patience: Patience
 
+    @abstractmethod
     def ascend(
         self, edges: Indices, states: Signs, start: Multipliers | None, run: Run
     ) -> Generator[Step, None, None]:
@@ -54,18 +58,48 @@ class Bound(Protocol):
         It counts its work, and may use the run's threads. The methods below speak of its last step.
         """
 
-    def firm_states(self, energy: int) -> Signs:
-        """Each edge's state in all of those spins up to ``energy``; 0 where it is not known."""
+    @abstractmethod
+    def reason(self) -> Reason:
+        """Asked only after a step that gained. It must outlast the later steps."""
 
+    @abstractmethod
     def split(self, free: Indices, run: Run) -> tuple[int, int]:
         """The best of these edges to split on, and its likelier state."""
 
+    @abstractmethod
     def multipliers(self) -> Multipliers: ...
 
-    def terms(self) -> SumOfTerms: ...
+    def firm_states(self, energy: int) -> Signs:
+        """Each edge's state in all of those spins up to ``energy``; 0 where it is not known.
+
+        Only a search that narrows asks for them, and for their reason.
+        """
+        raise NotImplementedError
+
+    def fixing(self, edges: Indices, states: Signs) -> Because:
+        """The step that gives some of the firm edges their states."""
+        raise NotImplementedError
 
     def second_start(self, run: Run) -> Multipliers | None:
         """Multipliers made from the incumbent alone, for a root that has stalled."""
+        return None
+
+
+class BoundOnCycles(Bound):
+    """Its terms leave a weight on each edge, which is firm if that is more than the gap."""
+
+    @abstractmethod
+    def terms(self) -> SumOfTerms: ...
+
+    @abstractmethod
+    def multipliers(self) -> Prices: ...
+
+    def reason(self) -> Reason:
+        return self.terms().reason
+
+    def fixing(self, edges: Indices, states: Signs) -> Because:
+        terms = self.terms()
+        return partial(leaving, terms.reason, {"fix": columns(terms.graph.ends[edges], states)})
 
 
 BoundFor = Callable[[Piece, Incumbent], Bound]  # it must pickle, to reach an executor's workers

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import time
+from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -40,6 +41,7 @@ class _Job:
     seed: int
     memory: float
     disabled: frozenset[str]
+    certifies: bool
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ class _Result:
     work: float = 0
     nodes: int = 0
     planar_solves: int = 0
+    history: Sequence[Node] = ()
 
 
 class Subtrees:
@@ -103,6 +106,7 @@ class Subtrees:
             run.seed(),
             run.memory,
             run.disabled,
+            run.certifies,
         )
         try:
             future = executor.submit(_work, job)
@@ -134,6 +138,8 @@ class Subtrees:
             then = "It is tried again" if self._is_usable(run) else "The search goes on locally"
             logger.warning("A job on the executor failed: %r. %s.", error, then)
         self._incumbent.offer(result.spins)
+        if tree.history is not None:
+            tree.history.note(result.history)
         tree.settle(lent, result.still_open)
         run.tally.count(result.work, nodes=result.nodes, planar_solves=result.planar_solves)
 
@@ -141,13 +147,16 @@ class Subtrees:
 def _work(job: _Job) -> _Result:
     incumbent = Incumbent(job.setting.piece.graph, job.spins)
     run = Run(rng=np.random.default_rng(job.seed), memory=job.memory, disabled=job.disabled)
-    run = run.for_seconds(job.seconds)
+    run = replace(run, certifies=job.certifies).for_seconds(job.seconds)
     tree, workers = Tree(incumbent, job.nodes, run), Workers(job.setting, incumbent)
     with suppress(OutOfTime):
         workers.grow(tree, run.allowing(job.work, solves=job.solves))
     still_open, tally = _for_travel(tree.open_nodes()), run.tally
-    return _Result(incumbent.spins, still_open, tally.work, tally.nodes, tally.planar_solves)
+    history = () if tree.history is None else tree.history.for_travel()
+    return _Result(
+        incumbent.spins, still_open, tally.work, tally.nodes, tally.planar_solves, history
+    )
 
 
 def _for_travel(nodes: list[Node]) -> list[Node]:
-    return [replace(node, start=None, firm=None) for node in nodes]
+    return [Node(node.bound, node.edges, node.states) for node in nodes]

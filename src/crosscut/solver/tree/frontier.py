@@ -6,8 +6,10 @@ import heapq
 import itertools
 import math
 from dataclasses import dataclass
+from functools import partial
 
 from crosscut.graph import Signs
+from crosscut.solver.reasons import Because, Reason
 from crosscut.solver.tree.bound import Multipliers
 
 _NODE_BYTES, _DECISION_BYTES = 400, 16  # Python's own, for the objects
@@ -25,6 +27,9 @@ class Node:
     states: tuple[int, ...] = ()
     start: Multipliers | None = None
     firm: Signs | None = None
+    # For a certificate. Without a reason, the bound is an ancestor's.
+    reason: Reason | None = None
+    fixes: tuple[Because, ...] = ()  # the steps to those firm edges that its parent had not
 
     @property
     def nbytes(self) -> int:
@@ -32,6 +37,11 @@ class Node:
             0 if self.firm is None else self.firm.nbytes
         )
         return _NODE_BYTES + _DECISION_BYTES * len(self.edges) + shared
+
+    def after_fixes(self, rest: Reason) -> Reason:
+        for fix in reversed(self.fixes):
+            rest = partial(fix, rest)
+        return rest
 
 
 class Frontier:

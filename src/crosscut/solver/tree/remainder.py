@@ -6,6 +6,9 @@ reduced cost is higher is *firm*, and can be contracted.
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from crosscut.errors import InfeasibleError
@@ -13,12 +16,15 @@ from crosscut.graph import Graph, Mask, Signs, where
 from crosscut.solver import policy
 from crosscut.solver.contraction import Contraction, contract
 from crosscut.solver.elimination.buckets import lowest_states
+from crosscut.solver.elimination.plan import along
 from crosscut.solver.elimination.planning import plan_within
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
+from crosscut.solver.reasons import EDGEWISE, Reason
 from crosscut.solver.reductions.local import reduce_locally
 from crosscut.solver.reductions.reduction import Reduction
 from crosscut.solver.run import Run
+from crosscut.solver.tree.frontier import Node
 
 
 class Remainder:
@@ -28,6 +34,7 @@ class Remainder:
         self.graph = graph
         self.firm = np.zeros(graph.m, np.int8) if firm is None else firm
         self.is_empty = False  # true only if so, but not always then
+        self.reason: Reason = EDGEWISE  # of that, in a claim with the firm edges for ties
         self.share = 1.0  # of the edges, what the last call of `eliminate` was left with
         self._next_try = policy.FIRST_TRY
 
@@ -37,13 +44,14 @@ class Remainder:
         else:
             self.firm = self.firm | firm
 
-    def is_worth_a_try(self, last: bool) -> bool:
+    def is_worth_a_try(self, last: bool, more: Signs | int = 0) -> bool:
         """Whether enough edges have become firm since the last call of `eliminate`."""
-        return self._density() >= (policy.LAST_TRY if last else self._next_try)
+        density = np.count_nonzero(self.firm | more) / self.graph.n
+        return bool(density >= (policy.LAST_TRY if last else self._next_try))
 
     def eliminate(self, incumbent: Incumbent, work: float, run: Run) -> None:
         """If that takes no more than ``work``, offer the best of these states and drop them all."""
-        self._next_try = self._density() + policy.BETWEEN_TRIES
+        self._next_try = np.count_nonzero(self.firm) / self.graph.n + policy.BETWEEN_TRIES
         if tied := self._contracted(self.firm != 0):
             reduction = reduce_locally(Piece.bare(tied.graph), run)
             small = reduction.piece.graph
@@ -52,9 +60,11 @@ class Remainder:
                 return
             best = tied.restore(reduction.restore(lowest_states(small, plan, 1, run)[0][0]))
             incumbent.adopt(best, "remainders")
+            if run.certifies:
+                self.reason = tied.because(partial(reduction.because, along(small, plan.order)))
         self.is_empty = True
 
-    def reduction(self, piece: Piece, incumbent: Incumbent) -> Reduction | None:
+    def reduction(self, piece: Piece, incumbent: Incumbent, node: Node) -> Reduction | None:
         """For a new start, given that every state below the incumbent is among these.
 
         Only planar edges are contracted, so that they stay planar. None unless the graph shrinks.
@@ -65,10 +75,12 @@ class Remainder:
             return None
         kept = tied.images(graph.ends[piece.kept])
         small = Piece(tied.graph, kept, tied.project(incumbent.spins))
-        return Reduction(small, tied.constant, tied.restore, cutoff=incumbent.energy)
+        node = replace(node)  # as it is now
 
-    def _density(self) -> float:
-        return np.count_nonzero(self.firm) / self.graph.n
+        def because(rest: Reason) -> Reason:
+            return node.after_fixes(tied.because(rest))
+
+        return Reduction(small, tied.constant, tied.restore, because, cutoff=incumbent.energy)
 
     def _contracted(self, chosen: Mask) -> Contraction | None:
         """Along these firm edges. None if they contradict each other."""

@@ -28,7 +28,8 @@ class Root:
 
     @property
     def bound(self) -> int:
-        return max(self.best.bound, self.visit.node.bound)
+        """Each visit begins with the best bound so far, and with its reason."""
+        return self.visit.node.bound
 
     def step(self, run: Run) -> list[Node] | None:
         """The children, when a visit ends. None if it goes on, or if an earlier one did better."""
@@ -39,7 +40,11 @@ class Root:
         if (children := visit.step(run, hurry)) is None:
             return None
         gained = visit.node.bound > self.best.bound or not self.returns
-        self.best = visit.node if gained else replace(self.best, firm=visit.node.firm)
+        self.best = (
+            visit.node
+            if gained
+            else replace(self.best, firm=visit.node.firm, fixes=visit.node.fixes)
+        )
         planned, self._planned, self.is_busy = self._planned, None, False
         if children and planned:
             self._begin(self.best.start, planned, run)

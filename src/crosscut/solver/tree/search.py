@@ -5,12 +5,15 @@ from __future__ import annotations
 import logging
 import math
 from abc import abstractmethod
+from dataclasses import replace
+from functools import partial
 
 from crosscut.solver import policy
 from crosscut.solver.energy_step import Ladder
 from crosscut.solver.engine import Engine, EngineFor
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
+from crosscut.solver.reasons import EDGEWISE, UNRECORDED
 from crosscut.solver.reductions.reduction import Reduced
 from crosscut.solver.run import Run
 from crosscut.solver.tree.bound import Bound, BoundFor
@@ -23,6 +26,7 @@ from crosscut.solver.tree.workers import Workers
 
 logger = logging.getLogger(__name__)
 
+_REASON_SIZE = 2  # of a node, in multiples of the root's multipliers
 _A_WHILE = 8  # seconds, after which the closed share of a tree tells its pace
 _VERY_LONG = 60  # seconds; a user would rather hear of such an estimate than wait in silence
 
@@ -103,7 +107,7 @@ class Search(Engine):
                 try:
                     self._grow(self._tree, run)
                 finally:
-                    self.incumbent.prove(self._tree.bound())
+                    self._prove(self._tree)
                 self._tree_turn -= run.tally.work - before
             else:
                 self._workers.release(self._tree)
@@ -115,7 +119,7 @@ class Search(Engine):
     def _visit_root(self, run: Run) -> None:
         root, incumbent, before = self._root, self.incumbent, run.tally.work
         children = root.step(run)
-        incumbent.prove(root.bound)
+        incumbent.prove(root.bound, root.visit.node.reason or EDGEWISE)
         work, old_bound = self._root_turn
         self._root_turn = work + run.tally.work - before, old_bound
         if children is not None:
@@ -134,17 +138,26 @@ class Search(Engine):
         root, incumbent, is_first = self._root, self.incumbent, not self._tree
         if not self._tree or not children or root.bound > self._tree.bound():
             self._tree = Tree(incumbent, children, run)
-            incumbent.prove(self._tree.bound())
+            if self._tree.history is not None:
+                self._tree.history.note([replace(root.visit.node)])
+            self._prove(self._tree)
         remainder = root.visit.remainder
         if (
             not (is_first and children and self._engine_for)
             or remainder.share >= policy.WORTH_A_NEW_START
         ):
             return
-        if reduction := remainder.reduction(self._setting.piece, incumbent):
+        if reduction := remainder.reduction(self._setting.piece, incumbent, root.visit.node):
             self.successor = Reduced(incumbent, reduction, self._engine_for, "restarts")
 
+    def _prove(self, tree: Tree) -> None:
+        bound, graph, history = tree.bound(), self._setting.piece.graph, tree.history
+        reason = UNRECORDED if history is None else partial(history.reason, graph, bound)
+        self.incumbent.prove(bound, reason)
+
     def _grow(self, tree: Tree, run: Run) -> None:
+        if len(tree.history or ()) * _REASON_SIZE * self._root.best.nbytes > run.memory:
+            raise MemoryError("the reasons for its certificate exceed memory_limit")
         if self._subtrees.would_take(tree, self._tree_turn, run):
             self._workers.release(tree)
             self._subtrees.grow(tree, self._tree_turn, run)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from crosscut.solver import policy
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.run import Run
 from crosscut.solver.tree.frontier import Frontier, Node
+from crosscut.solver.tree.history import History
 
 _SECONDS_BETWEEN_LOOKS = 0.02  # at the clock and the budget, while waiting for a node
 
@@ -16,12 +17,13 @@ _SECONDS_BETWEEN_LOOKS = 0.02  # at the clock and the budget, while waiting for 
 class Tree:
     """Every state below the incumbent lies in a node that is waiting or lent."""
 
-    def __init__(self, incumbent: Incumbent, nodes: Iterable[Node], run: Run) -> None:
+    def __init__(self, incumbent: Incumbent, nodes: Sequence[Node], run: Run) -> None:
         self._incumbent = incumbent
         self._frontier = Frontier(policy.FRONTIER_SHARE * run.memory)
         self._lent: dict[int, Node] = {}
         self._changed = threading.Condition()
         self.closed_share = 1.0  # of all states, if each split halves a node
+        self.history = History() if run.certifies else None
         self.settle([], nodes)
 
     @property
@@ -55,14 +57,17 @@ class Tree:
                 self._changed.wait(_SECONDS_BETWEEN_LOOKS)
         return nodes[0]
 
-    def settle(self, lent: Iterable[Node], still_open: Iterable[Node]) -> None:
+    def settle(self, lent: Sequence[Node], still_open: Sequence[Node]) -> None:
         """Replace lent nodes by what is left of them."""
         with self._changed:
+            if self.history is not None:
+                self.history.note(still_open)
             for node in still_open:
                 self._frontier.push(node)
                 self.closed_share -= 0.5 ** len(node.edges)
             for node in lent:
                 del self._lent[id(node)]
+                node.start = node.firm = None  # the history may hold it
                 self.closed_share += 0.5 ** len(node.edges)
             self._changed.notify_all()
 

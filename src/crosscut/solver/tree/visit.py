@@ -12,6 +12,7 @@ from crosscut.solver import policy
 from crosscut.solver.energy_step import Ladder
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
+from crosscut.solver.reasons import UNRECORDED
 from crosscut.solver.run import Run
 from crosscut.solver.solution import ProofError
 from crosscut.solver.tree.bound import Bound, BoundFor, Patience
@@ -60,11 +61,11 @@ class Visit:
         setting, node, incumbent = self._setting, self.node, self._incumbent
         if not len(self._free):
             incumbent.adopt(self._signs)
-            return []
-        if self.remainder.is_empty:
-            return []
+        if not len(self._free) or self.remainder.is_empty:
+            return self._exhausted()
         bound, gap = next(self._ascent)
-        node.bound = max(node.bound, setting.ladder.lift(bound))
+        if (lifted := setting.ladder.lift(bound)) > node.bound:
+            node.reason, node.bound = self._bound.reason() if run.certifies else UNRECORDED, lifted
         self.gaps.append(gap - (setting.ladder.step - 1))
         stalled = hurry or self._patience.is_over(self.gaps)
         if node.bound < incumbent.energy and setting.narrows:
@@ -72,11 +73,11 @@ class Visit:
         if node.bound >= incumbent.energy or self.remainder.is_empty:
             self._ascent.close()
             self._check(bound)
-            return []
+            return [] if node.bound >= incumbent.energy else self._exhausted()
         if not stalled:
             return None
         edge, likely = self._bound.split(self._free, run)
-        parent = self.leave()
+        parent = replace(self.leave(), reason=None, fixes=())
         return [
             replace(parent, edges=(*node.edges, edge), states=(*node.states, state))
             for state in (-likely, likely)
@@ -89,12 +90,24 @@ class Visit:
             self.node.start, self.node.firm = self._bound.multipliers(), self.remainder.firm
         return replace(self.node)
 
+    def _exhausted(self) -> list[Node]:
+        """The node has no better state, whatever its bound says."""
+        node = self.node
+        node.reason, node.bound = node.after_fixes(self.remainder.reason), self._incumbent.energy
+        return []
+
     def _narrow(self, last: bool, run: Run) -> None:
         """Collect the firm edges, and eliminate what they leave if that is cheap."""
         if self.gaps[-1] >= self._setting.near_gap:
             return
         incumbent, remainder = self._incumbent, self.remainder
-        remainder.restrict(self._bound.firm_states(incumbent.energy - self._setting.ladder.step))
+        firm = self._bound.firm_states(incumbent.energy - self._setting.ladder.step)
+        if run.certifies and len(new := where((firm != 0) & (firm != remainder.firm))):
+            # Firm edges need the terms of their step, so only the steps before a try give any.
+            if not remainder.is_worth_a_try(last, firm):
+                return
+            self.node.fixes += (self._bound.fixing(new, firm[new]),)
+        remainder.restrict(firm)
         if not remainder.is_empty and remainder.is_worth_a_try(last):
             steps = policy.REMAINDER_PER_STEP * len(self.gaps)
             if last and self.node.edges:  # a root has the cheaper way out of a new start

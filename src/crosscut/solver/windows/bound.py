@@ -18,9 +18,10 @@ from crosscut import _kernels
 from crosscut.graph import NO_HUB, Floats, Graph, Indices, Signs, Weights, indices
 from crosscut.headroom import DERIVED_BITS
 from crosscut.solver.elimination.buckets import lowest_states
-from crosscut.solver.elimination.plan import plan_along
+from crosscut.solver.elimination.plan import along, plan_along
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.moats import MoatTerms
+from crosscut.solver.reasons import Step, columns
 from crosscut.solver.run import Run
 from crosscut.solver.states.crossover import Crossover
 from crosscut.solver.terms import CycleTerms, SumOfTerms
@@ -52,6 +53,14 @@ class WindowTerm:
         weight = np.zeros(graph.m, np.int64)
         weight[self.band.edges] = self.weight * self.unit
         return weight, self.least * self.unit
+
+    def step(self, graph: Graph) -> Step:
+        band = self.band
+        edges = columns(band.ends, self.weight)
+        part = {"nodes": band.nodes, "edges": edges, "least": self.least, "unit": self.unit}
+        return Step(
+            "add_terms", {"parts": [part]}, [along(band.graph(self.weight), band.order.nodes)]
+        )
 
 
 class Windows:

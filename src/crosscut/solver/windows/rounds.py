@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from crosscut.graph import indices
 from crosscut.solver import policy
 from crosscut.solver.energy_step import Ladder
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
 from crosscut.solver.run import Run
 from crosscut.solver.states.crossover import Crossover
-from crosscut.solver.terms import Prices, SumOfTerms
-from crosscut.solver.tree.bound import Bound, Patience
+from crosscut.solver.terms import SumOfTerms
+from crosscut.solver.tree.bound import Bound, BoundOnCycles, Patience
 from crosscut.solver.tree.search import Tightening
 from crosscut.solver.windows.bands import bands
 from crosscut.solver.windows.bound import Windows
@@ -57,10 +55,9 @@ class WindowRounds(Tightening):
         is_early = self._has_ties and len(gaps) >= steps and self._wait <= 0
         is_near = 0 < self.incumbent.gap <= self.incumbent.far_gap
         if (has_stalled or is_early) and is_near and self._wait < math.inf:
-            self._terms, prices = bound.terms(), bound.multipliers()
+            assert isinstance(bound, BoundOnCycles)
+            self._terms, self._mean = bound.terms(), bound.multipliers().mean.astype(float)
             self._root_has_stalled = has_stalled
-            if isinstance(prices, Prices):
-                self._mean = prices.mean.astype(float)
 
     def _work(self, run: Run) -> None:
         if self._terms:
@@ -82,14 +79,14 @@ class WindowRounds(Tightening):
         crossover = Crossover(piece.graph, incumbent, self._mean)
         for _ in range(policy.FIRST_MIXES):
             crossover.mix(run)
-        windows, first = Windows(start, found, incumbent, crossover, run.memory), _value(start)
+        windows, first = Windows(start, found, incumbent, crossover, run.memory), start.value()
         best, gaps, is_hopeless, lies_outside = -math.inf, list[float](), False, False
         while not _PATIENCE.is_over(gaps) and (terms := windows.step(run)):
             run.tally.methods.add("elimination")
-            best = max(best, value := _value(terms))
-            bound = -(-value // start.scale)
-            self.bound = max(self.bound, Ladder(incumbent.energy, self._step).lift(bound))
-            incumbent.prove(self.bound)
+            best = max(best, value := terms.value())
+            lifted = Ladder(incumbent.energy, self._step).lift(-(-value // start.scale))
+            self.bound = max(self.bound, lifted)
+            incumbent.prove(lifted, terms.reason)
             gaps.append(incumbent.energy - best / start.scale - (self._step - 1))
             top, near = (
                 incumbent.energy * start.scale,
@@ -106,8 +103,3 @@ class WindowRounds(Tightening):
         )
         self._wait = self._round_work * (wait if leads else policy.LONG_WAIT)
         self._width = min(self._width + policy.WIDENING, policy.WIDEST_WINDOW)
-
-
-def _value(terms: SumOfTerms) -> int:
-    """The bound times the scale."""
-    return replace(terms, scale=1).bound(indices([]), np.zeros(0, np.int8))

@@ -1,1 +1,0 @@
-"""Proofs in the few rules that `crosscut.checker` knows."""
