@@ -26,6 +26,10 @@ _WEIGHTS = re.compile(r"prob(s|ability|abilities)?|weights?|freq|shots|(num|n)_(
 # A frame's index, unless it comes first and has no name, and what a report's own CSV adds.
 _MEANINGLESS = re.compile(r"unnamed:_\d+(\.\d+)?|index|status|residual")
 _DEFAULT_NAMES = (0, 1, "0", "1")  # what pandas calls the values of a dict of counts
+BLOQADE_REPORT = (
+    "this is Bloqade's report, which leaves out failed shots and gives an excited atom as 0; "
+    "give the batch instead, or the file that Bloqade's `save` wrote"
+)
 
 
 class Columns:
@@ -50,11 +54,18 @@ def vector_name(name: Hashable) -> str | None:
     return _VECTOR_NAMES.get(_plain(name))
 
 
+def refuse_bloqade_report(names: Sequence[Hashable], layout: Layout) -> None:
+    """As a plain table it would be read upside down."""
+    if "pre_sequence" in names and not layout.knows("pre_sequence"):
+        raise CrosscutError(BLOQADE_REPORT)
+
+
 def from_columns(table: Columns, layout: Layout) -> Samples:
     """The variables have a column each, or one column holds whole samples."""
     names = table.names
     if not names or not len(table.columns[0]):
         raise CrosscutError("there are no samples")
+    refuse_bloqade_report(names, layout)
     whole = None if layout.is_covered_by(names) else _column_of_samples(table)
     variables, vectors, others = dict[int, Hashable](), dict[int, str](), list[int]()
     for i, name in enumerate(names):

@@ -10,6 +10,7 @@ import numpy as np
 
 from crosscut.adapters.files.records import describe
 from crosscut.adapters.files.source import Input, Source
+from crosscut.adapters.samples.devices import from_device
 from crosscut.adapters.samples.layout import Layout, Samples
 from crosscut.adapters.samples.literals import parse_literal
 from crosscut.adapters.samples.records import DAMAGE, from_record
@@ -29,7 +30,7 @@ def read_samples(path: Input, layout: Layout) -> Samples:
         elif source.text.lstrip().startswith(("{", "[")):
             samples = from_record(_record(source), layout)
         else:
-            samples = from_text(source, layout)
+            samples = from_device(source, layout) or from_text(source, layout)
     except FormatError:
         raise
     except CrosscutError as error:

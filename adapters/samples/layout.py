@@ -20,6 +20,8 @@ UNUSED = 3  # what D-Wave's solvers give a qubit that the problem does not have
 VECTORS = ("energy", "num_occurrences", "chain_break_fraction")
 _MOST_NAMED = 8
 
+Record = Mapping[Any, Any]
+
 
 @dataclass(frozen=True)
 class Samples:
@@ -54,8 +56,8 @@ class Layout:
         self.unnamed: list[Any] = list(self.variables if qubits is None else qubits)
         self._kind = "variables" if qubits is None else "qubits in its chains"
         self._known = {*self.variables, *self.unnamed}
-        self._numbered = all(isinstance(label, Integral) for label in self.unnamed)
-        if self._numbered:
+        self.is_numbered = all(isinstance(label, Integral) for label in self.unnamed)
+        if self.is_numbered:
             self.unnamed.sort()
 
     def label(self, name: Hashable) -> Hashable:
@@ -78,7 +80,7 @@ class Layout:
             return Samples(
                 values, self.unnamed if order.startswith("plain") else self.unnamed[::-1]
             )
-        if values.ndim == 2 and self._numbered and _has_unused_qubits(values):
+        if values.ndim == 2 and self.is_numbered and _has_unused_qubits(values):
             return Samples(values, range(values.shape[1]))
         raise CrosscutError(
             f"the samples have the shape {values.shape}, but the model has {self.size}"

@@ -10,7 +10,8 @@ import numpy as np
 
 from crosscut.adapters.files.records import describe
 from crosscut.adapters.samples.bit_strings import from_counts, is_bit_string
-from crosscut.adapters.samples.columns import Columns, from_columns
+from crosscut.adapters.samples.columns import Columns, from_columns, refuse_bloqade_report
+from crosscut.adapters.samples.devices import from_device
 from crosscut.adapters.samples.layout import VECTORS, Layout, Samples
 from crosscut.adapters.samples.records import DAMAGE, from_record
 from crosscut.errors import CrosscutError
@@ -26,6 +27,8 @@ def as_samples(given: Any, layout: Layout) -> Samples:
 
 
 def _converted(given: Any, layout: Layout) -> Samples:
+    if samples := from_device(given, layout):
+        return samples
     if isinstance(given, dimod.SampleSet):
         record = given.record
         vectors = {key: record[key].astype(float) for key in VECTORS if key in record.dtype.names}
@@ -97,6 +100,7 @@ def _is_row_of_sampleset(given: Any) -> bool:
 
 def _from_frame(frame: Any, layout: Layout) -> Samples:
     names = list(frame.columns)
+    refuse_bloqade_report(getattr(getattr(frame, "index", None), "names", ()), layout)
     series = [c for _, c in frame.items()] if hasattr(frame, "items") else [frame[n] for n in names]
     columns = [np.asarray(column) for column in series]
     index = np.asarray(getattr(frame, "index", ()))

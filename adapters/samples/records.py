@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from crosscut.adapters.files.records import FLAWS, labels_of
 from crosscut.adapters.samples.bit_strings import are_counts, from_counts
 from crosscut.adapters.samples.columns import Columns, from_columns, from_list, vector_name
-from crosscut.adapters.samples.layout import VECTORS, Layout, Samples
+from crosscut.adapters.samples.devices import from_device
+from crosscut.adapters.samples.layout import VECTORS, Layout, Record, Samples
 from crosscut.errors import CrosscutError
 
-Record = Mapping[Any, Any]
 DAMAGE = (*FLAWS, AttributeError)  # what a damaged record raises on the way
 
 
@@ -27,6 +27,8 @@ def from_record(record: Any, layout: Layout) -> Samples:
         if any(isinstance(row, Mapping) and are_counts(row, layout) for row in record[:1]):
             raise CrosscutError(f"these are the counts of {len(record)} circuits; choose one")
         return from_list(record, layout)
+    if samples := from_device(record, layout):
+        return samples
     for keys, read in _SIGNATURES:
         if all(key in record and not layout.knows(key) for key in keys):
             return read(record, layout)
@@ -173,6 +175,7 @@ _SIGNATURES: list[tuple[tuple[str, ...], Callable[[Record, Layout], Samples]]] =
     (("results", "backend_name"), _qiskit_result),
     (("columns", "data"), _split_frame),
     (("schema", "data"), lambda record, layout: from_list(record["data"], layout)),
+    (("braketSchemaHeader",), _refuse("Braket's, but no result of an annealer or of atoms")),
     (("linear_biases",), _refuse("a model, not samples")),
     (("format", "ground_state"), _refuse("a report, which has no samples; its CSV has them")),
     (("__type__", "__value__"), _refuse("Qiskit Runtime's encoding; save `get_counts()` instead")),

@@ -123,6 +123,14 @@ def _first_of_table(table: Table, rows: list[Row], layout: Layout) -> int:
         if _is_count(cells, layout) or _is_sample(table, rows, i, layout):
             return i
         below = rows[i + 1][1] if i + 1 < len(rows) else []
+        # Below names such as "1,3,count", a sample with its count may spell the variables too.
+        is_header = (
+            len(cells) == len(below)
+            and layout.is_covered_by(cells)
+            and any(map(vector_name, cells))
+        )
+        if is_header and not any(map(vector_name, below)):
+            return i
         if layout.is_covered_by(below) and not _is_sample(table, rows, i + 1, layout):
             continue
         if layout.is_covered_by(cells):

@@ -27,6 +27,7 @@ from crosscut.adapters.files.settings import Remark, comments, is_setting, offse
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.files.table import Table, is_count, number_text, shorten, table_of
 from crosscut.errors import CrosscutError, FormatError
+from crosscut.graph import pairs
 
 _QS_SIGNATURE = re.compile(r'[\s,;"]*(ObjectiveOffset\b|Vars[\s,;"]+Non-zeros)', re.I)
 _SETTING_COMMENT = re.compile(r"#[ \t]*(?i:offset|scale)[ \t]*[=:].*")
@@ -97,6 +98,21 @@ def _read_table(table: Table) -> Lines:
 
 def read_qs(source: Source) -> Lines:
     return replace(read_edge_list(source), usual_convention="qubo-symmetric")
+
+
+def is_qubist(source: Source) -> bool:
+    """Only its suffix tells it from rudy's layout. What crosscut writes has settings."""
+    has_suffix = re.search(r"\.(qh|qubist)(\.(gz|xz|bz2))?$", source.name, re.I)
+    return bool(has_suffix and not re.search(r"^# (convention|vartype)=", source.text, re.M))
+
+
+def read_qubist(source: Source) -> Lines:
+    """The header counts the qubits of the whole processor, and samples have only those in use."""
+    lines = read_edge_list(source)
+    used, ends = np.unique(lines.ends, return_inverse=True)
+    if idle := len(lines.labels) - len(used):
+        source.note(f"{idle} qubits are in no line, and are left out of the model")
+    return replace(lines, labels=[lines.labels[i] for i in used], ends=pairs(ends))
 
 
 def write_edge_list(lines: Lines) -> str:

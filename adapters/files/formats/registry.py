@@ -91,6 +91,7 @@ _TABLES = (
         ".rudy .mc .sparse",
         ("maxcut", "qubo-symmetric"),
     ),
+    Format("qubist", edge_list.is_qubist, edge_list.read_qubist),
     Format("edgelist", lambda _: True, edge_list.read_edge_list, edge_list.write_edge_list),
 )
 BY_NAME = {format.name: format for format in _WITH_SIGNATURE + _TABLES}
