@@ -11,18 +11,27 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crosscut.adapters.samples.bit_strings import from_counts
-from crosscut.adapters.samples.columns import BLOQADE_REPORT
 from crosscut.adapters.samples.layout import Layout, Record, Samples, some
 from crosscut.errors import CrosscutError
 from crosscut.graph import Mask
 
 logger = logging.getLogger(__name__)
 
+# A shot's status, in Braket's words and then in QuEra's.
+_MEASURED = ("Success", "Completed")
+_FAILED = (
+    "Partial Success",
+    "Failure",
+    "MissingPreSequence",
+    "MissingPostSequence",
+    "MissingMeasurement",
+)
+
 
 class _Shot(NamedTuple):
     """QuEra's two images of the sites. An excited atom is lost before the second, and reads 0."""
 
-    succeeded: bool
+    status: str
     before: Any
     after: Any
     occurrences: float = 1
@@ -31,7 +40,7 @@ class _Shot(NamedTuple):
 def from_braket(record: Record, layout: Layout) -> Samples:
     shots = [
         _Shot(
-            shot["shotMetadata"]["shotStatus"] == "Success",
+            shot["shotMetadata"]["shotStatus"],
             shot["shotResult"].get("preSequence"),
             shot["shotResult"].get("postSequence"),
         )
@@ -42,7 +51,7 @@ def from_braket(record: Record, layout: Layout) -> Samples:
 
 def from_braket_object(result: Any, layout: Layout) -> Samples:
     shots = [
-        _Shot(shot.status == "Success", shot.pre_sequence, shot.post_sequence)
+        _Shot(shot.status, shot.pre_sequence, shot.post_sequence)
         for shot in result.measurements or ()
     ]
     metadata = result.additional_metadata
@@ -66,7 +75,7 @@ def are_braket_counts(given: Any, layout: Layout) -> bool:
 
 def from_braket_counts(counts: Record, layout: Layout) -> Samples:
     shots = [
-        _Shot(True, [site != "e" for site in sites], [site == "g" for site in sites], count)
+        _Shot("Success", [site != "e" for site in sites], [site == "g" for site in sites], count)
         for sites, count in counts.items()
     ]
     return _from_shots(shots, layout)
@@ -79,7 +88,7 @@ def from_quera(
     if not record or status not in ("Completed", "Partial"):
         raise CrosscutError(f"the task's status is {status}, so it has no shots")
     shots = [
-        _Shot(shot["shot_status"] == "Completed", shot["pre_sequence"], shot["post_sequence"])
+        _Shot(shot["shot_status"], shot["pre_sequence"], shot["post_sequence"])
         for shot in record["shot_outputs"]
     ]
     return _from_shots(shots, layout, filling, decoder and _copies(decoder))
@@ -119,13 +128,9 @@ def from_bloqade_object(batch: Any, layout: Layout) -> Samples:
     return from_quera(result and result.dict(), layout, sites.filling, decoder and decoder.dict())
 
 
-def refuse_report(*_: Any) -> Samples:
-    raise CrosscutError(BLOQADE_REPORT)
-
-
 def _only_task(tasks: Sequence[Any]) -> Any:
     if len(tasks) != 1:
-        raise CrosscutError(f"the batch has {len(tasks)} tasks; choose one with `get_tasks`")
+        raise CrosscutError(f"the batch has {len(tasks)} tasks; give the `result()` of one")
     return tasks[0]
 
 
@@ -141,7 +146,9 @@ def _from_shots(
     shots: Sequence[_Shot], layout: Layout, filling: Any = None, copies: Any = None
 ) -> Samples:
     """A site that stayed empty reads 0 too, so only shots with the planned ``filling`` are kept."""
-    measured = [shot for shot in shots if shot.succeeded]
+    if unknown := [shot.status for shot in shots if shot.status not in _MEASURED + _FAILED]:
+        raise CrosscutError(f"a shot has the unknown status {unknown[0]!r:.60}")
+    measured = [shot for shot in shots if shot.status in _MEASURED]
     if not measured:
         raise CrosscutError(f"none of the {len(shots)} shots was measured")
     before, after = np.split(_images([s.before for s in measured] + [s.after for s in measured]), 2)

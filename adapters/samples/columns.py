@@ -27,7 +27,7 @@ _WEIGHTS = re.compile(r"prob(s|ability|abilities)?|weights?|freq|shots|(num|n)_(
 _MEANINGLESS = re.compile(r"unnamed:_\d+(\.\d+)?|index|status|residual")
 _DEFAULT_NAMES = (0, 1, "0", "1")  # what pandas calls the values of a dict of counts
 BLOQADE_REPORT = (
-    "this is Bloqade's report, which leaves out failed shots and gives an excited atom as 0; "
+    "Bloqade's report, which leaves out failed shots and gives an excited atom as 0; "
     "give the batch instead, or the file that Bloqade's `save` wrote"
 )
 
@@ -57,7 +57,7 @@ def vector_name(name: Hashable) -> str | None:
 def refuse_bloqade_report(names: Sequence[Hashable], layout: Layout) -> None:
     """As a plain table it would be read upside down."""
     if "pre_sequence" in names and not layout.knows("pre_sequence"):
-        raise CrosscutError(BLOQADE_REPORT)
+        raise CrosscutError(f"this is {BLOQADE_REPORT}")
 
 
 def from_columns(table: Columns, layout: Layout) -> Samples:

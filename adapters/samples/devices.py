@@ -12,9 +12,12 @@ from typing import Any
 
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.samples import annealers, atoms, solutions
+from crosscut.adapters.samples.columns import BLOQADE_REPORT
 from crosscut.adapters.samples.layout import Layout, Samples
+from crosscut.errors import CrosscutError
 
 Signature = Callable[[Any, Layout], bool]
+Reader = Callable[[Any, Layout], Samples]
 
 
 def from_device(given: Any, layout: Layout) -> Samples | None:
@@ -25,6 +28,13 @@ def from_device(given: Any, layout: Layout) -> Samples | None:
             unused = ["These results fix their own bit order, so the one given is not applied."]
             return replace(samples, notes=[*samples.notes, *unused * bool(layout.bit_order)])
     return None
+
+
+def refuse(what: str) -> Reader:
+    def read(given: Any, layout: Layout) -> Samples:
+        raise CrosscutError(f"this is {what}")
+
+    return read
 
 
 def _keys(*keys: str) -> Signature:
@@ -52,7 +62,7 @@ def _text(pattern: str) -> Signature:
     return lambda given, _: isinstance(given, Source) and bool(re.search(pattern, given.start))
 
 
-_FORMATS: list[tuple[Signature, Callable[[Any, Layout], Samples]]] = [
+_FORMATS: list[tuple[Signature, Reader]] = [
     (_schema("analog_hamiltonian_simulation_task_result"), atoms.from_braket),
     (_class("braket.AnalogHamiltonianSimulationQuantumTaskResult"), atoms.from_braket_object),
     (atoms.are_braket_counts, atoms.from_braket_counts),
@@ -60,9 +70,13 @@ _FORMATS: list[tuple[Signature, Callable[[Any, Layout], Samples]]] = [
     (_class("bloqade.QuEraTaskResults"), lambda r, layout: atoms.from_quera(r.dict(), layout)),
     (atoms.is_bloqade_batch, atoms.from_bloqade),
     (_class("bloqade.LocalBatch", "bloqade.RemoteBatch"), atoms.from_bloqade_object),
-    (_class("bloqade.Report"), atoms.refuse_report),
+    (_class("bloqade.Report"), refuse(BLOQADE_REPORT)),
     (_keys("atom_order", "tagmap"), atoms.from_pulser),
     (_class("pulser.Results"), atoms.from_pulser_object),
+    (
+        _class("pulser_simulation.SimulationResults"),
+        refuse("Pulser's quantum states; give `sample_final_state()`, with bit_order='plain'"),
+    ),
     (_schema("annealing_task_result"), annealers.from_braket),
     (_class("braket.AnnealingQuantumTaskResult"), annealers.from_braket_object),
     (_keys("qubo_solution"), lambda r, layout: annealers.from_fujitsu(r["qubo_solution"], layout)),
@@ -74,6 +88,9 @@ _FORMATS: list[tuple[Signature, Callable[[Any, Layout], Samples]]] = [
     ),
     (_text(r"\A\s*(solution status:|objective value:|=obj=)"), solutions.from_scip),
     (_text(r"\A\s*Model status\s"), solutions.from_highs),
-    (_text(r"\A\s*\w.{0,80} - objective value "), solutions.from_cbc),
+    (
+        _text(r"\A\s*(Optimal|Stopped|Infeasible|Integer|Unbounded|Status).* - objective value "),
+        solutions.from_cbc,
+    ),
     (_text(r"\A\s*(<\?xml[^>]*>\s*)?<CPLEXSolution"), solutions.from_cplex),
 ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from crosscut.adapters.files.records import FLAWS, labels_of
 from crosscut.adapters.samples.bit_strings import are_counts, from_counts
 from crosscut.adapters.samples.columns import Columns, from_columns, from_list, vector_name
-from crosscut.adapters.samples.devices import from_device
+from crosscut.adapters.samples.devices import Reader, from_device, refuse
 from crosscut.adapters.samples.layout import VECTORS, Layout, Record, Samples
 from crosscut.errors import CrosscutError
 
@@ -158,14 +158,7 @@ def _nested_frame(record: Record, layout: Layout) -> Samples:
     return from_columns(Columns(list(record), columns), layout)
 
 
-def _refuse(what: str) -> Callable[[Record, Layout], Samples]:
-    def read(record: Record, layout: Layout) -> Samples:
-        raise CrosscutError(f"this is {what}")
-
-    return read
-
-
-_SIGNATURES: list[tuple[tuple[str, ...], Callable[[Record, Layout], Samples]]] = [
+_SIGNATURES: list[tuple[tuple[str, ...], Reader]] = [
     (("sample_data", "variable_labels"), _sampleset),
     (("answer",), _leap_problem),
     (("status", "solver"), _leap_problem),
@@ -175,8 +168,8 @@ _SIGNATURES: list[tuple[tuple[str, ...], Callable[[Record, Layout], Samples]]] =
     (("results", "backend_name"), _qiskit_result),
     (("columns", "data"), _split_frame),
     (("schema", "data"), lambda record, layout: from_list(record["data"], layout)),
-    (("braketSchemaHeader",), _refuse("Braket's, but no result of an annealer or of atoms")),
-    (("linear_biases",), _refuse("a model, not samples")),
-    (("format", "ground_state"), _refuse("a report, which has no samples; its CSV has them")),
-    (("__type__", "__value__"), _refuse("Qiskit Runtime's encoding; save `get_counts()` instead")),
+    (("braketSchemaHeader",), refuse("Braket's, but no result of an annealer or of atoms")),
+    (("linear_biases",), refuse("a model, not samples")),
+    (("format", "ground_state"), refuse("a report, which has no samples; its CSV has them")),
+    (("__type__", "__value__"), refuse("Qiskit Runtime's encoding; save `get_counts()` instead")),
 ]

@@ -20,6 +20,7 @@ from crosscut.physics import Results
 from support import formats, models, programs
 
 MODEL = dimod.generators.randint(5, "BINARY", -4, 4, seed=1)
+DEVICES = models.FIXTURES / "devices"
 TOKENS = [b"", b"\n", b" ", b"\t", b"\xff", b"9" * 30]
 TOKENS += b'-1 0 1 7 0.5 1e400 nan null true [] {} [[1]] " "x" , ; #'.split()
 
@@ -55,6 +56,7 @@ def seeds():
             b'{"active_variables": [0, 1, 2, 3, 4], "solutions": "gA==", "energies": [1]}',
         ),
         (validate_samples, b'{"columns": [0, 1, 2, 3, 4, "count"], "data": [[0, 1, 1, 0, 1, 7]]}'),
+        (read_device, [path.read_bytes() for path in sorted(DEVICES.iterdir())]),
         (lambda data: read_positions(io.BytesIO(data), range(3)), b"0 0 0\n1 1 0\n2 0.5 1\n"),
         (lambda data: read_embedding(io.BytesIO(data), range(2)), b'{"0": [1, 2], "1": [3]}'),
         (solve_with_drawing, (models.FIXTURES / "drawing-v1.json").read_bytes()),
@@ -81,6 +83,13 @@ def validate_samples(data):
     crosscut.validate(
         MODEL, read_samples(io.BytesIO(data), Layout(range(5), None, "plain"))
     ).to_html()
+
+
+def read_device(data):
+    for variables in (range(4), "wxyz", "abcd", (1, 3)):
+        with contextlib.suppress(crosscut.CrosscutError):
+            samples = read_samples(io.BytesIO(data), Layout(variables))
+            crosscut.validate(dimod.BQM(dict.fromkeys(variables, 1), {}, 0, "BINARY"), samples)
 
 
 def solve_with_drawing(data):
