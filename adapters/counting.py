@@ -1,4 +1,4 @@
-"""Counts, partition functions and correlations of a user's model."""
+"""Counts, partition functions, thermodynamics and correlations of a user's model."""
 
 from __future__ import annotations
 
@@ -6,11 +6,12 @@ import math
 import numbers
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
+from crosscut.adapters.exact import as_float, exact_energy, exact_sum
 from crosscut.adapters.model import APEX, Model, model_of_bqm
 from crosscut.adapters.options import start_run
 from crosscut.clock import OutOfTime
@@ -25,6 +26,18 @@ from crosscut.output.progress import StatusLine
 from crosscut.solver.run import Run
 
 T = TypeVar("T")
+
+_HOT = 1e-100  # beta times the biases; below it no digit differs from beta = 0, and squares vanish
+
+
+@dataclass(frozen=True)
+class Thermodynamics:
+    """Of the whole model, with Boltzmann's constant 1, so ``entropy = log_z + beta * energy``."""
+
+    log_z: float
+    energy: float  # the mean
+    entropy: float
+    heat_capacity: float  # beta^2 times the energy's variance
 
 
 def count_ground_states(
@@ -66,6 +79,28 @@ def log_partition_function(
         raise CrosscutError("log Z needs a finite beta; count_ground_states gives the degeneracy")
     with requesting(start_run(time_limit, 1, 0, None, memory_limit), progress) as request:
         return log_z(model_of_bqm(bqm).terms, beta, request)
+
+
+def thermodynamics(
+    bqm: Any,
+    beta: float,
+    *,
+    time_limit: Any = None,
+    memory_limit: Any = None,
+    progress: bool = False,
+) -> Thermodynamics:
+    """The exact ``log_z``, ``energy``, ``entropy`` and ``heat_capacity`` of the whole model.
+
+    ``beta=inf`` gives their limits, so ``log_z`` is infinite unless the ground energy is 0.
+    docs/counting.md bounds the errors. It raises what `count_ground_states` does.
+
+    >>> import dimod
+    >>> round(thermodynamics(dimod.BQM({"a": 1}, {}, 0, "SPIN"), 1.0).energy, 6)  # -tanh 1
+    -0.761594
+    """
+    beta = checked_beta(beta)
+    with requesting(start_run(time_limit, 1, 0, None, memory_limit), progress) as request:
+        return thermodynamics_of(model_of_bqm(bqm).terms, beta, request)
 
 
 def correlations(
@@ -135,6 +170,28 @@ def ask(terms: Terms, beta: float, request: Request, question: Callable[[Ensembl
 def log_z(terms: Terms, beta: float, request: Request) -> float:
     couplings, constant = couplings_of(terms, beta)
     return constant + ask_thermal(couplings, request, lambda ensemble: ensemble.log_total())
+
+
+def thermodynamics_of(terms: Terms, beta: float, request: Request) -> Thermodynamics:
+    if math.isinf(beta):
+        ground = GroundStates(terms, replace(request, reads=1))
+        spins, entropy = ground.sample()[0], ground.log_total()
+        spins = spins[:-1] * spins[-1]
+        lowest = exact_energy(terms, (spins + 1) // 2 if terms.binary else spins)
+        energy = as_float(lowest, "the ground energy")
+        return Thermodynamics(-beta * energy if energy else entropy, energy, entropy, 0.0)
+    couplings, constant = couplings_of(terms, beta)
+    if abs(couplings.strength).sum() < _HOT:
+        entropy = len(terms.linear) * math.log(2)
+        of_bits = exact_sum(terms.linear) / 2 + exact_sum(terms.quadratic) / 4
+        energy = as_float(terms.offset + terms.binary * of_bits, "the mean energy")
+        return Thermodynamics(entropy + constant, energy, entropy, 0.0)
+    log_total, (cost, variance) = ask_thermal(
+        couplings, replace(request, moments=True), lambda sums: (sums.log_total(), sums.moments())
+    )
+    # The entropy leaves the constant out, or a large offset would take its digits.
+    entropy = max(log_total + cost, 0.0)
+    return Thermodynamics(constant + log_total, (cost - constant) / beta, entropy, variance)
 
 
 def draw(terms: Terms, beta: float, request: Request) -> tuple[Signs, str]:

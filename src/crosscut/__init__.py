@@ -31,6 +31,7 @@ _HOMES = {
     "max_cut": ".adapters.maxcut",
     "read": ".adapters.files.models",
     "read_cqm": ".adapters.files.models",
+    "thermodynamics": ".adapters.counting",
     "validate": ".validation.validate",
     "verify": ".adapters.certificates",
     "write": ".adapters.files.models",
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
     from crosscut.adapters.counting import correlations as correlations
     from crosscut.adapters.counting import count_ground_states as count_ground_states
     from crosscut.adapters.counting import log_partition_function as log_partition_function
+    from crosscut.adapters.counting import thermodynamics as thermodynamics
     from crosscut.adapters.drawing.drawing import Drawing as Drawing
     from crosscut.adapters.drawing.finding import find_drawing as find_drawing
     from crosscut.adapters.drawing.finding import find_planar_subgraph as find_planar_subgraph

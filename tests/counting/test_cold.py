@@ -119,4 +119,4 @@ def test_more_bits_yield_to_a_cheaper_method_and_to_the_clock():
     clock = Clock(math.inf)
     clock.stop(50)
     with pytest.raises(OutOfTime):
-        ensemble._kernel(0, 1016).total(clock)
+        ensemble._kernel(0, 1016).total(clock, 0.0)

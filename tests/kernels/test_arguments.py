@@ -35,13 +35,14 @@ def exercise_counting(call, rng):
         tables = call(kind, n, ends, weights, order[1:], True)
         call(tables.advance, 100.0, CLOCK)
         call(tables.sample, 2, 1, CLOCK), tables.correlations(CLOCK)
+    call(k.MomentSum, n, ends, np.ones(m), order[1:], False).advance(100.0, CLOCK)
     call(k.ModularSum, n, ends, halves, order[1:], 7).advance(100.0, CLOCK)
     call(k.tiled_surface, n, ends), call(k.dissection, n, ends, CLOCK)
     darts, signs = np.arange(2 * m, dtype=np.int32), np.ones((1, m), np.int8)
     logs, every = -rng.random((m, 2)), np.ones(m, bool)
     bits = models.pick([53, k.EXTENDED_BITS, 120], rng)
     total = call(k.PfaffianSum, n, ends, darts, order, logs, ~every, signs, np.ones(1), bits)
-    total.total(CLOCK), call(total.means, every, 1e-9, CLOCK)
+    call(total.total, CLOCK, 1e-3 * (bits == 120)), call(total.means, every, 1e-9, CLOCK)
     call(total.draw, every, np.arange(2, dtype=np.uint64), CLOCK)
 
 

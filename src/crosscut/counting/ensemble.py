@@ -26,6 +26,8 @@ class Request:
     reads: int = 0
     pairs: Indices = field(default_factory=lambda: pairs([]))  # of different nodes
     say: Callable[[str], None] = lambda stage: None
+    moments: bool = False  # at a finite beta, and without reads or pairs
+    repeats: int = 1  # how many such requests share the clock
 
     @property
     def needs_states(self) -> bool:
@@ -33,7 +35,7 @@ class Request:
 
     def require_time(self, work: float, what: str) -> None:
         """Refuse at once what is hopeless."""
-        left = self.run.clock.remaining()
+        left, work = self.run.clock.remaining(), work * self.repeats
         if math.isinf(left) and work > _LONGEST:
             raise OutOfReachError(
                 f"{what} would take about {work / 3600:.2g} hours; give a time_limit to allow that"
@@ -61,6 +63,11 @@ class Ensemble(Protocol):
 
     def correlations(self) -> Floats:
         """The mean product of the spins of each of the request's pairs."""
+
+
+class Thermal(Ensemble, Protocol):
+    def moments(self) -> tuple[float, float]:
+        """The mean and the variance of a state's cost: minus the logarithm of its weight."""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -21,10 +22,14 @@ from crosscut.graph import Floats, Indices, Mask, Signs, find_pairs, where
 # The most by which log Z or a correlation may be off. Rounding errors add up over the edges, and
 # with less for each, large warm models would need more than doubles.
 _LEAST_TOLERANCE, _TOLERANCE_PER_EDGE = 1e-9, 1e-11
+# A cold model's variance is far below that tolerance. It gets six digits, down to an error at which
+# the rounding of the couplings themselves shows.
+_VARIANCE_SHARE, _VARIANCE_FLOOR = 1e-6, 1e-24
 # Floats, then fixed point in 2, 4, 8... limbs, which keep 8 of their bits before the point.
 _DOUBLE, _LIMB = 53, 64
 _FIXED = [bits - 8 for k in range(1, 32) if (bits := _LIMB << k) <= _kernels.MOST_BITS]
 _PRECISIONS = sorted({_DOUBLE, _kernels.EXTENDED_BITS, *_FIXED})
+_MOMENT_BITS = _FIXED[1]  # the differences in `_differences` cancel more than the first one has
 # Work of one factorisation in doubles, for each edge and for edges^1.5, as on square lattices.
 _PER_EDGE, _PER_FILL = 4e-6, 3e-8
 _WALK = 6  # factorisations that a walk down takes
@@ -37,10 +42,12 @@ _STORED_BYTES = 400  # for each edge: what the stored fronts take beside their e
 
 def work_of(expansion: Expansion, request: Request, bits: int = _DOUBLE) -> float:
     """Infinite if the fronts do not fit."""
+    if request.moments:
+        bits = max(bits, _MOMENT_BITS)
     if _bytes(expansion, request, bits) > request.run.memory:
         return math.inf
     is_far = find_pairs(request.pairs, expansion.couplings.ends) < 0
-    each_leaf = 1 + int(is_far.sum()) + _WALK * (not is_far.all())
+    each_leaf = 1 + 2 * request.moments + int(is_far.sum()) + _WALK * (not is_far.all())
     return _sweep_work(expansion, bits) * (expansion.leaves * each_leaf + _WALK * request.reads)
 
 
@@ -89,11 +96,18 @@ class Pfaffians:
             totals, error, self._unit = self._totals(bits)
             if error < self._tolerance / 4 * totals.sum():
                 break
-        totals = np.maximum(totals, 0)
+        totals = np.maximum(totals.sum(axis=1), 0)
         self._bits, self._total, self._shares = bits, float(totals.sum()), totals / totals.sum()
+        if request.moments:  # now, while elimination can still take over
+            self._moments = self._differences(self._tolerance, rival)
+            if _VARIANCE_SHARE * self._moments[1] < self._tolerance:
+                self._moments = self._differences(_VARIANCE_FLOOR, rival)
 
     def log_total(self) -> float:
         return math.log(self._total) + (self._unit + self._graph.n - 1) * math.log(2)
+
+    def moments(self) -> tuple[float, float]:
+        return self._moments
 
     def sample(self) -> Signs:
         couplings, request, rng = self._expansion.couplings, self._request, self._run.rng
@@ -165,16 +179,44 @@ class Pfaffians:
             bits,
         )
 
-    def _totals(self, bits: int, negated: Mask | None = None) -> tuple[Floats, float, int]:
-        """Each leaf's total, a bound on their summed errors, and their unit's binary exponent."""
+    def _totals(
+        self, bits: int, negated: Mask | None = None, tilt: float = 0.0
+    ) -> tuple[Floats, float, int]:
+        """A row that adds up to each leaf's total, a bound on all errors, and the unit's log2."""
         rows, leaves = [], self._expansion.leaves
         for leaf in range(leaves):
             self._request.say(f"Pfaffians in {bits} bits, {leaf / leaves:.0%}")
             self._run.clock.check()
-            rows.append(self._kernel(leaf, bits, negated).total(self._run.clock))
+            rows.append(self._kernel(leaf, bits, negated).total(self._run.clock, tilt))
         totals, errors, exponents = map(np.array, zip(*rows, strict=True))
         scale = np.exp2(exponents - exponents.max())
-        return totals * scale, float(errors @ scale), int(exponents.max())
+        return totals * scale[:, None], float(errors @ scale), int(exponents.max())
+
+    def _differences(self, allowed: float, rival: float) -> tuple[float, float]:
+        """The moments of the cost D within ``allowed``, from the totals at the tilts -h, 0 and h.
+
+        Their ratio is the polynomial 1 - <D> h + <D^2> h^2 / 2 + ..., whose terms are at most
+        those of exp(h R), where R is the greatest cost. So with x = h R, central differences miss
+        <D> by under R x^2 / 5 and the variance by under R^2 x^2 / 2. Relative errors of x^4 / 12
+        in the totals add less than that again.
+        """
+        greatest = 2 * math.fsum(abs(self._expansion.couplings.strength))
+        # A power of two, so that its products with the weights' logarithms are exact.
+        h = 2.0 ** math.floor(math.log2(math.sqrt(allowed) / greatest / max(greatest, 1)))
+        share = (h * greatest) ** 4 / 12
+        precisions = self._precisions(self._bits, self._request, rival)
+        enough = (bits for bits in precisions if bits >= _MOMENT_BITS and 2.0**-bits < share)
+        bits, totals = next(enough), []
+        for tilt in (0.0, -h, h):
+            while True:
+                digits, error, unit = self._totals(bits, tilt=tilt)
+                if error < share * digits.sum():
+                    break
+                bits = next(enough)
+            totals.append(sum(map(Fraction, digits.flat)) * Fraction(2) ** (unit - self._unit))
+        warmer, colder = (total / totals[0] for total in totals[1:])
+        mean = (warmer - colder) / Fraction(2 * h)
+        return float(mean), max(float((warmer + colder - 2) / Fraction(h) ** 2 - mean**2), 0.0)
 
     def _draw(self, leaf: int, seeds: NDArray[np.uint64]) -> Signs:
         """The states of the forest's edges, a row for each seed.

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from crosscut._kernels import Heuristic, PlainSum, WideSum
+from crosscut._kernels import Heuristic, MomentSum, PlainSum, WideSum
 from crosscut.counting.ensemble import Couplings, Request
 from crosscut.errors import OutOfReachError
 from crosscut.graph import Floats, Graph, Indices, Signs, merge_parallel, pairs
@@ -32,6 +32,7 @@ class Entry:
 
 
 PLAIN, WIDE, GROUND = Entry(8, 3e-9), Entry(16, 1.5e-8), Entry(48, 5e-8)
+MOMENTS = Entry(32, 3e-8)
 
 
 class Route:
@@ -129,7 +130,9 @@ class ThermalRoute(Route):
     """In doubles, unless a table could leave their range."""
 
     def __init__(self, couplings: Couplings, request: Request) -> None:
-        super().__init__(couplings.n, couplings.ends, PLAIN, request)
+        super().__init__(
+            couplings.n, couplings.ends, MOMENTS if request.moments else PLAIN, request
+        )
         self.strength = np.append(couplings.strength, np.zeros(len(request.pairs)))
         self._choose_entry()
 
@@ -139,7 +142,7 @@ class ThermalRoute(Route):
 
     def _choose_entry(self) -> None:
         """A table's entries differ by no more than the edges from its subtree to its scope can."""
-        if not self.order:
+        if not self.order or self.entry is MOMENTS:
             return
         early, late = np.sort(_turns(self.order, self.n)[self.ends]).T
         swing = 2 * abs(self.strength)
@@ -154,12 +157,16 @@ class ThermalRoute(Route):
 
 class ThermalTables(Tables):
     def __init__(self, route: ThermalRoute) -> None:
-        kind = PlainSum if route.entry is PLAIN else WideSum
+        kind = {PLAIN: PlainSum, WIDE: WideSum, MOMENTS: MomentSum}[route.entry]
         order, keep = route.required().nodes, route.request.needs_states
         super().__init__(route, kind(route.n, route.ends, route.strength, order, keep))
 
     def log_total(self) -> float:
         return float(self._tables.log())
+
+    def moments(self) -> tuple[float, float]:
+        mean, variance = self._tables.moments()
+        return mean, variance
 
 
 def _turns(order: Order, n: int) -> Indices:

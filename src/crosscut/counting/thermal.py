@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from crosscut.counting.ensemble import Couplings, Ensemble, Request
+from crosscut.counting.ensemble import Couplings, Request, Thermal
 from crosscut.counting.expansion import MOST_CROSSINGS, MOST_HANDLES, expand
 from crosscut.counting.pfaffians import Pfaffians, work_of
 from crosscut.counting.tables import ThermalRoute, ThermalTables
@@ -55,7 +55,7 @@ def _times(values: np.ndarray, factor: float) -> Floats:
         return np.asarray(values * factor, np.float64)
 
 
-def ask_thermal(couplings: Couplings, request: Request, question: Callable[[Ensemble], T]) -> T:
+def ask_thermal(couplings: Couplings, request: Request, question: Callable[[Thermal], T]) -> T:
     """Where Pfaffians need too many bits, elimination takes over if it can: it cancels nothing."""
     route = ThermalRoute(couplings.nonzero(), request)
     obstacle = (

@@ -41,11 +41,14 @@ class Factorisation {
     }
   }
 
-  std::tuple<double, double, std::int64_t> total() {
+  PfaffianSum::Total total(double tilt) {
+    tilt_ = tilt;
     const auto [middle, radius] = combined([&](int term) { return inside(term, 0, nodes_); });
     const std::int64_t unit = std::max(middle.exponent, radius.exponent);
-    const double value = static_cast<double>(middle.in_units_of(unit));
-    return {value, radius.in_units_of(unit) + kLastDigits, unit};
+    Real rest = middle.in_units_of(unit);
+    std::tuple_element_t<0, PfaffianSum::Total> digits;
+    for (double& digit : digits) rest -= Real(digit = static_cast<double>(rest));
+    return {digits, radius.in_units_of(unit) + std::pow(kLastDigits, digits.size()), unit};
   }
 
   std::pair<Vector<double>, double> means(std::span<const bool> asked, double allowed) {
@@ -85,6 +88,14 @@ class Factorisation {
   using Visit = std::function<bool(int edge, Chance agrees)>;  // returns whether to go on
   struct Stop {};
 
+  // A tilt adds under 4 units of dust to an entry, of the 32 or more that `reduce` allows its row.
+  Real half_weight(int e, int side) const {
+    const Real half = shifted(Real(weight_[e][side].mantissa), weight_[e][side].exponent - 1);
+    if (tilt_ == 0 || weight_[e][side].mantissa == 0) return half;
+    const Real y(tilt_ * sum_.log_weight[2 * e + side]);
+    return half + half * (y + shifted(y * y, -1));
+  }
+
   // The node's clique, and the paths of the edges that begin there.
   Form leaf(int term, int node) const {
     const Vector<int>& darts = sum_.around[node];
@@ -105,10 +116,7 @@ class Factorisation {
       for (int j = 0; j < i; ++j) form.add(place[j], place[i], 1);
       if (darts[i] % 2) continue;
       const int e = darts[i] / 2, at = place[i];
-      auto half = [](Scaled<double> weight) {
-        return shifted(Real(weight.mantissa), weight.exponent - 1);
-      };
-      const Real agree = half(weight_[e][0]), differ = half(weight_[e][1]);
+      const Real agree = half_weight(e, 0), differ = half_weight(e, 1);
       const bool is_positive = sum_.signs[term * weight_.size() + e] > 0;
       form.add(at, at + 1, agree + differ);
       form.add(at + 1, at + 2, is_positive ? agree - differ : differ - agree);
@@ -199,6 +207,7 @@ class Factorisation {
   const Clock& clock_;
   const int terms_, nodes_;
   Vector<EdgeWeight> weight_;
+  double tilt_ = 0;
   Vector<Forms> stored_;  // of the second half of the part that is split at each place
   std::span<const bool> asked_;
   Visit visit_;
@@ -213,8 +222,8 @@ auto factorised(const PfaffianSum& sum, const Clock& clock, auto ask) {
 
 }  // namespace
 
-std::tuple<double, double, std::int64_t> PfaffianSum::total(const Clock& clock) const {
-  return factorised(*this, clock, [](auto&& factors) { return factors.total(); });
+PfaffianSum::Total PfaffianSum::total(const Clock& clock, double tilt) const {
+  return factorised(*this, clock, [&](auto&& factors) { return factors.total(tilt); });
 }
 
 std::pair<Vector<double>, double> PfaffianSum::means(std::span<const bool> asked, double allowed,

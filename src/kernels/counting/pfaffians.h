@@ -10,6 +10,7 @@
 // that bound is small enough.
 #pragma once
 
+#include <array>
 #include <limits>
 #include <tuple>
 
@@ -35,9 +36,11 @@ struct PfaffianSum {
   Vector<double> coefficients;  // of each term
   int bits = kDoubleBits;       // or kExtendedBits; any other number means fixed point
 
-  // The mean over all spins of the weights' product, a bound on its error, and the binary exponent
-  // of their unit.
-  std::tuple<double, double, std::int64_t> total(const Clock& clock) const;
+  // The mean over all spins of the weights' product, as doubles that add up to it; a bound on its
+  // error; and the binary exponent of their unit. A tilt needs fixed point, and multiplies each
+  // weight by 1 + y + y^2 / 2, where y = tilt * log_weight is at most 1 in magnitude.
+  using Total = std::tuple<std::array<double, 8>, double, std::int64_t>;
+  Total total(const Clock& clock, double tilt) const;
 
   // The mean state of each asked edge, and a bound on their errors. It gives up beyond `allowed`.
   std::pair<Vector<double>, double> means(std::span<const bool> asked, double allowed,

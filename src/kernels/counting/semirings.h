@@ -1,4 +1,4 @@
-// What a sum over states adds up. Nothing is ever subtracted, so no digit cancels.
+// What a sum over states adds up. No weight is ever subtracted, so no digit cancels.
 //
 // A value is 1 unless initialised. It has + and *, and share(a, b) is a's part of a + b.
 #pragma once
@@ -46,6 +46,24 @@ struct Wide {
     return {std::exp(std::fma(-whole, kLogBase, power)), static_cast<std::int64_t>(whole)};
   }
   double log() const { return std::fma(exponent, kLogBase, std::log(mantissa)); }
+};
+
+// A weight, with the mean and the variance of a cost over the states in it. The variance is kept
+// about the mean, so that the only difference is that of two means.
+struct Moments {
+  Wide weight;
+  double mean = 0, variance = 0;
+
+  friend Moments operator+(const Moments& a, const Moments& b) {
+    const double p = share(a.weight, b.weight), q = share(b.weight, a.weight);
+    const double apart = a.mean - b.mean;
+    return {a.weight + b.weight, p * a.mean + q * b.mean,
+            p * a.variance + q * b.variance + p * q * apart * apart};
+  }
+  friend Moments operator*(const Moments& a, const Moments& b) {
+    return {a.weight * b.weight, a.mean + b.mean, a.variance + b.variance};
+  }
+  static Moments exp(double power) { return {Wide::exp(power), -power}; }
 };
 
 // A count modulo a number below 2^62. Only an edge's 1 may leave the modulus at 0.

@@ -1,3 +1,4 @@
+#include <nanobind/stl/array.h>
 #include <nanobind/stl/tuple.h>
 
 #include "counting/pfaffians.h"
@@ -118,6 +119,12 @@ void bind_counting(nb::module_& module) {
   using Modular = SumProduct<Lowest<Residue>>;
   bind_thermal<Plain>(module, "PlainSum");
   bind_thermal<Wide>(module, "WideSum");
+  bind_sum<Moments>(module, "MomentSum")
+      .def("__init__", construct_thermal<Moments>)
+      .def("log", [](const SumProduct<Moments>& self) { return self.total().weight.log(); })
+      .def("moments", [](const SumProduct<Moments>& self) {
+        return std::tuple(self.total().mean, self.total().variance);
+      });
   bind_sampling<Lowest<Wide>>(module, "GroundSum")
       .def("__init__",
            [](Ground* self, int nodes, Pairs<int> ends, Pairs<Weight> halves, Array<int> order,
@@ -156,7 +163,14 @@ void bind_counting(nb::module_& module) {
   module.attr("MOST_BITS") = kMostBits;
   nb::class_<PfaffianSum>(module, "PfaffianSum")
       .def("__init__", construct_pfaffians)
-      .def("total", &PfaffianSum::total, nb::call_guard<nb::gil_scoped_release>())
+      .def("total",
+           [](const PfaffianSum& self, const Clock& clock, double tilt) {
+             auto is_small = [&](double x) { return std::isinf(x) || std::abs(tilt * x) <= 1; };
+             require(tilt == 0 || (self.bits != kDoubleBits && self.bits != kExtendedBits &&
+                                   std::ranges::all_of(self.log_weight, is_small)),
+                     "a tilt must be small, and needs fixed point");
+             return without_gil([&] { return self.total(clock, tilt); });
+           })
       .def("means",
            [](const PfaffianSum& self, Array<bool> asked, double allowed, const Clock& clock) {
              const auto chosen = view(asked, self.graph.edges());
