@@ -5,8 +5,6 @@ python examples/entropy.py [SAMPLES]
 
 import sys
 
-import numpy as np
-
 from crosscut.physics import PlusMinus, Study
 
 if __name__ == "__main__":
@@ -19,11 +17,9 @@ if __name__ == "__main__":
         couplings=PlusMinus(),
         measurements="entropy",
     )
-    means = study.run(progress=True).averages("entropy_per_spin")
-    for size, _, mean, error in means:
+    results = study.run(progress=True)
+    for size, _, mean, error in results.averages("entropy_per_spin"):
         print(f"L = {size:2}: {mean:.4f} +- {error:.4f}")
     # A constant in the entropy, such as the flipped twin's log 2, falls off as 1 / L^2.
-    line, covariance = np.polyfit(
-        1 / means["size"] ** 2, means["mean"], 1, w=1 / means["stderr"], cov="unscaled"
-    )
-    print(f"s = {line[1]:.4f} +- {np.sqrt(covariance[1, 1]):.4f}")
+    fit = results.extrapolate("entropy_per_spin", powers=2)
+    print(f"s = {fit.limit:.4f} +- {fit.error:.4f}")

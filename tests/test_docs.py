@@ -62,6 +62,7 @@ def test_docstrings():
             pytest.approx(-1.315, abs=0.02),
             ".",
         ),
+        ("magnetisation_curve.py", "6", r"h = (\S+)", pytest.approx(4, abs=3), "magnetisation.png"),
         ("entropy.py", "10", r"s = (\S+)", pytest.approx(0.07, abs=0.025), "."),
         ("validate_annealing.py", ".", r"Reads +(\d+)", 40, "pegasus.html"),
     ],

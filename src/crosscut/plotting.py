@@ -10,8 +10,9 @@ from crosscut.errors import CrosscutError
 from crosscut.graph import Floats, Mask
 from crosscut.output.canvas import BLUE, GREY, ORANGE, RED, add_lines, finish_map, new_axes
 from crosscut.physics import Excitation, Lattice, PowerLaw, Results, Sample, State, domain_wall
+from crosscut.physics.staircase import MagnetisationCurve
 
-__all__ = ["plot_domain_wall", "plot_scaling", "plot_spins"]
+__all__ = ["plot_domain_wall", "plot_magnetisation_curve", "plot_scaling", "plot_spins"]
 
 
 def plot_spins(sample: Sample, state: State | None = None, *, ax: Any = None) -> Any:
@@ -161,3 +162,18 @@ def _bonds(lattice: Lattice, chosen: Mask) -> Floats:
     return np.concatenate(
         [np.stack([start, start + step / 2], axis=1), np.stack([end - step / 2, end], axis=1)]
     )
+
+
+def plot_magnetisation_curve(curve: MagnetisationCurve, *, ax: Any = None) -> Any:
+    """The staircase, and on a second scale the number of spins that flip at each jump."""
+    ax, end = ax or new_axes((7, 4.2)), 1.05 * curve.fields.max(initial=0) or 1
+    ax.stairs(curve.magnetisations, [0, *curve.fields, end], baseline=None, color=BLUE, lw=1.5)
+    ax.set(xlim=(0, end), ylim=(min(curve.magnetisations[0], 0), 1.02), xlabel="added field h")
+    ax.set_ylabel("magnetisation per spin", color=BLUE)
+    ax.set_title(f"Jumps: {len(curve.fields)}" + ("" if curve.proved else ", not proved"))
+    sizes = ax.twinx()
+    sizes.scatter(curve.fields, curve.flipped, 10, ORANGE, lw=0)
+    sizes.set(yscale="log", ylim=(0.8, max(2 * curve.flipped.max(initial=0), 12)))
+    sizes.set_ylabel("spins that flip", color=ORANGE)
+    sizes.yaxis.set_major_formatter("{x:g}")
+    return ax

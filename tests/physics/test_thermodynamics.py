@@ -4,6 +4,7 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.special import entr
 
 from crosscut import CrosscutError
 from crosscut.cli import main
@@ -18,6 +19,7 @@ from crosscut.physics import (
     droplet,
     frustrated_plaquettes,
 )
+from crosscut.physics.thermodynamics import THERMAL
 from crosscut.plotting import plot_spins
 from support.sums import assert_drawn_from, boltzmann
 
@@ -90,3 +92,51 @@ def test_command_line(tmp_path, monkeypatch, capsys):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["t.beta=1.0.csv", "t.beta=2.0.csv"]
     for wrong in ("", "--beta 1 --shape 4x4", "--beta 1 --shape LxLxL", "--sweep beta"):
         assert main(f"{chain} {wrong}".split()) == 2
+
+
+@pytest.mark.parametrize(("beta", "fields"), [(0.7, 0), (0.7, PlusMinus()), (math.inf, 0)])
+def test_exact_thermal_columns_against_brute_force(beta, fields):
+    study = Study(
+        "square",
+        [2],
+        3,
+        shape="2Lx3",
+        boundary="periodic",
+        couplings=PlusMinus(),
+        fields=fields,
+        beta=beta,
+        measurements=["thermodynamics", "correlations"],
+    )
+    results, waves = study.run(workers=1), np.exp(2j * np.pi * np.arange(12) / 4)
+    for row in results.table:
+        sample = study.sample(2, int(row["index"]))
+        spins, chances, _ = boltzmann(sample.bqm(), beta)
+        energies = sample.bqm().energies((spins, range(12)))
+        variance = chances @ (energies - chances @ energies) ** 2
+        products, means = (spins.T * chances) @ spins, chances @ spins
+        squares = (products - np.outer(means, means)) ** 2
+        expected = {
+            "thermal_energy_per_spin": chances @ energies / 12,
+            "thermal_entropy": entr(chances).sum(),
+            "heat_capacity": 0 if math.isinf(beta) else beta**2 * variance,
+            "exact_q2": (products**2).mean(),
+            "chi_sg": squares.sum() / 12,
+            "chi_sg_k": (waves @ squares @ waves.conj()).real / 12,
+        }
+        assert {name: row[name] for name in expected} == pytest.approx(expected)
+    ratio = results.table["chi_sg"].mean() / results.table["chi_sg_k"].mean()
+    assert results.averages("correlation_length")["mean"] == pytest.approx(((ratio - 1) / 2) ** 0.5)
+
+
+def test_a_single_ground_state_has_no_finite_correlation_length():
+    results = Study("square", [3], 2, measurements="correlations").run(workers=1)
+    assert results.averages("correlation_length")["mean"].tolist() == [math.inf]
+
+
+def test_columns_that_ignore_beta_are_marked(capsys, caplog):
+    command = "study square --sizes 2 --samples 2 --workers 1 --sweep beta 0.5 1 --measure"
+    assert main([*command.split(), "energy", "entropy", *THERMAL.keys() - {"entropy"}]) == 0
+    printed = capsys.readouterr()
+    marked = {line.split()[0] for line in printed.out.splitlines() if "at T = 0" in line}
+    assert marked == {"energy", "energy_per_spin", "entropy", "entropy_per_spin"}
+    assert "whatever beta is: energy, entropy." in printed.err + caplog.text

@@ -42,7 +42,9 @@ def random_switches(rng):
     engines = [entry.name for entry in REGISTRY if entry.build]
     off = {name for name in NAMES if rng.random() < 0.3}
     if rng.random() < 0.7:
-        off = (off | {*engines}) - {models.pick([*engines, *2 * ["crossings", "cycles", "tables"]], rng)}
+        off = (off | {*engines}) - {
+            models.pick([*engines, *2 * ["crossings", "cycles", "tables"]], rng)
+        }
     return frozenset(off)
 
 

@@ -9,6 +9,8 @@ examples:
       --measure domain_wall --fit abs_wall_energy -o walls.jsonl --plot walls.png
   crosscut study square --sizes 8 16 --shape Lx2L --samples 100 --couplings pm \\
       --measure entropy --sweep couplings.negative 0.1 0.3 0.5
+  crosscut study square --sizes 8 12 16 24 --samples 100 --measure thermodynamics \\
+      --sweep beta 0.5 1 2 --extrapolate heat_capacity_per_spin
 """
 
 from __future__ import annotations
@@ -31,6 +33,7 @@ from crosscut.physics import Constant, Diluted, Gaussian, PlusMinus, Results, St
 from crosscut.physics.disorder import Distribution
 from crosscut.physics.lattices import BOUNDARIES, KINDS
 from crosscut.physics.study import MEASUREMENTS
+from crosscut.physics.thermodynamics import AT_BETA
 from crosscut.physics.variants import changes_for, path_for
 from crosscut.plotting import plot_scaling
 
@@ -78,14 +81,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=", ".join(MEASUREMENTS),
     )
-    add("--beta", type=float, default=math.inf, help="for free_energy and replica_overlap")
+    add(
+        "--beta",
+        type=float,
+        default=math.inf,
+        help="for thermodynamics, free_energy, correlations and replica_overlap only",
+    )
+    add("--perturbation", type=float, metavar="STD", help="what chaos adds to each coupling")
     add("--uniform", action="store_true", help="draw each ground state uniformly from all")
     add(
         "--sweep",
         nargs="+",
         metavar=("NAME", "VALUE"),
-        help="repeat for these values of beta, dilution, fields, couplings.negative, fields.std "
-        "and the like; each output file's name gets NAME=VALUE",
+        help="repeat for these values of beta, perturbation, dilution, fields, couplings.negative, "
+        "fields.std and the like; each output file's name gets NAME=VALUE",
     )
     add("--seed", type=int, default=0, help="of the disorder; default: 0")
     add("--time-limit", type=float, metavar="SECONDS", help="for each solve")
@@ -94,6 +103,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--unproved", choices=["include", "exclude"], help="what averages do with unproved samples")
     add("--fit", metavar="COLUMN", help="fit a power law to this column's means")
     add("--plot", metavar="FILE", help="a picture of that fit")
+    add("--extrapolate", metavar="COLUMN", help="give this column's mean at infinite size")
+    add("--powers", type=float, nargs="+", metavar="P", help="of 1/L in that fit; default: 1 2")
     add("--csv", metavar="FILE", help="also write the table here")
     add("--json", action="store_true", help="give the averages as JSON")
     add("-o", "--output", metavar="FILE", help="append each sample here, and resume from here")
@@ -102,6 +113,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> Exit:
     if options.plot and not options.fit:
         raise CrosscutError("--plot needs --fit")
+    if options.powers and not options.extrapolate:
+        raise CrosscutError("--powers needs --extrapolate")
     if options.plot:
         inputs.picture_format(options.plot, "--plot")
         new_axes(offscreen=True)  # without matplotlib, fail before the work
@@ -126,6 +139,7 @@ def run(options: argparse.Namespace) -> Exit:
         shape=options.shape,
         beta=values[0] if parameter == "beta" else options.beta,
         uniform=options.uniform,
+        perturbation=values[0] if parameter == "perturbation" else options.perturbation,
     )
     if parameter:
         changes_for(study, parameter, values[0])  # refuses a name before it is put into a path
@@ -174,7 +188,7 @@ def _conclude(results: Results, options: argparse.Namespace, csv: Any, plot: Any
     if csv:
         with attempt_to_write(csv):
             results.to_csv(csv)
-    record = _summary(results, options.unproved, options.fit)
+    record = _summary(results, options)
     if plot and "fit" in record:
         ax = plot_scaling(
             results,
@@ -226,7 +240,8 @@ def _client(address: str | None) -> Iterator[Any]:
         log.setLevel(level)
 
 
-def _summary(results: Results, unproved: str | None, fit: str | None) -> dict[str, Any]:
+def _summary(results: Results, options: argparse.Namespace) -> dict[str, Any]:
+    unproved, fit = options.unproved, options.fit
     proved = int(results.table["proved"].sum())
     record = {"parameters": results.parameters, "samples": len(results), "proved": proved}
     record |= {"failed": len(results.failures), "unproved": unproved, "version": results.version}
@@ -236,10 +251,18 @@ def _summary(results: Results, unproved: str | None, fit: str | None) -> dict[st
     def plain(values: Any, names: Any) -> dict[str, Any]:
         return {key: None if math.isnan(v) else v for key, v in zip(names, values, strict=True)}
 
-    tables = {column: results.averages(column, unproved or "raise") for column in results.columns}
+    tables = {name: results.averages(name, unproved or "raise") for name in results.quantities}
     record["averages"] = {
         c: [plain(row, t.dtype.names) for row in t.tolist()] for c, t in tables.items()
     }
+    if "beta" in results.parameters:
+        record["at_zero_temperature"] = [
+            name for name in tables if name.removesuffix("_per_spin") not in AT_BETA
+        ]
+    if column := options.extrapolate:
+        powers = {"powers": options.powers} if options.powers else {}
+        limit = results.extrapolate(column, unproved or "raise", **powers)
+        record["extrapolation"] = {"column": column, **vars(limit)}
     if fit:
         law = vars(results.fit_power_law(fit, unproved or "raise"))
         record["fit"] = {"column": fit, **plain(law.values(), law)}
@@ -258,7 +281,8 @@ def _text(record: dict[str, Any]) -> str:
     elif record["proved"] < record["samples"]:
         lines.append(f"The averages {record['unproved']} the unproved samples.")
     for column, rows in record.get("averages", {}).items():
-        lines += ["", column, f"{'size':>6} {'count':>8} {'mean':>14} {'stderr':>10}"]
+        label = " (at T = 0, whatever beta is)" * (column in record.get("at_zero_temperature", ()))
+        lines += ["", column + label, f"{'size':>6} {'count':>8} {'mean':>14} {'stderr':>10}"]
         for row in rows:
             mean, error = (math.nan if row[key] is None else row[key] for key in ("mean", "stderr"))
             lines.append(f"{row['size']:6} {row['count']:8} {mean:14.7g} {error:10.2g}")
@@ -266,5 +290,13 @@ def _text(record: dict[str, Any]) -> str:
         lines += [
             "",
             f"{fit['column']} ~ L^({fit['exponent']:.4f} +- {fit['error'] or math.nan:.4f})",
+        ]
+    if limit := record.get("extrapolation"):
+        low, high = limit["interval"]
+        lines += [
+            "",
+            f"{limit['column']} at infinite size: {limit['limit']:.7g} +- {limit['error']:.2g} "
+            f"(95%: {low:.7g} to {high:.7g}),",
+            "if its corrections go as " + ", ".join(f"L^-{power:g}" for power in limit["powers"]),
         ]
     return "\n".join(lines)

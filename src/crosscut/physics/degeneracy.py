@@ -31,8 +31,16 @@ def may_be_degenerate(sample: Sample) -> bool:
     rigid = components(n + 1, ends[(repeats[kind] == 1) & ~short])
     if (rigid[:n] == rigid[0]).all():  # only all spins together could flip
         spins = sample.ground_state.spins
-        return bool(sample.fields.any()) and _excess(sample, -spins, spins) == 0
+        return bool(sample.fields.any()) and excess(sample, -spins, spins) == 0
     return bool((rigid[ends[:, 0]] != rigid[ends[:, 1]])[sizes > 0].any())
+
+
+def looks_degenerate(sample: Sample) -> bool:
+    """Without a solve: whether its weights repeat, and it is no plain ferromagnet."""
+    couplings, fields = sample.couplings, sample.fields
+    if (couplings > 0).all() and not fields.min() < 0 < fields.max():
+        return False
+    return all(len(np.unique(abs(values))) < len(values) for values in (couplings, fields))
 
 
 def wall_between(sample: Sample, ground: Signs, spins: Signs, seam: Mask | bool = False) -> Mask:
@@ -57,7 +65,7 @@ def with_shortest_wall(
     reward = _typical_coupling(sample) / 2 ** length.bit_length()
     for _ in range(_ROUNDS):
         found = sample._with_couplings(sample.couplings + reward * off_wall).lowest_state(ties)
-        if _excess(sample, found.spins, state.spins) <= 0:
+        if excess(sample, found.spins, state.spins) <= 0:
             shorter = wall_between(sample, ground, found.spins, seam).sum() < length
             return State(found.spins, sample.energy(found.spins), True) if shorter else state
         if not found.proved:
@@ -73,7 +81,7 @@ def cheapest_droplet(sample: Sample, held: Indices, site: int, state: State) -> 
     held spins and differ at the site. The first weighs so much more that it stays a ground state.
     """
     ground, n, bonds = sample.ground_state, sample.lattice.num_sites, sample.lattice.bonds
-    cost = _excess(sample, state.spins, ground.spins)
+    cost = excess(sample, state.spins, ground.spins)
     if cost <= 0 or not (state.proved and ground.proved):
         return ground, state
     tied = np.append(held, site)
@@ -87,15 +95,15 @@ def cheapest_droplet(sample: Sample, held: Indices, site: int, state: State) -> 
         )
         spins, proved = sample._solve(terms, ties)
         first, second = spins[:n], spins[n:]
-        raised = _excess(sample, first, ground.spins)
-        if weight * raised + _excess(sample, second, state.spins) >= 0:
+        raised = excess(sample, first, ground.spins)
+        if weight * raised + excess(sample, second, state.spins) >= 0:
             return ground, State(state.spins, state.energy, proved)
         if raised <= 0:
             return State(first, ground.energy, True), State(second, sample.energy(second), proved)
         weight = max(2 * weight, math.ceil(cost / raised))
 
 
-def _excess(sample: Sample, spins: Signs, other: Signs) -> float:
+def excess(sample: Sample, spins: Signs, other: Signs) -> float:
     """The difference of the energies, or 0 if it is rounding noise."""
     bonds = sample.lattice.bonds
     changes = np.concatenate(

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
+import numbers
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from crosscut.adapters.model import unmasked
-from crosscut.adapters.options import whole_number
+from crosscut.adapters.options import generator, whole_number
 from crosscut.errors import CrosscutError
 from crosscut.graph import Indices, Mask, Signs, components, pairs, where
 from crosscut.physics import degeneracy
@@ -113,6 +116,26 @@ def bond_flip(sample: Sample, bond: int | None = None) -> Excitation:
     if _has_ties(sample):
         state = degeneracy.with_shortest_wall(sample, ground.spins, state, ties)
     return _excitation(sample, ground, _cluster_only(sample, ground, state, ends[0].tolist()))
+
+
+def chaos(sample: Sample, perturbation: float, seed: Any = None) -> float:
+    """The overlap of the ground states before and after the bonds are perturbed.
+
+    Each coupling but those of 0 gains a normal number whose standard deviation is
+    ``perturbation``. Without fields, this is the overlap's magnitude.
+    """
+    noise = generator(seed).normal(size=len(sample.couplings)) * (sample.couplings != 0)
+    perturbed = sample._with_couplings(sample.couplings + checked_strength(perturbation) * noise)
+    value = overlap(sample.ground_state, perturbed.ground_state)
+    return value if sample.fields.any() else abs(value)
+
+
+def checked_strength(perturbation: Any) -> float:
+    if isinstance(perturbation, bool) or not isinstance(perturbation, numbers.Real):
+        raise TypeError(f"perturbation must be a number, not {perturbation!r}")
+    if not 0 < float(perturbation) < math.inf:
+        raise CrosscutError(f"perturbation must be finite and above 0, not {perturbation!r}")
+    return float(perturbation)
 
 
 def _index(value: int, count: int, name: str) -> int:

@@ -158,11 +158,10 @@ class Sample:
         with self._requesting(seed) as request:
             return counting.draw(self._terms, beta, replace(request, reads=count))[0]
 
-    def _with_couplings(self, couplings: Floats) -> Sample:
+    def _with_couplings(self, couplings: Floats, fields: Floats | None = None) -> Sample:
         """A sample whose solves count as this one's."""
-        twin = Sample(
-            self.lattice, couplings * self._twists, self.fields, time_limit=self._time_limit
-        )
+        fields = self.fields if fields is None else fields
+        twin = Sample(self.lattice, couplings * self._twists, fields, time_limit=self._time_limit)
         twin._verdicts, twin._settles_ties = self._verdicts, self._settles_ties
         return twin
 

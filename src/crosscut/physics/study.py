@@ -10,7 +10,7 @@ import multiprocessing
 import os
 import pickle
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,10 +23,11 @@ from crosscut.errors import CrosscutError, ExecutorLostError
 from crosscut.output.atomic import why_unwritable
 from crosscut.output.progress import StatusLine
 from crosscut.physics import dispatch
+from crosscut.physics.degeneracy import looks_degenerate
 from crosscut.physics.disorder import Distribution, Gaussian, as_distribution
 from crosscut.physics.journal import FORMAT, KEYS, Row, open_journal
 from crosscut.physics.lattices import Lattice
-from crosscut.physics.measurements import BUILT_IN, REDEFINED, Measurement
+from crosscut.physics.measurements import BUILT_IN, REDEFINED, Measurement, chaos, checked_strength
 from crosscut.physics.results import Results
 from crosscut.physics.sample import Sample
 from crosscut.physics.thermodynamics import THERMAL
@@ -36,7 +37,9 @@ logger = logging.getLogger(__name__)
 
 _SITES_PER_BATCH, _MOST_PER_BATCH = 30_000, 50
 _BAR = 24
-MEASUREMENTS = (*BUILT_IN, *THERMAL)
+MEASUREMENTS = (*BUILT_IN, "chaos", *THERMAL)
+_MISTAKEN_FOR_THERMAL = ("energy", "entropy", "magnetisation", "overlap")
+_OF_ONE_STATE = ("magnetisation", "overlap", "chaos")
 _shared_lattice = functools.lru_cache(maxsize=16)(Lattice)  # once for each process
 
 
@@ -47,9 +50,10 @@ class Study:
     A sample depends on the seed, its size and its index alone. A measurement is a name, or a
     function of a `Sample` that returns a number or a mapping of column names to numbers. The
     names are "energy", "magnetisation", "frustration", "overlap", "domain_wall", "droplet",
-    "bond_flip", "entropy", and at ``beta`` "free_energy" and "replica_overlap". ``time_limit`` is
-    for each solve. ``shape`` gives the sides by the size L, as in "Lx2L" or "Lx8". With ``uniform``
-    each sample's ground state is drawn uniformly from all that it has.
+    "bond_flip", "entropy" and, with a ``perturbation``, "chaos", which are all at T = 0; and at
+    ``beta``, "thermodynamics", "free_energy", "correlations" and "replica_overlap". ``time_limit``
+    is for each solve. ``shape`` gives the sides by the size L, as in "Lx2L" or "Lx8". With
+    ``uniform`` each sample's ground state is drawn uniformly from all that it has.
 
     >>> results = Study("square", [4], samples=3, couplings=1.0).run(workers=1)
     >>> results.table["energy"].tolist()
@@ -70,6 +74,7 @@ class Study:
     shape: str | None = None
     beta: float = math.inf
     uniform: bool = False
+    perturbation: float | None = None
 
     def __post_init__(self) -> None:
         sizes = tuple(whole_number(size, "a size", 1) for size in self.sizes)
@@ -88,6 +93,10 @@ class Study:
         whole_number(self.samples, "samples", 1)
         whole_number(self.seed, "seed", 0)
         seconds(self.time_limit)
+        if ("chaos" in measurements) != (self.perturbation is not None):
+            raise CrosscutError("the measurement chaos and a perturbation need each other")
+        if self.perturbation is not None:
+            object.__setattr__(self, "perturbation", checked_strength(self.perturbation))
         # What would fail in every sample should fail now.
         lattices = [self._lattice(size) for size in sorted(sizes, reverse=True)]
         if self.next_couplings is not None and self.lattice != "j1j2":
@@ -125,8 +134,9 @@ class Study:
     ) -> dict[float, Results]:
         """`run` at each value, with the same random numbers, and each with a file of its own.
 
-        The parameter is "beta", "dilution", "couplings", "next_couplings" or "fields", or one of a
-        distribution, such as "couplings.negative". ``walls.jsonl`` gives ``walls.beta=0.5.jsonl``.
+        The parameter is "beta", "perturbation", "dilution", "couplings", "next_couplings" or
+        "fields", or one of a distribution, such as "couplings.negative". ``walls.jsonl`` gives
+        ``walls.beta=0.5.jsonl``.
         """
         studies = {v: dataclasses.replace(self, **changes_for(self, parameter, v)) for v in values}
         if not studies or len(studies) < len(values):
@@ -135,7 +145,9 @@ class Study:
         for own in paths.values():
             if own and (cause := why_unwritable(own, in_place=True)):
                 raise CrosscutError(f"cannot write {own}: {cause}")
-        return {value: study.run(paths[value], **options) for value, study in studies.items()}
+        for caveat in dict.fromkeys(c for study in studies.values() for c in study._caveats()):
+            logger.warning(caveat)
+        return {value: study._run(paths[value], **options) for value, study in studies.items()}
 
     def run(
         self,
@@ -155,6 +167,33 @@ class Study:
                 tasks are in flight.
             progress: Show a bar on standard error.
         """
+        for caveat in self._caveats():
+            logger.warning(caveat)
+        return self._run(path, workers, executor, progress)
+
+    def _caveats(self) -> Iterator[str]:
+        """Where a column is not what its name suggests."""
+        names = [m for m in self.measurements if isinstance(m, str)]
+        if self.beta < math.inf and (cold := [m for m in names if m in _MISTAKEN_FOR_THERMAL]):
+            yield (
+                f"Measured on ground states, whatever beta is: {', '.join(cold)}. The measurement "
+                "thermodynamics has the energy and the entropy at beta."
+            )
+        if not self.uniform and (chosen := [m for m in names if m in _OF_ONE_STATE]):
+            with suppress(Exception):  # the run records a sample that cannot be made
+                if looks_degenerate(self.sample(max(self.sizes), 0)):
+                    yield (
+                        "The ground states may be degenerate, and the solver's choice among them "
+                        f"biases {', '.join(chosen)}. uniform=True (--uniform) draws them fairly."
+                    )
+
+    def _run(
+        self,
+        path: str | os.PathLike[str] | None,
+        workers: int | None = None,
+        executor: Any = None,
+        progress: bool = False,
+    ) -> Results:
         parameters, total = self._parameters(), len(self.sizes) * int(self.samples)
         require_memory(MEMORY_PER_ROW * total, f"the table of {total:,} samples")
         with ExitStack() as stack:
@@ -230,6 +269,7 @@ class Study:
             **({} if self.shape is None else {"shape": self.shape}),
             **({} if math.isinf(self.beta) else {"beta": self.beta}),
             **({"uniform": True} if self.uniform else {}),
+            **({} if self.perturbation is None else {"perturbation": self.perturbation}),
         }
 
     def _batches(self, done: set[tuple[int, int]]) -> Iterator[dispatch.Batch]:
@@ -279,6 +319,8 @@ class Study:
         return rows
 
     def _built_in(self, name: str) -> Measurement:
+        if name == "chaos" and (strength := self.perturbation):
+            return lambda sample: {name: chaos(sample, strength, sample._generator(name))}
         return BUILT_IN.get(name) or (lambda sample: THERMAL[name](sample, self.beta))
 
     def _values(self, sample: Sample) -> dict[str, float]:

@@ -26,16 +26,17 @@ def sides_of(shape: str, size: int) -> tuple[int, ...]:
 def changes_for(study: Any, parameter: str, value: float) -> dict[str, Any]:
     """The study's fields that differ at this value of the parameter."""
     owner, _, name = parameter.partition(".")
-    if parameter == "beta":
-        return {"beta": value}
+    if parameter in ("beta", "perturbation"):
+        return {parameter: value}
     if parameter == "dilution":
         given = {key: getattr(study, key) for key in _DISTRIBUTIONS[:2]}
         whole = {key: d.distribution if isinstance(d, Diluted) else d for key, d in given.items()}
         return {k: Diluted(as_distribution(d), value) for k, d in whole.items() if d is not None}
     if owner not in _DISTRIBUTIONS:
         raise CrosscutError(
-            f"cannot sweep {parameter!r}; choose beta, dilution, {', '.join(_DISTRIBUTIONS)}, or a "
-            "parameter of one of those three, such as couplings.negative"
+            f"cannot sweep {parameter!r}; choose beta, perturbation, dilution, "
+            f"{', '.join(_DISTRIBUTIONS)}, or a parameter of one of those three, such as "
+            "couplings.negative"
         )
     return {owner: _changed(getattr(study, owner), name, value, owner)}
 
