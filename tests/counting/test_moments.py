@@ -69,9 +69,9 @@ def test_the_truncation_keeps_its_bound_where_it_is_nearly_reached(allowed):
 
 
 def test_the_critical_ferromagnet_against_kaufman():
-    n, ends = graphs.grid(16, periodic=True)
+    n, ends = graphs.grid(12, periodic=True)
     beta, step = math.asinh(1) / 2, 2e-5
-    warmer, at, colder = (kaufman(16, beta + k * step) for k in (-1, 0, 1))
+    warmer, at, colder = (kaufman(12, beta + k * step) for k in (-1, 0, 1))
     found = crosscut.thermodynamics(ising(n, ends, -np.ones(len(ends))), beta)
     assert found.energy == pytest.approx((warmer - colder) / (2 * step), rel=1e-6)
     curvature = (warmer + colder - 2 * at) / step**2

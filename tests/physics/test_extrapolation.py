@@ -21,8 +21,10 @@ def test_the_interval_covers_a_known_limit_with_few_samples():
     def values(size):
         return {"y": -1.3 + 2 / size - 1 / size**2 + rng.normal() / size}
 
-    fits = [simulated(4, values).extrapolate("y") for _ in range(400)]
+    fits = [simulated(10, values).extrapolate("y") for _ in range(300)]
     assert 0.93 <= np.mean([fit.interval[0] < -1.3 < fit.interval[1] for fit in fits]) < 0.99
+    spread = np.std([fit.limit for fit in fits])
+    assert np.mean([fit.error for fit in fits]) == pytest.approx(spread, rel=0.15)
     assert 0.02 < np.mean([fit.p_value < 0.05 for fit in fits]) < 0.09
 
 

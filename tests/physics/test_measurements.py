@@ -200,7 +200,7 @@ def test_samples_share_their_lattices_planar_subgraph_and_build_no_bqm(
 ):
     lattice = Lattice("square", 30, boundary)
     assert Sample.random(lattice, fields=fields, seed=0).ground_state.proved
-    monkeypatch.setattr("crosscut.solver.ground_state.planar_subgraph", None)
+    monkeypatch.setattr("crosscut.solver.planar.subgraph.planar_subgraph", None)
     monkeypatch.setattr("crosscut.physics.lattices.PreparedGraph", None)
     monkeypatch.setattr("dimod.BinaryQuadraticModel", None)
     assert Sample.random(lattice, fields=fields, seed=1).ground_state.proved

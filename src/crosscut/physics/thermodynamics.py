@@ -54,13 +54,13 @@ def _free_energy(sample: Sample, beta: float) -> dict[str, float]:
 def _thermodynamics(sample: Sample, beta: float) -> dict[str, float]:
     with sample._requesting() as request:
         found = thermodynamics_of(sample._terms, beta, request)
-    n, values = sample.lattice.num_sites, {}
+    values: dict[str, float] = {}
     for name, value in (
         ("thermal_energy", found.energy),
         ("thermal_entropy", found.entropy),
         ("heat_capacity", found.heat_capacity),
     ):
-        values |= {name: value, f"{name}_per_spin": value / n}
+        values |= {name: value, f"{name}_per_spin": value / sample.lattice.num_sites}
     return values
 
 
