@@ -7,6 +7,8 @@ examples:
   crosscut compare model.json --samples annealing sa.json --samples tabu tabu.csv
   crosscut compare models/*.txt --as ising -o comparison.html \\
       --samples annealing 'sa/{}.json' --samples tabu 'tabu/{}.csv' --time-per-read tabu 0.02
+  crosscut compare models/*.json --target 1% --time-limit 5 --settings annealing short long \\
+      --samples short 'short/{}.json' --samples long 'long/{}.json'
 """
 
 from __future__ import annotations
@@ -15,6 +17,7 @@ import argparse
 import sys
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from crosscut.adapters.samples.files import read_samples
 from crosscut.adapters.samples.layout import Layout
@@ -24,6 +27,7 @@ from crosscut.cli.paths import check_paths
 from crosscut.errors import CrosscutError
 from crosscut.output.atomic import attempt_to_write
 from crosscut.validation.comparison.compare import compare
+from crosscut.validation.comparison.result import QUANTILES
 
 _COMPRESSED = (".gz", ".bz2", ".xz")
 
@@ -47,6 +51,37 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar=("NAME", "SECONDS"),
         help="a sampler's: one, or one for each model; default: as the samples' info says",
     )
+    add(
+        "--num-reads",
+        nargs="+",
+        action="append",
+        default=[],
+        metavar=("NAME", "N"),
+        help="the reads that a sampler took, given likewise; missing ones are failures",
+    )
+    add(
+        "--target",
+        nargs="+",
+        default=[None],
+        help="what counts as a success: an energy, best, or a distance such as 1%%; one, or one "
+        "for each model",
+    )
+    add(
+        "--settings",
+        nargs="+",
+        action="append",
+        default=[],
+        metavar=("NAME", "SETTING"),
+        help="a sampler, and the names of --samples that are its settings; finds the best by size",
+    )
+    add(
+        "--quantiles",
+        nargs="+",
+        type=float,
+        default=QUANTILES,
+        metavar="Q",
+        help="of the time over the instances; default: " + " ".join(map(str, QUANTILES)),
+    )
     add("--sizes", nargs="+", type=float, metavar="L", help="of each model; default: its variables")
     inputs.add_bit_order(parser)
     inputs.add_reading_arguments(parser)
@@ -61,10 +96,11 @@ def run(options: argparse.Namespace) -> Exit:
         name: _sample_files(name, given, files)
         for name, given in _by_name(options.samples, "--samples").items()
     }
-    times = {
-        name: _seconds(name, given)
-        for name, given in _by_name(options.time_per_read, "--time-per-read").items()
-    }
+    times = _numbers(options.time_per_read, "--time-per-read", float, "seconds")
+    taken = _numbers(options.num_reads, "--num-reads", int, "whole numbers")
+    targets = options.target * len(files) if len(options.target) == 1 else options.target
+    if len(targets) != len(files):
+        raise CrosscutError(f"--target has {len(targets)} values for {len(files)} models")
     named = {f"FILE {i}": file for i, file in enumerate(files, 1)}
     named |= {f"SAMPLES {i} of {s}": p for s in paths for i, p in enumerate(paths[s], 1)}
     check_paths(options, named)
@@ -80,6 +116,10 @@ def run(options: argparse.Namespace) -> Exit:
             samples,
             sizes=options.sizes,
             time_per_read=times,
+            num_reads=taken,
+            target=list(map(inputs.target_of, targets, models)),
+            quantiles=options.quantiles,
+            settings=_by_name(options.settings, "--settings"),
             bit_order=options.bit_order,
             time_limit=options.time_limit,
             num_threads=options.threads,
@@ -119,9 +159,13 @@ def _sample_files(name: str, given: list[str], models: list[str]) -> list[str]:
     return given
 
 
-def _seconds(name: str, given: list[str]) -> float | list[float]:
-    try:
-        times = [float(text) for text in given]
-    except ValueError:
-        raise CrosscutError(f"--time-per-read {name} needs seconds, not {given}") from None
-    return times[0] if len(times) == 1 else times
+def _numbers(lists: list[list[str]], option: str, kind: type, words: str) -> dict[str, Any]:
+    """For each sampler one number, or a list of one for each model."""
+    found = {}
+    for name, given in _by_name(lists, option).items():
+        try:
+            numbers = [kind(text) for text in given]
+        except ValueError:
+            raise CrosscutError(f"{option} {name} needs {words}, not {given}") from None
+        found[name] = numbers[0] if len(numbers) == 1 else numbers
+    return found

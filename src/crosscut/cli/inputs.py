@@ -107,6 +107,17 @@ def convention_note(model: ModelFile) -> str:
     return f"The convention is {model.convention}: {meaning}."
 
 
+def target_of(text: str | None, model: ModelFile) -> float | str | None:
+    """An energy if it is a number. Any other text is for the library to check."""
+    try:
+        energy = float(text or "")
+    except ValueError:
+        return text
+    if energy > 0 and model.convention == "maxcut":
+        raise CrosscutError(f"--target is an energy, which is minus the cut: give -{energy:.12g}")
+    return energy
+
+
 def short_name(path: str) -> str:
     """For a page that is passed on, and need not tell the folders."""
     return "standard input" if path == "-" else Path(path).name

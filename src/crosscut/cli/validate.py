@@ -5,6 +5,7 @@ examples:
   crosscut validate bonds.txt samples.csv --as ising --pos sites.txt -o report.html
   crosscut validate logical.json physical.json --embedding chains.json --json
   crosscut validate model.json counts.json --bit-order qiskit
+  crosscut validate model.json kept.json --num-reads 1000 --target 1% --time-limit 10
 """
 
 from __future__ import annotations
@@ -37,6 +38,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--time-per-read", type=float, metavar="SECONDS", help="default: as the samples' info says"
     )
     parser.add_argument(
+        "--num-reads", type=int, metavar="N", help="the reads taken; missing ones are failures"
+    )
+    parser.add_argument(
+        "--target", help="what counts as a success: an energy, best, or a distance such as 1%%"
+    )
+    parser.add_argument(
         "--fairness",
         action="store_true",
         help="also count the ground states, test uniformity and fit a temperature",
@@ -60,6 +67,8 @@ def run(options: argparse.Namespace) -> Exit:
             sampler=options.sampler,
             fairness=options.fairness,
             certificate=options.certificate,
+            num_reads=options.num_reads,
+            target=inputs.target_of(options.target, model),
             **arguments,
         )
 
@@ -77,6 +86,7 @@ def run(options: argparse.Namespace) -> Exit:
             output.in_file_terms(model, e) for e in (report.ground_energy, report.lower_bound)
         )
         record = {"value": value, "bound": bound, "convention": model.convention}
+        record |= {"time_to_solution_interval": report.time_to_solution_interval}
         output.show(output.to_json(record | json.loads(report.to_json())))
     else:
         output.show(report.summary())

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -23,6 +24,8 @@ _MANY_REPEATS = 100  # reads^2 / states, from which Pearson's statistic has its 
 _MOST_SIMULATED, _SIMULATIONS = 10**6, 1999  # states; among more, repeats are Poisson's
 _COOLER = 1.5  # a step of the search for beta; a long one might overshoot into cancellation
 _STEP = 1e-3  # of beta, for the derivative of the mean energy
+_DRAWN = 200, 2000  # least and most Boltzmann states that the reads' energies are compared with
+_BINS = 0.02, 0.1, 0.3, 0.7, 0.9, 0.98  # quantiles; with the mean fitted, misfit shows in the tails
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class Fairness:
     p_value: float | None = None  # of the optimal reads, if they are independent and uniform
     beta: float | None = None  # by maximum likelihood; infinite if all reads are optimal
     beta_error: float | None = None  # one standard error
+    fit_p_value: float | None = None  # of all reads, if they are independent and Boltzmann's
 
     @property
     def temperature(self) -> float | None:
@@ -47,12 +51,15 @@ def judge_fairness(
     terms: Terms,
     spins: Signs,
     occurrences: Weights,
-    energies: Floats,
+    energies: Floats | None,
     is_optimal: Mask,
     run: Run,
     progress: bool,
 ) -> tuple[Fairness, list[str]]:
-    """The spins have the apex as their last column. Also gives notes on what is missing."""
+    """The spins have the apex as their last column. ``energies`` is None if reads are missing.
+
+    Also gives a note on each figure that is left out.
+    """
     found, notes = Fairness(), list[str]()
 
     @contextmanager
@@ -73,11 +80,15 @@ def judge_fairness(
             repeats = _repeats_test(spins[used], occurrences[used], count)
             biases = _bias_test(spins[used], occurrences[used], ends, ground.correlations())
             found = replace(found, p_value=min(2 * min(repeats, biases), 1.0))
+    if energies is None:
+        return found, [*notes, "No effective temperature: it needs all reads that were taken."]
     if occurrences[used].sum() == occurrences.sum():
         return replace(found, beta=math.inf), notes
     with attempt("effective temperature"), requesting(run, progress) as request:
         beta, error = _likeliest_beta(terms, energies, occurrences, request)
         found = replace(found, beta=beta, beta_error=error)
+        with attempt("test of the temperature's fit"):
+            found = replace(found, fit_p_value=_fit_test(terms, beta, spins, occurrences, request))
     return found, notes
 
 
@@ -106,15 +117,54 @@ def _bias_test(spins: Signs, occurrences: Weights, ends: Indices, means: Floats)
 
     It has power where there are far too many ground states for a read to repeat.
     """
-    from scipy.stats import binom
-
     varies = abs(means) < 1 - 1e-12
     if not varies.any():
         return 1.0
     (u, v), chance, reads = ends[varies].T, (1 + means[varies]) / 2, occurrences.sum()
     agree = sum(count * (row[u] == row[v]) for row, count in zip(spins, occurrences, strict=True))
-    tails = np.minimum(binom.cdf(agree, reads, chance), binom.sf(agree - 1, reads, chance))
+    return _binomial_test(agree, reads, chance)
+
+
+def _binomial_test(hits: Any, trials: Any, chance: Any) -> float:
+    """Two-sided, of several counts at once."""
+    from scipy.stats import binom
+
+    tails = np.minimum(binom.cdf(hits, trials, chance), binom.sf(hits - 1, trials, chance))
     return float(2 * len(tails) * tails.min())
+
+
+def _fit_test(
+    terms: Terms, beta: float, spins: Signs, occurrences: Weights, request: Request
+) -> float:
+    """Joins the test of each bond's mean with one of the energies' histogram against exact draws.
+
+    Both take beta as known. It was fitted to the reads, which makes a false rejection rarer.
+    """
+    reads = int(occurrences.sum())
+    count = int(np.clip(reads, *_DRAWN))
+    edges = couplings_of(terms, beta or _natural_beta(terms))[0].nonzero()
+    if beta:
+        means, drawn = ask_thermal(
+            couplings_of(terms, beta)[0],
+            replace(request, pairs=edges.ends, reads=count),
+            lambda ensemble: (ensemble.correlations(), ensemble.sample()),
+        )
+    else:
+        means = np.zeros(len(edges.ends))
+        drawn = request.run.rng.choice(np.array([-1, 1], np.int8), (count, edges.n))
+    (u, v), weights = edges.ends.T, np.concatenate([occurrences, np.ones(count)])
+    levels = np.array([edges.strength @ (row[u] * row[v]) for row in (*spins, *drawn)])
+    cuts = np.unique(np.quantile(levels, _BINS, weights=weights, method="inverted_cdf"))
+    # A level on a cut is a bin of its own, as it may hold most of the reads.
+    bins = np.searchsorted(cuts, levels, "left") + np.searchsorted(cuts, levels, "right")
+    pooled = np.bincount(bins, weights)
+    ours = np.bincount(bins[len(spins) :], minlength=len(pooled))
+    shape = _binomial_test(ours[pooled > 0], pooled[pooled > 0], count / (count + reads))
+    return min(2 * min(shape, _bias_test(spins, occurrences, edges.ends, means)), 1.0)
+
+
+def _natural_beta(terms: Terms) -> float:
+    return 1 / float(max(abs(terms.quadratic).max(initial=0), abs(terms.linear).max(initial=0)))
 
 
 def _likeliest_beta(
@@ -128,7 +178,7 @@ def _likeliest_beta(
 
     observed = float(np.average(energies, weights=occurrences))
     spread = float(np.average((energies - observed) ** 2, weights=occurrences))
-    first = 1 / float(max(abs(terms.quadratic).max(initial=0), abs(terms.linear).max(initial=0)))
+    first = _natural_beta(terms)
     base, constant = couplings_of(terms, first)
     hottest = (math.fsum(abs(base.strength)) - constant) / first
 

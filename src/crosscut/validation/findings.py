@@ -15,6 +15,7 @@ from crosscut.validation.fairness import Fairness
 from crosscut.validation.mismatch import Mismatch
 from crosscut.validation.origin import Origin
 from crosscut.validation.reads import ChainBreaks
+from crosscut.validation.target import Target
 
 STATUSES = ("optimal", "suboptimal", "undecided")
 
@@ -43,11 +44,13 @@ class Findings:
     origin: Origin | None = None  # a stored report may lack these two
     bonds: Indices | None = None  # for the map, as pairs of rows of ``positions``
     fairness: Fairness | None = None  # only if it was asked for
+    target: Target | None = None  # if there is one, success and time refer to it
+    missing_reads: int = 0  # taken, but not among the samples; they count as failures
 
     @property
     def num_reads(self) -> int:
-        """Each row counts as often as it occurred."""
-        return int(self.num_occurrences.sum())
+        """Each row counts as often as it occurred, and the missing reads count too."""
+        return int(self.num_occurrences.sum()) + self.missing_reads
 
     @property
     def counts(self) -> dict[str, int]:
@@ -56,14 +59,13 @@ class Findings:
 
     @property
     def success_probability(self) -> float:
-        """The share of reads that are proved optimal."""
-        return self.counts["optimal"] / self.num_reads
+        """The share of reads that are proved optimal, or that reach the ``target``."""
+        return self._outcomes()[0] / self.num_reads
 
     @property
     def confidence_interval(self) -> tuple[float, float]:
         """For the success probability, at 95%. It allows for the undecided reads either way."""
-        counts = self.counts
-        return rates.success_interval(counts["optimal"], counts["undecided"], self.num_reads)
+        return rates.success_interval(*self._outcomes(), self.num_reads)
 
     @property
     def residual_energies(self) -> Floats:
@@ -72,7 +74,22 @@ class Findings:
 
     @property
     def time_to_solution(self) -> float | None:
-        """Seconds to an optimal read at 99%. None if a read is undecided, or none is timed."""
-        if self.time_per_read is None or self.counts["undecided"]:
+        """Seconds to a success at 99%. None if a read is undecided, or none is timed."""
+        if self.time_per_read is None or self._outcomes()[1]:
             return None
         return rates.time_to_solution(self.success_probability, self.time_per_read)
+
+    @property
+    def time_to_solution_interval(self) -> tuple[float, float] | None:
+        """At 95%, from that of the success probability. The time per read is taken as exact."""
+        if self.time_per_read is None or self.time_to_solution is None:
+            return None
+        slow, fast = (
+            rates.time_to_solution(p, self.time_per_read) for p in self.confidence_interval
+        )
+        return fast, slow
+
+    def _outcomes(self) -> tuple[int, int]:
+        """The reads that succeed, and those that may."""
+        counts = self.counts
+        return (self.target.hits, 0) if self.target else (counts["optimal"], counts["undecided"])

@@ -63,7 +63,7 @@ def collect_reads(
     occurrences = _counts(vectors.get("num_occurrences", np.ones(len(samples.values))))
     share = occurrences / occurrences.sum()
     reported = vectors.get("energy", np.array([math.nan]))
-    is_sorted = bool((reported[:-1] <= reported[1:]).all())
+    is_sorted = bool((reported[:-1] <= reported[1:]).all() and not np.isnan(reported[0]))
 
     chains = [] if embedding is None else _chains(variables, embedding)
     qubits = [qubit for chain in chains for qubit in chain]

@@ -23,10 +23,11 @@ from crosscut.validation.findings import STATUSES, Findings
 from crosscut.validation.mismatch import Mismatch
 from crosscut.validation.origin import Origin
 from crosscut.validation.reads import ChainBreaks
+from crosscut.validation.target import Target, reaching
 
-# Version 2 lets the chain breaks by variable be null, and version 3 adds the fairness. A report is
-# written in the lowest version that holds it.
-FORMAT = StoredFormat("report", 3, FormatError, older=(1, 2))
+# Version 2 lets the chain breaks by variable be null, 3 adds the fairness, and 4 the target, the
+# missing reads and the test of fit. A report is written in the lowest version that holds it.
+FORMAT = StoredFormat("report", 4, FormatError, older=(1, 2, 3))
 _PLAIN = (
     "ground_energy",
     "lower_bound",
@@ -42,9 +43,10 @@ _PLAIN = (
 def to_record(found: Findings) -> dict[str, Any]:
     number = {label: i for i, label in enumerate(found.ground_state)}
     breaks, time = found.chain_breaks, found.time_to_solution
-    return {
+    version = _version(found)
+    record = {
         **FORMAT.header(),
-        "version": 3 if found.fairness else 2 if breaks and not breaks.by_variable else 1,
+        "version": version,
         **{key: getattr(found, key) for key in _PLAIN},
         "num_reads": found.num_reads,
         "counts": found.counts,
@@ -72,6 +74,21 @@ def to_record(found: Findings) -> dict[str, Any]:
         **({} if found.bonds is None else {"bonds": found.bonds.tolist()}),
         **({} if found.fairness is None else {"fairness": _fairness_record(found.fairness)}),
     }
+    if version >= 4:
+        ends = found.time_to_solution_interval
+        record |= {
+            "target": found.target and asdict(found.target),
+            "missing_reads": found.missing_reads,
+            "time_to_solution_interval": ends and [t if math.isfinite(t) else None for t in ends],
+        }
+    return record
+
+
+def _version(found: Findings) -> int:
+    fair, breaks = found.fairness, found.chain_breaks
+    if found.target or found.missing_reads or (fair and fair.fit_p_value is not None):
+        return 4
+    return 3 if fair else 2 if breaks and not breaks.by_variable else 1
 
 
 def from_json(text: str | bytes) -> dict[str, Any]:
@@ -83,6 +100,10 @@ def from_json(text: str | bytes) -> dict[str, Any]:
         rows = len(record["energies"])
         if not set(record["status"]) <= set(STATUSES):
             raise ValueError("a status is unknown")
+        version = record["version"]
+        target, missing = (record["target"], record["missing_reads"]) if version >= 4 else (None, 0)
+        if min(missing, target["hits"] if target else 0) < 0:
+            raise ValueError("a number of reads is negative")
         return {
             **{key: record[key] for key in _PLAIN},
             "ground_state": dict(zip(labels, record["ground_state"], strict=True)),
@@ -107,7 +128,12 @@ def from_json(text: str | bytes) -> dict[str, Any]:
             else np.array(record["positions"], np.float64).reshape(len(labels), 2),
             "origin": Origin(**record["origin"]) if "origin" in record else None,
             "bonds": _bonds(record["bonds"], len(labels)) if "bonds" in record else None,
-            "fairness": _fairness(record["fairness"]) if record["version"] >= 3 else None,
+            "fairness": _fairness(record["fairness"])
+            if version == 3 or "fairness" in record
+            else None,
+            "target": target
+            and Target(str(target["goal"]), float(target["energy"]), target["hits"]),
+            "missing_reads": missing,
         }
     except (KeyError, IndexError, TypeError, ValueError, OverflowError) as error:
         raise FormatError(f"the report is damaged: {error!r}") from None
@@ -117,9 +143,17 @@ def to_csv(found: Findings, samples: Signs | None) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
     labels = [] if samples is None else [spreadsheet_text(label) for label in found.ground_state]
-    writer.writerow(["energy", "residual", "status", "num_occurrences", *labels])
-    columns = found.energies, found.residual_energies, found.status, found.num_occurrences
-    for i, row in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+    columns: dict[str, Any] = {
+        "energy": found.energies,
+        "residual": found.residual_energies,
+        "status": found.status,
+        "num_occurrences": found.num_occurrences,
+    }
+    if found.target:
+        hit = reaching(found.target.energy, found.ground_energy, found.energies, found.status)
+        columns["reaches_target"] = hit.astype(int)
+    writer.writerow([*columns, *labels])
+    for i, row in enumerate(zip(*(column.tolist() for column in columns.values()), strict=True)):
         writer.writerow([*row, *(() if samples is None else samples[i].tolist())])
     return text.getvalue()
 
@@ -133,7 +167,8 @@ def _bonds(listed: Any, variables: int) -> Indices:
 
 def _fairness_record(fair: Fairness) -> dict[str, Any]:
     """The count is text, as few readers of JSON keep a long integer. `str` refuses one too."""
-    return asdict(fair) | {
+    figures = {k: v for k, v in asdict(fair).items() if k != "fit_p_value" or v is not None}
+    return figures | {
         "ground_states": fair.ground_states and str(Decimal(fair.ground_states)),
         "beta": "inf" if fair.beta == math.inf else fair.beta,
     }
@@ -143,7 +178,7 @@ def _fairness(record: dict[str, Any]) -> Fairness:
     count = record["ground_states"]
     if count is not None and not (isinstance(count, str) and count.isdecimal()):
         raise ValueError("the number of ground states is not a text of digits")
-    figures = (record[key] for key in ("p_value", "beta", "beta_error"))
+    figures = record["p_value"], record["beta"], record["beta_error"], record.get("fit_p_value")
     return Fairness(
         None if count is None else int(Decimal(count)),
         *(None if figure is None else float(figure) for figure in figures),

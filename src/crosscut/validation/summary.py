@@ -8,14 +8,18 @@ from decimal import Decimal
 from crosscut.adapters.samples.layout import some
 from crosscut.validation.fairness import Fairness
 from crosscut.validation.findings import Findings
+from crosscut.validation.target import goal_in_words
 
 _MOST_CLUSTERS = 5
+_LEVEL = 0.05  # a p-value below it is called a rejection, as is the custom
 
 
 def summary_rows(found: Findings) -> list[tuple[str, str]]:
     counts, (low, high) = found.counts, found.confidence_interval
     residual = found.residual_energies[found.num_occurrences > 0]
-    mean = found.residual_energies @ (found.num_occurrences / found.num_reads)
+    mean = found.residual_energies @ (found.num_occurrences / found.num_occurrences.sum())
+    if found.missing_reads:
+        counts["missing"] = found.missing_reads
     if found.optimal:
         within = f" to within {found.tolerance:.2g}" if found.tolerance else ""
         ground = f"{found.ground_energy:.12g}, proved{within}"
@@ -28,9 +32,11 @@ def summary_rows(found: Findings) -> list[tuple[str, str]]:
             "Reads",
             f"{found.num_reads}: " + ", ".join(f"{n} {status}" for status, n in counts.items()),
         ),
+        *_target_rows(found),
         (
             "Success probability",
-            f"{found.success_probability:.4g} (95% interval {low:.3g} to {high:.3g})",
+            f"{found.success_probability:.4g}{' of reaching the target' * bool(found.target)} "
+            f"(95% interval {low:.3g} to {high:.3g})",
         ),
         (
             "Residual energy" if found.optimal else "Above the best known",
@@ -39,9 +45,12 @@ def summary_rows(found: Findings) -> list[tuple[str, str]]:
         ("Ground states seen", str(found.distinct_ground_states)),
         *(_fairness_rows(found.fairness) if found.fairness else []),
     ]
-    if (time := found.time_to_solution) is not None:
-        shown = f"{time:.3g} s" if math.isfinite(time) else "unknown, as no read was optimal"
-        rows.append(("Time to solution, 99%", f"{shown} (at {found.time_per_read:.3g} s a read)"))
+    if (time := found.time_to_solution) is not None and (ends := found.time_to_solution_interval):
+        shown = f"{time:.3g} s (95% interval {ends[0]:.3g} to {ends[1]:.3g})"
+        if math.isinf(time):
+            shown = f"unknown, as no read succeeded (95% interval from {ends[0]:.3g} s up)"
+        name = f"Time to {'target' if found.target else 'solution'}, 99%"
+        rows.append((name, f"{shown}, at {found.time_per_read:.3g} s a read"))
     if breaks := found.chain_breaks:
         worst, rate = max(breaks.by_variable.items(), key=lambda item: item[1], default=(None, 0))
         most = f"; most often for the variable [{worst!r}], in {rate:.1%}" if rate else ""
@@ -73,19 +82,36 @@ def _origin_rows(found: Findings) -> list[tuple[str, str]]:
     return [("Model", name + ", ".join(sizes)), ("Sampler", origin.sampler or "not named")]
 
 
+def _target_rows(found: Findings) -> list[tuple[str, str]]:
+    if (target := found.target) is None:
+        return []
+    text = f"{target.energy:.12g} or less ({goal_in_words(target.goal, found.optimal)})"
+    if not target.hits and target.energy < found.lower_bound:
+        return [("Target", f"{text}, which no state has")]
+    return [("Target", f"{text}, reached by {counted(target.hits, 'read')}")]
+
+
 def _fairness_rows(fair: Fairness) -> list[tuple[str, str]]:
     rows = []
     if (count := fair.ground_states) is not None:
         rows.append(("Ground states", str(count) if count < 10**15 else f"{Decimal(count):.6g}"))
     if fair.p_value is not None:
-        rows.append(("Uniformity", f"p = {fair.p_value:.2g}; a small p speaks against it"))
+        rows.append(("Uniformity", _verdict(fair.p_value, "uniform on the ground states")))
     if fair.beta == math.inf:
         rows.append(("Effective temperature", "0, as all reads are optimal"))
     elif fair.beta is not None and fair.beta_error is not None:
         error = f" +- {fair.temperature_error:.2g}" if fair.temperature_error else ""
         beta = f"beta {fair.beta:.4g} +- {fair.beta_error:.2g}"
         rows.append(("Effective temperature", f"{fair.temperature:.4g}{error} ({beta})"))
+        fit = "not tested" if fair.fit_p_value is None else _verdict(fair.fit_p_value, "thermal")
+        rows.append(("Boltzmann fit", fit))
     return rows
+
+
+def _verdict(p_value: float, claim: str) -> str:
+    if p_value < _LEVEL:
+        return f"rejected (p = {p_value:.2g}): the reads are not {claim}, or not independent"
+    return f"not rejected (p = {p_value:.2g}): the reads may be {claim}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -12,13 +12,14 @@ from crosscut.adapters.interrupts import result_on_interrupt
 from crosscut.adapters.model import model_of_bqm
 from crosscut.adapters.options import PathOption, seconds, start_run
 from crosscut.adapters.watching import ProgressOption
-from crosscut.validation import rates
+from crosscut.validation.effort import effort_of, warn_of_missing_reads
 from crosscut.validation.fairness import judge_fairness
 from crosscut.validation.mismatch import find_mismatch
 from crosscut.validation.origin import origin_of
 from crosscut.validation.reads import collect_reads, warn_of_bit_order
 from crosscut.validation.report import Evidence, Report
 from crosscut.validation.site_map import MOST_BONDS
+from crosscut.validation.target import checked_target, target_of
 from crosscut.validation.verdicts import judge, values_of, with_apex
 
 
@@ -41,6 +42,8 @@ def validate(
     sampler: str | None = None,
     fairness: bool = False,
     certificate: PathOption = None,
+    num_reads: int | None = None,
+    target: float | str | None = None,
 ) -> Report:
     """Were these samples optimal, how far off, and where?
 
@@ -59,6 +62,10 @@ def validate(
         sampler: What it calls the sampler. The default comes from the samples' ``info``.
         fairness: Also count the ground states, test whether the optimal reads are uniform on them,
             and fit a temperature to all reads.
+        num_reads: The reads that were taken. Those that the samples lack count as failures. The
+            default comes from the samples' ``info``, or else none is missing.
+        target: What a read must reach to be a success, in place of the proven optimum: an energy,
+            "best" for the best known, or a distance from that such as "1%".
 
     The other arguments are those of `CrossingSampler.sample`.
 
@@ -69,19 +76,25 @@ def validate(
     (-3.0, 0.5, [Cluster(variables=['a', 'b'], gain=2.0)])
     """
     run = start_run(time_limit, num_threads, seed, memory_limit=memory_limit)
+    target = checked_target(target)
     model = model_of_bqm(bqm)
     labels, terms = list(model.labels), model.terms
     magnitude = check_spread(terms.linear, terms.quadratic)
     offset = as_float(terms.offset, "the offset")
     positions = None if pos is None else points_of(labels, pos)
     reads = collect_reads(labels, sampleset, embedding, bit_order)
+    per_read = None if time_per_read is None else seconds(time_per_read, "time_per_read")
+    effort = effort_of(reads, num_reads, per_read)
+    warn_of_missing_reads([effort])
     notes = reads.notes + warn_of_bit_order([terms], bit_order)
-    if time_per_read is None:
-        count = int(reads.occurrences.sum())
-        per_read, source = rates.time_per_read(reads.info, count, reads.is_sorted)
-        notes += source
-    else:
-        per_read = seconds(time_per_read, "time_per_read")
+    if effort.missing:
+        kept = int(reads.occurrences.sum())
+        notes.append(
+            f"These are {kept} of the {kept + effort.missing} reads that were taken. The others "
+            "count as failures, so success is too low if good ones were dropped. The energies "
+            "are those of the reads that are here."
+        )
+    notes += effort.notes
 
     origin = origin_of(model, name, sampler, reads.info)
     layout = {"pos": pos if drawing is None else None, "drawing": drawing}
@@ -97,10 +110,17 @@ def validate(
     clusters = [] if example is None else evidence.clusters(example, labels, run.clock.remaining())
     fair = None
     if fairness:
-        fair, missing = judge_fairness(
-            terms, evidence.spins, reads.occurrences, energies, is_optimal, run, progress is True
+        energies_of_all = None if effort.missing else energies
+        fair, gaps = judge_fairness(
+            terms,
+            evidence.spins,
+            reads.occurrences,
+            energies_of_all,
+            is_optimal,
+            run,
+            progress is True,
         )
-        notes += missing
+        notes += gaps
     return Report(
         ground_energy=verdicts.ground_energy,
         lower_bound=verdicts.lower_bound,
@@ -114,7 +134,7 @@ def validate(
         mismatch=None
         if reads.reported is None
         else find_mismatch(reads.reported, energies, offset, magnitude),
-        time_per_read=per_read,
+        time_per_read=effort.time_per_read,
         chain_breaks=reads.chain_breaks,
         example=example,
         example_clusters=clusters,
@@ -123,5 +143,11 @@ def validate(
         origin=origin,
         bonds=terms.ends[terms.quadratic != 0] if has_map else None,
         fairness=fair,
+        target=None
+        if target is None
+        else target_of(
+            target, verdicts.ground_energy, energies, verdicts.status, reads.occurrences
+        ),
+        missing_reads=effort.missing,
         _evidence=evidence,
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from numbers import Real
@@ -19,20 +19,23 @@ from crosscut.adapters.options import seconds, start_run
 from crosscut.adapters.samples.layout import some
 from crosscut.adapters.watching import ProgressOption
 from crosscut.errors import CrosscutError
-from crosscut.validation import rates
-from crosscut.validation.comparison.result import Comparison
+from crosscut.validation.comparison.result import QUANTILES, Comparison
 from crosscut.validation.comparison.trials import Trial
+from crosscut.validation.effort import Effort, effort_of, warn_of_missing_reads
 from crosscut.validation.mismatch import find_mismatch
 from crosscut.validation.origin import release
 from crosscut.validation.reads import Reads, collect_reads, warn_of_bit_order
+from crosscut.validation.target import checked_target, target_of
 from crosscut.validation.verdicts import Verdicts, judge
+
+_UNTIMED = "The time per read is unknown; give it to get times to solution."
 
 
 @dataclass(frozen=True)
 class _Entry:
     sampler: str
     reads: Reads
-    time_per_read: float | None
+    effort: Effort
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class _Instance:
     bqm: Any
     model: Model
     magnitude: float
+    target: float | str | None
     entries: list[_Entry]
 
 
@@ -58,6 +62,10 @@ def compare(
     seed: Any = None,
     progress: ProgressOption = False,
     memory_limit: float | str | None = None,
+    num_reads: Any = None,
+    target: Any = None,
+    quantiles: Iterable[float] = QUANTILES,
+    settings: Mapping[str, Sequence[str]] | None = None,
 ) -> Comparison:
     """Success, residual energy and time to solution of several samplers, by the instances' size.
 
@@ -71,6 +79,12 @@ def compare(
         time_per_read: Seconds or a timedelta: one for all, or by the samplers' names, and there
             one for all or laid out like ``models``. The default comes from the samples' ``info``.
         time_limit: For each instance.
+        num_reads: The reads that were taken, given like ``time_per_read``. Those that the samples
+            lack count as failures.
+        target: As in `validate`: one for all, or laid out like ``models``.
+        quantiles: Of the time over the instances, beside the median.
+        settings: For a sampler's name, the names in ``samples`` that are its settings, in order.
+            The best one is found for each size, and the growth is fitted to those.
 
     The other arguments are those of `validate`.
 
@@ -81,8 +95,11 @@ def compare(
     """
     start_run(time_limit, num_threads, seed, memory_limit=memory_limit)  # refuses bad options
     # All input is checked before the first solve, which may be long.
-    notes: dict[tuple[str, str], list[str]] = {}
-    instances = list(_instances(models, samples, sizes, time_per_read, bit_order, notes))
+    instances = list(
+        _instances(models, samples, sizes, target, time_per_read, num_reads, bit_order)
+    )
+    levels, families = _checked_quantiles(quantiles), _checked_settings(settings, samples)
+    warn_of_missing_reads(entry.effort for instance in instances for entry in instance.entries)
     doubts = warn_of_bit_order((instance.model.terms for instance in instances), bit_order)
     trials: list[Trial] = []
     for instance in instances:
@@ -91,22 +108,32 @@ def compare(
         with _naming(f"instance {instance.name}"):
             verdicts = judge(instance.bqm, instance.model, spins, run, progress=progress)
             trials += _trials(instance, verdicts)
-    merged = [
+    return Comparison(trials, doubts + _notes(instances), release(), levels, families)
+
+
+def _notes(instances: list[_Instance]) -> list[str]:
+    """Each sampler's note once, with the instances that it is about."""
+    about: dict[tuple[str, str], list[str]] = {}
+    for instance in instances:
+        for entry in instance.entries:
+            untimed = [_UNTIMED] if entry.effort.time_per_read is None else []
+            for note in entry.reads.notes + entry.effort.notes + untimed:
+                about.setdefault((entry.sampler, note), []).append(instance.name)
+    return [
         sampler + ("" if len(where) == len(instances) else f" on {some(where)}") + f": {note}"
-        for (sampler, note), where in notes.items()
+        for (sampler, note), where in about.items()
     ]
-    return Comparison(trials, doubts + merged, release())
 
 
 def _instances(
     models: Any,
     samples: Any,
     sizes: Any,
+    target: Any,
     time_per_read: Any,
+    num_reads: Any,
     bit_order: str | None,
-    notes: dict[tuple[str, str], list[str]],
 ) -> Iterator[_Instance]:
-    """``notes`` gets the instances that each sampler's note is about."""
     if not isinstance(samples, Mapping):
         raise TypeError(f"samples must be a dict by sampler, not {type(samples).__name__}")
     if isinstance(models, dimod.BinaryQuadraticModel):
@@ -117,14 +144,12 @@ def _instances(
     for what, names in (("instances", keys), ("samplers", list(samples))):
         if not names or len(set(map(str, names))) < len(names):
             raise CrosscutError(f"there must be {what}, each with a name of its own")
-    if not isinstance(time_per_read, Mapping):
-        if _is_collection(time_per_read):
-            raise TypeError("time_per_read must be one time, or a dict by sampler")
-        time_per_read = dict.fromkeys(samples, time_per_read)
-    if unknown := [sampler for sampler in time_per_read if sampler not in samples]:
-        raise CrosscutError(f"time_per_read names {some(unknown)}, which is no sampler")
     given = {s: _each(own, keys, f"the samples of {s!r}") for s, own in samples.items()}
-    times = {s: _spread(time_per_read.get(s), keys, f"the times of {s!r}") for s in samples}
+    times = _by_sampler(time_per_read, samples, keys, "time_per_read")
+    taken = _by_sampler(num_reads, samples, keys, "num_reads")
+    targets = [checked_target(own) for own in _spread(target, keys, "the targets")]
+    if None in targets and any(own is not None for own in targets):
+        raise CrosscutError("either every instance has a target, or none")
 
     for i, (key, size) in enumerate(zip(keys, _spread(sizes, keys, "the sizes"), strict=True)):
         with _naming(f"instance {key}"):
@@ -135,11 +160,9 @@ def _instances(
         for sampler in samples:
             with _naming(f"{sampler} on instance {key}"):
                 reads = collect_reads(list(model.labels), given[sampler][i], None, bit_order)
-                time, source = _time(times[sampler][i], reads)
-            entries.append(_Entry(str(sampler), reads, time))
-            for note in reads.notes + source:
-                notes.setdefault((str(sampler), note), []).append(str(key))
-        yield _Instance(str(key), size, models[key], model, magnitude, entries)
+                effort = effort_of(reads, taken[sampler][i], _checked_time(times[sampler][i]))
+            entries.append(_Entry(str(sampler), reads, effort))
+        yield _Instance(str(key), size, models[key], model, magnitude, targets[i], entries)
 
 
 def _trials(instance: _Instance, verdicts: Verdicts) -> Iterator[Trial]:
@@ -161,24 +184,48 @@ def _trials(instance: _Instance, verdicts: Verdicts) -> Iterator[Trial]:
             ground_energy=verdicts.ground_energy,
             lower_bound=verdicts.lower_bound,
             proved=verdicts.optimal,
-            reads=reads,
+            reads=reads + entry.effort.missing,
             optimal=int(counts[status == "optimal"].sum()),
             undecided=int(counts[status == "undecided"].sum()),
             residual=mean,
             residual_error=deviation / math.sqrt(reads - 1) if reads > 1 else None,
-            time_per_read=entry.time_per_read,
+            time_per_read=entry.effort.time_per_read,
             mismatch=wrong.explanation if wrong else None,
+            missing_reads=entry.effort.missing,
+            target=None
+            if instance.target is None
+            else target_of(instance.target, verdicts.ground_energy, energies, status, counts),
         )
 
 
-def _time(given: Any, reads: Reads) -> tuple[float | None, list[str]]:
+def _checked_quantiles(given: Any) -> tuple[float, ...]:
+    levels = list(given) if isinstance(given, Iterable) else [given]
+    if not all(isinstance(level, Real) and 0 < float(level) < 1 for level in levels):
+        raise CrosscutError(f"quantiles must be numbers between 0 and 1, not {given!r}")
+    return tuple(sorted(set(map(float, levels))))
+
+
+def _checked_settings(given: Any, samples: Mapping[str, Any]) -> dict[str, list[str]]:
     if given is None:
-        count = int(reads.occurrences.sum())
-        time, notes = rates.time_per_read(reads.info, count, reads.is_sorted)
-        return time, notes or ["The time per read is unknown; give it to get times to solution."]
+        return {}
+    if not isinstance(given, Mapping) or not all(map(_is_collection, given.values())):
+        raise TypeError(f"settings must be a dict of lists of samplers' names, not {given!r}")
+    for name, own in given.items():
+        if unknown := [setting for setting in own if setting not in samples]:
+            raise CrosscutError(
+                f"the settings of {name!r} name {some(unknown)}, which is no sampler"
+            )
+        if not len(own) or str(name) in map(str, samples):
+            raise CrosscutError(f"{name!r} must have settings, and a name that no samples have")
+    return {str(name): list(dict.fromkeys(map(str, own))) for name, own in given.items()}
+
+
+def _checked_time(given: Any) -> float | None:
+    if given is None:
+        return None
     if not 0 < (time := seconds(given, "time_per_read")) < math.inf:
         raise CrosscutError(f"time_per_read must be positive and finite, not {given!r}")
-    return time, []
+    return time
 
 
 def _checked_size(size: Any) -> float:
@@ -189,6 +236,18 @@ def _checked_size(size: Any) -> float:
 
 def _is_collection(given: Any) -> bool:
     return isinstance(given, Mapping | list | tuple | range | np.ndarray)
+
+
+def _by_sampler(
+    given: Any, samplers: Mapping[str, Any], keys: list[Hashable], name: str
+) -> dict[str, list[Any]]:
+    if not isinstance(given, Mapping):
+        if _is_collection(given):
+            raise TypeError(f"{name} must be one for all, or a dict by sampler")
+        given = dict.fromkeys(samplers, given)
+    if unknown := [sampler for sampler in given if sampler not in samplers]:
+        raise CrosscutError(f"{name} names {some(unknown)}, which is no sampler")
+    return {s: _spread(given.get(s), keys, f"the values of {name} for {s!r}") for s in samplers}
 
 
 def _spread(given: Any, keys: list[Hashable], what: str) -> list[Any]:

@@ -1,7 +1,7 @@
 """From trials to a figure for each sampler and size, and on to the growth with size.
 
-The intervals are a bootstrap over the instances, in which each drawn instance also draws its own
-value from what its reads allow. Its seed is fixed, so the same trials give the same intervals.
+An interval is for the population that the instances were drawn from, or if there is only one, for
+that instance. Random draws have a fixed seed, so the same trials give the same intervals.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from crosscut.validation import rates
 from crosscut.validation.comparison.trials import Trial
 
 _DRAWS = 2000  # 50 lie beyond each end of an interval
-_TAILS = (1 - rates.CONFIDENCE) / 2, (1 + rates.CONFIDENCE) / 2
+Settings = Sequence[Sequence[Trial]]  # each setting's trials on the instances of one size
 
 
 class Estimate(NamedTuple):
@@ -40,6 +40,20 @@ class Row:
     success: Estimate  # the mean
     residual: Estimate  # the mean
     time_to_solution: Estimate | None  # the median; None if that of an instance is unknown
+    unproved: int  # instances whose ground state is not proved
+    missing_reads: int  # among ``reads``
+    time_quantiles: dict[float, Estimate]  # empty if the median is None
+
+
+@dataclass(frozen=True)
+class Best:
+    """The setting of a sampler that has the least median time at one size."""
+
+    sampler: str
+    size: float
+    setting: str | None  # None if no setting has a finite median
+    time_to_solution: Estimate | None  # None if that of a setting is unknown
+    unproved: int
 
 
 @dataclass(frozen=True)
@@ -51,37 +65,42 @@ class Scaling:
     rate: Estimate  # time ~ 10 ** (rate * size)
 
 
-def row_of(trials: Sequence[Trial]) -> Row:
+def row_of(trials: Sequence[Trial], quantiles: Sequence[float]) -> Row:
     rng = np.random.default_rng(0)
-    drawn = _resample(trials, rng)
-    low, high = _success_limits(trials, drawn, rng)
-    mean = float(np.mean([trial.success for trial in trials]))
-    time = None
-    if (median := _median_time(trials)) is not None:
-        time = _estimate(median, *(_median_times(trials, drawn, p) for p in (high, low)))
     return Row(
         trials[0].sampler,
         trials[0].size,
         len(trials),
         sum(trial.reads for trial in trials),
-        _estimate(mean, low.mean(axis=1), high.mean(axis=1)),
-        _residual(trials, drawn, rng),
-        time,
+        residual=_residual(trials, _resample(trials, rng), rng),
+        success=_success(trials, rng),
+        time_to_solution=_time_quantile(trials, 0.5),
+        unproved=sum(not trial.proved for trial in trials),
+        missing_reads=sum(trial.missing_reads for trial in trials),
+        time_quantiles={q: time for q in quantiles if (time := _time_quantile(trials, q))},
     )
 
 
-def scaling_of(groups: Sequence[Sequence[Trial]]) -> Scaling | None:
-    """Of one sampler's trials, by size. Sizes without a finite median are left out."""
-    rng, sizes, medians = np.random.default_rng(0), [], []
-    for trials in groups:
-        if 0 < (median := _median_time(trials) or 0) < math.inf:
-            drawn = _resample(trials, rng)
-            hits, reads = np.array([(t.optimal, t.reads) for t in trials]).T[:, drawn]
-            success = rng.beta(hits + 0.5, reads - hits + 0.5)  # Jeffreys' prior
-            sizes.append(trials[0].size)
-            medians.append([median, *_median_times(trials, drawn, success)])
-    if len(sizes) < 2:
-        return None
+def best_of(sampler: str, settings: Settings) -> Best:
+    """The winner may have been lucky, so the upper ends hold for all settings at once."""
+    size, unproved = settings[0][0].size, sum(not trial.proved for trial in settings[0])
+    medians = [_time_quantile(trials, 0.5, len(settings)) for trials in settings]
+    if len(known := [median for median in medians if median]) < len(medians):
+        return Best(sampler, size, None, None, unproved)
+    least = Estimate(*map(min, zip(*known, strict=True)))
+    winner = settings[[median.value for median in known].index(least.value)][0].sampler
+    return Best(sampler, size, winner if math.isfinite(least.value) else None, least, unproved)
+
+
+def scaling_of(by_size: Sequence[Settings]) -> Scaling:
+    """Of the best setting at each of two sizes or more, where its median must be finite.
+
+    The intervals are a bootstrap over the instances, each of which also draws its success.
+    """
+    rng, sizes, medians = np.random.default_rng(0), [own[0][0].size for own in by_size], []
+    for settings in by_size:
+        drawn = _resample(settings[0], rng)
+        medians.append(np.min([_median_times(trials, drawn, rng) for trials in settings], axis=0))
     logs = np.log10(np.maximum(medians, np.finfo(float).tiny))
     exponent, rate = (np.polyfit(x, logs, 1)[0] for x in (np.log10(sizes), sizes))
     return Scaling(sizes, *(_estimate(fit[0], fit[1:], fit[1:]) for fit in (exponent, rate)))
@@ -91,19 +110,41 @@ def _resample(trials: Sequence[Trial], rng: np.random.Generator) -> Indices:
     return rng.integers(len(trials), size=(_DRAWS, len(trials)), dtype=np.int32)
 
 
-def _success_limits(
-    trials: Sequence[Trial], drawn: Indices, rng: np.random.Generator
-) -> tuple[Floats, Floats]:
-    """Draws from the distributions whose quantiles are the two ends of Clopper-Pearson."""
+def _success(trials: Sequence[Trial], rng: np.random.Generator) -> Estimate:
+    """Gaffke's interval for a mean of numbers from 0 to 1, which assumes no distribution.
+
+    It weighs the instances at random, with one more that always fails, or always succeeds.
+    """
     if len(trials) == 1:
-        low, high = rates.success_interval(trials[0].optimal, trials[0].undecided, trials[0].reads)
-        return np.full(drawn.shape, low), np.full(drawn.shape, high)
-    counts = np.array([(t.optimal, t.optimal + t.undecided, t.reads) for t in trials])
-    least, most, reads = counts.T[:, drawn]
-    return (
-        np.where(least > 0, rng.beta(np.maximum(least, 1), reads - least + 1), 0),
-        np.where(most < reads, rng.beta(most + 1, np.maximum(reads - most, 1)), 1),
-    )
+        (trial,) = trials
+        return Estimate(trial.success, *rates.success_interval(*trial.outcomes, trial.reads))
+    least, most = np.array([(t.success, sum(t.outcomes) / t.reads) for t in trials]).T
+    weights = rng.dirichlet(np.ones(len(trials) + 1), _DRAWS)[:, 1:]
+    return _estimate(least.mean(), weights @ least, 1 - weights @ (1 - most))
+
+
+def _time_quantile(trials: Sequence[Trial], level: float, rivals: int = 1) -> Estimate | None:
+    """Each end is an order statistic of the instances' own ends, so too few leave it open."""
+    from scipy.stats import binom
+
+    times = sorted(time for trial in trials if (time := trial.time_to_solution) is not None)
+    if (count := len(trials)) > len(times):
+        return None
+    place = level * (count - 1)
+    below, above = times[math.floor(place)], times[math.ceil(place)]
+    value = below if below == above else below + (above - below) * (place % 1)
+
+    # Few reads spread the times. An instance's ends allow for that: they fail half as often as an
+    # instance lies beyond the quantile, so the spread alone cannot carry an end past it.
+    tail = rates.TAIL / rivals if count == 1 else min(level, 1 - level) / 2
+    chances = np.array([rates.success_interval(*t.outcomes, t.reads, tail) for t in trials]).T
+    seconds = np.array([trial.time_per_read for trial in trials], np.float64)
+    slow, fast = np.sort(rates.times_to_solution(chances, seconds))
+    if count == 1:
+        return Estimate(value, float(fast[0]), float(slow[0]))
+    low = [0, *fast][int(binom.ppf(rates.TAIL, count, level))]
+    high = [*slow, math.inf][int(binom.ppf(1 - rates.TAIL / rivals, count, level))]
+    return Estimate(value, float(min(low, value)), float(max(high, value)))
 
 
 def _residual(trials: Sequence[Trial], drawn: Indices, rng: np.random.Generator) -> Estimate:
@@ -115,17 +156,15 @@ def _residual(trials: Sequence[Trial], drawn: Indices, rng: np.random.Generator)
     return _estimate(shares.sum(), means, means)
 
 
-def _median_time(trials: Sequence[Trial]) -> float | None:
-    times = [time for trial in trials if (time := trial.time_to_solution) is not None]
-    return float(np.median(times)) if len(times) == len(trials) else None
-
-
-def _median_times(trials: Sequence[Trial], drawn: Indices, success: Floats) -> Floats:
-    seconds = np.array([trial.time_per_read for trial in trials], np.float64)[drawn]
-    medians: Floats = np.median(rates.times_to_solution(success, seconds), axis=1)
-    return medians
+def _median_times(trials: Sequence[Trial], drawn: Indices, rng: np.random.Generator) -> Floats:
+    """That of the trials themselves, and then that of each draw."""
+    hits, reads, seconds = np.array([(t.outcomes[0], t.reads, t.time_per_read) for t in trials]).T
+    success = rng.beta(hits[drawn] + 0.5, (reads - hits)[drawn] + 0.5)  # Jeffreys' prior
+    own = np.median(rates.times_to_solution(hits / reads, seconds))
+    return np.append(own, np.median(rates.times_to_solution(success, seconds[drawn]), axis=1))
 
 
 def _estimate(value: float, lows: Floats, highs: Floats) -> Estimate:
-    low, high = np.sort(lows)[int(_TAILS[0] * _DRAWS)], np.sort(highs)[int(_TAILS[1] * _DRAWS)]
+    beyond = round(rates.TAIL * _DRAWS)
+    low, high = np.sort(lows)[beyond], np.sort(highs)[-beyond]
     return Estimate(float(value), float(min(low, value)), float(max(high, value)))
