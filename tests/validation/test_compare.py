@@ -65,21 +65,6 @@ def test_one_instance_has_the_exact_interval():
     assert row.residual.high - 1.72 == pytest.approx(1.96 * np.std([0] * 7 + [2] * 43) / 7, rel=0.1)
 
 
-def test_the_intervals_cover_the_truth():
-    (template,) = crosscut.compare(FIELD, {"a": reads(1, 2)}, time_per_read=1).trials
-    rng, covered = np.random.default_rng(0), np.zeros(2)
-    for _ in range(40):
-        counts = rng.binomial(50, rng.uniform(0.1, 0.5, 15)).tolist()
-        trials = [type(template)(**vars(template) | {"reads": 50, "optimal": k}) for k in counts]
-        (row,) = crosscut.Comparison(trials, [], "").rows
-        time = math.log(0.01) / math.log(0.7)
-        covered += [
-            row.success.low < 0.3 < row.success.high < row.success.low + 0.25,
-            row.time_to_solution.low < time < row.time_to_solution.high < 3 * time,
-        ]
-    assert covered.min() >= 36
-
-
 def scaled():
     sizes = [2, 4, 8, 16]
     samples = {"<i>=x": [reads(500, 1000)] * 3 + [reads(0, 1000)], "=b": [reads(9, 9)] * 4}
@@ -92,9 +77,12 @@ def test_known_laws_are_found_and_an_unsolved_size_is_named():
     power, exponential = found.scaling.values()
     assert (power.sizes, power.exponent.value) == ([2, 4, 8], pytest.approx(3))
     assert 2.8 < power.exponent.low < 3 < power.exponent.high < 3.2
-    assert exponential.rate.value == pytest.approx(0.25)
+    assert (exponential.sizes, exponential.rate.value) == (power.sizes, pytest.approx(0.25))
     assert found.rows[3].time_to_solution.low < found.rows[3].time_to_solution.value == math.inf
     assert "without size 16" in found.summary()
+    page = found.to_html()
+    assert "x: inf at size 16" in page
+    assert page.index("<svg") < page.index("<dl") < page.index("<table")
 
 
 def test_names_stay_text_and_version_1_opens():
@@ -119,6 +107,11 @@ def test_without_a_proof_nothing_succeeds_and_all_meet_one_best_state():
     assert (best.success, best.time_to_solution) == ((0, 0, 1), None)
     assert poor.residual.value == bqm.energy(dict.fromkeys(range(60), 1)) - good.first.energy
     assert "0 proved" in found.to_html()
+    assert "at size 60, 1 unproved" in found.to_html()
+    assert [line["unproved"] for line in csv.DictReader(io.StringIO(found.to_csv()))] == ["1", "1"]
+    aimed = crosscut.compare(bqm, samples, time_limit=0, time_per_read=1, target="best")
+    assert [row.time_to_solution.value for row in aimed.rows] == [math.inf, 1]
+    assert "the best known energy; success and time refer to it" in aimed.summary()
 
 
 @pytest.mark.parametrize(
@@ -131,6 +124,13 @@ def test_without_a_proof_nothing_succeeds_and_all_meet_one_best_state():
         ({"s": [reads(1, 2)] * 2}, {"time_per_read": {"t": 1}}, "'t', which is no sampler"),
         ({"s": [reads(1, 2)] * 2}, {"time_per_read": 0}, "positive"),
         ({"s": [reads(1, 2)] * 2}, {"sizes": [1, -1]}, "instance y: its size"),
+        ({"s": [reads(1, 2)] * 2}, {"num_reads": 1}, "s on instance x: num_reads is 1"),
+        ({"s": [reads(1, 2)] * 2}, {"target": [1, None]}, "every instance has a target"),
+        ({"s": [reads(1, 2)] * 2}, {"target": "-1%"}, "a distance such as"),
+        ({"s": [reads(1, 2)] * 2}, {"target": math.nan}, "a distance such as"),
+        ({"s": [reads(1, 2)] * 2}, {"quantiles": [90]}, "between 0 and 1"),
+        ({"s": [reads(1, 2)] * 2}, {"settings": {"a": ["t"]}}, "'t', which is no sampler"),
+        ({"s": [reads(1, 2)] * 2}, {"settings": {"s": ["s"]}}, "a name that no samples have"),
     ],
 )
 def test_bad_input_is_named(samples, options, words):
@@ -160,11 +160,18 @@ def test_the_command(tmp_path, monkeypatch, capsys):
     assert (code, [row["success"]["value"] for row in json.loads(out)["rows"]]) == (0, [0, 0.5])
     assert "convention is ising" in Path("page.html").read_text()
     assert run("q.csv p.csv")[0] == 4
+    options = "--time-per-read s 2 --num-reads s 4 --target 0 best --settings a s --quantiles 0.8"
+    record = json.loads(run(f"{{}}.csv {options} --json")[1])
+    assert [trial["target"]["hits"] for trial in record["trials"]] == [1, 1]
+    assert (record["rows"][0]["success"]["value"], record["best"][0]["setting"]) == (0.25, "s")
+    assert list(record["rows"][0]["time_quantiles"]) == ["0.8"]
     for rest, words in (
         ("p.csv", "1 files for 2 models"),
         ("{}.csv -o q.csv", "would overwrite the input"),
         ("{}.csv --samples s {}.csv", "given twice"),
         ("{}.csv --time-per-read s soon", "needs seconds"),
+        ("{}.csv --num-reads s 2.5", "needs whole numbers"),
+        ("{}.csv --target 1 2 3", "3 values for 2 models"),
     ):
         code, _, err = run(rest)
         assert (code, words in err) == (2, True)

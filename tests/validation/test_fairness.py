@@ -8,6 +8,7 @@ import pytest
 
 import crosscut
 from crosscut.cli import main
+from crosscut.clock import OutOfTime
 from crosscut.validation.fairness import Fairness
 from support import graphs
 from support.models import FIXTURES, glass
@@ -26,15 +27,25 @@ def test_boltzmann_reads_are_fair_and_give_their_temperature(vartype):
     bqm = glass(graphs.grid(3, periodic=True), 2, "signs").change_vartype(vartype, inplace=False)
     spins, chances, _ = boltzmann(bqm, 0.4)
     counts = np.random.default_rng(0).multinomial(5000, chances)
-    report = crosscut.validate(bqm, reads_of(bqm, spins, counts), fairness=True)
+    report = crosscut.validate(bqm, reads_of(bqm, spins, counts), fairness=True, seed=0)
     fair, energies = report.fairness, report.energies
     assert fair.ground_states == np.count_nonzero(boltzmann(bqm, math.inf)[1])
-    assert fair.p_value > 0.01
+    assert min(fair.p_value, fair.fit_p_value) > 0.01
     assert boltzmann(bqm, fair.beta)[1] @ energies == pytest.approx(counts @ energies / 5000)
     variance = chances @ energies**2 - (chances @ energies) ** 2
     assert fair.beta_error == pytest.approx((5000 * variance) ** -0.5, rel=0.05)
     assert fair.temperature == pytest.approx(2.5, abs=3 * fair.temperature_error)
     assert crosscut.Report.from_json(report.to_json()).fairness == fair
+
+
+def test_reads_of_two_temperatures_have_none():
+    bqm = glass(graphs.grid(3, periodic=True), 2, "signs")
+    (spins, hot, _), cold = boltzmann(bqm, 0.05), boltzmann(bqm, 2)[1]
+    counts = np.random.default_rng(0).multinomial(1000, (hot + cold) / 2)
+    report = crosscut.validate(bqm, reads_of(bqm, spins, counts), fairness=True, seed=0)
+    assert report.fairness.fit_p_value < 1e-6
+    assert "the reads are not thermal" in report.summary()
+    assert "not rejected" in report.summary().partition("Uniformity")[2].splitlines()[0]
 
 
 @pytest.mark.parametrize("counts", [[9, 0, 0, 0, 0, 0], [150, 100, 100, 100, 100, 50]])
@@ -62,6 +73,16 @@ def test_what_is_out_of_reach_gets_a_note():
     report = crosscut.validate(bqm, np.ones((1, 70), int), time_limit=0, fairness=True)
     assert report.fairness == Fairness()
     assert "No count of the ground states" in report.summary()
+
+
+def test_the_temperature_stays_if_its_test_runs_out_of_time(monkeypatch):
+    def late(*_):
+        raise OutOfTime
+
+    monkeypatch.setattr("crosscut.validation.fairness._fit_test", late)
+    report = crosscut.validate(TRIANGLE, graphs.all_spins(3), fairness=True)
+    assert (report.fairness.beta, report.fairness.fit_p_value) == (0, None)
+    assert report.notes[0].startswith("No test of the temperature's fit")
 
 
 def test_stored_reports():

@@ -97,16 +97,35 @@ def test_samples_are_unembedded_once(embedding, tmp_path, capsys):
         assert json.loads(capsys.readouterr().out)["success_probability"] == 1
 
 
-def test_dropping_reads_does_not_lengthen_the_time_per_read():
+def test_a_total_time_is_shared_among_the_reads_that_were_taken(caplog):
     bqm = dimod.generators.ran_r(5, 12, seed=0)
     samples = SimulatedAnnealingSampler().sample(bqm, num_reads=200, num_sweeps=2, seed=0)
     whole = samples.info["timing"]["sampling_ns"] / 200e9
     for kept in (samples, samples.aggregate()):
         assert crosscut.validate(bqm, kept).time_per_read == pytest.approx(whole)
+    assert not caplog.text
     for best in (samples.truncate(10), samples.truncate(1), samples.lowest()):
-        report = crosscut.validate(bqm, best)
-        assert (report.time_per_read, report.time_to_solution) == (None, None)
-        assert "only the best" in report.notes[0]
+        doubted, told = crosscut.validate(bqm, best), crosscut.validate(bqm, best, num_reads=200)
+        assert doubted.time_per_read == pytest.approx(whole * 200 / len(best))
+        assert "Reads may be missing" in doubted.notes[0] in caplog.text
+        assert (told.time_per_read, told.num_reads) == (pytest.approx(whole), 200)
+        assert "may be missing" not in told.summary()
+    assert told.success_probability == crosscut.validate(bqm, samples).success_probability
+
+
+def test_discarded_reads_are_failures():
+    physical = dimod.SampleSet.from_samples(
+        [[1, 0, 0, 0], [1, 0, 0, 1], [0, 0, 1, 1]], "BINARY", 0, num_occurrences=[1, 7, 0]
+    )
+    embedding, discard = {0: [0], 1: [1], 2: [2, 3]}, dwave.embedding.discard
+    kept = dwave.embedding.unembed_sampleset(physical, embedding, BQM, discard, True)
+    assert "no chain is broken" in crosscut.validate(BQM, kept).notes[0]
+    kept.info["embedding_context"] = {"chain_break_method": "discard"}
+    assert "were discarded" in crosscut.validate(BQM, kept).notes[0]
+    report = crosscut.validate(BQM, kept, num_reads=8, fairness=True)
+    assert (report.success_probability, report.fairness.beta) == (0.125, None)
+    (row,) = crosscut.compare(BQM, {"qpu": kept}, num_reads={"qpu": 8}).rows
+    assert (row.success, row.missing_reads) == ((0.125, *report.confidence_interval), 7)
 
 
 @pytest.mark.parametrize(
@@ -130,6 +149,7 @@ def test_reads_that_are_known_to_be_missing_are_noted(info):
     report = crosscut.validate(BQM, samples)
     assert report.time_per_read == pytest.approx(20e-6)
     assert "10 of the 1000 reads" in report.notes[0]
+    assert report.success_probability == 0.009
 
 
 def test_report_format_version_2_opens_whole():

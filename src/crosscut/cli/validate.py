@@ -85,8 +85,12 @@ def run(options: argparse.Namespace) -> Exit:
         value, bound = (
             output.in_file_terms(model, e) for e in (report.ground_energy, report.lower_bound)
         )
-        record = {"value": value, "bound": bound, "convention": model.convention}
-        record |= {"time_to_solution_interval": report.time_to_solution_interval}
+        record = {
+            "value": value,
+            "bound": bound,
+            "convention": model.convention,
+            "time_to_solution_interval": report.time_to_solution_interval,
+        }
         output.show(output.to_json(record | json.loads(report.to_json())))
     else:
         output.show(report.summary())

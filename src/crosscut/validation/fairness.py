@@ -24,8 +24,8 @@ _MANY_REPEATS = 100  # reads^2 / states, from which Pearson's statistic has its 
 _MOST_SIMULATED, _SIMULATIONS = 10**6, 1999  # states; among more, repeats are Poisson's
 _COOLER = 1.5  # a step of the search for beta; a long one might overshoot into cancellation
 _STEP = 1e-3  # of beta, for the derivative of the mean energy
-_DRAWN = 200, 2000  # least and most Boltzmann states that the reads' energies are compared with
-_BINS = 0.02, 0.1, 0.3, 0.7, 0.9, 0.98  # quantiles; with the mean fitted, misfit shows in the tails
+_DRAWN = 300  # states to compare the energies with; on 1000 spins they take about three seconds
+_BINS = [0.02, 0.1, 0.3, 0.7, 0.9, 0.98]  # quantiles; with the mean fitted, the tails tell most
 
 
 @dataclass(frozen=True)
@@ -87,8 +87,10 @@ def judge_fairness(
     with attempt("effective temperature"), requesting(run, progress) as request:
         beta, error = _likeliest_beta(terms, energies, occurrences, request)
         found = replace(found, beta=beta, beta_error=error)
-        with attempt("test of the temperature's fit"):
-            found = replace(found, fit_p_value=_fit_test(terms, beta, spins, occurrences, request))
+    if found.beta is not None:
+        with attempt("test of the temperature's fit"), requesting(run, progress) as request:
+            fit = _fit_test(terms, found.beta, spins, occurrences, request)
+            found = replace(found, fit_p_value=fit)
     return found, notes
 
 
@@ -141,25 +143,24 @@ def _fit_test(
     Both take beta as known. It was fitted to the reads, which makes a false rejection rarer.
     """
     reads = int(occurrences.sum())
-    count = int(np.clip(reads, *_DRAWN))
     edges = couplings_of(terms, beta or _natural_beta(terms))[0].nonzero()
     if beta:
         means, drawn = ask_thermal(
             couplings_of(terms, beta)[0],
-            replace(request, pairs=edges.ends, reads=count),
+            replace(request, pairs=edges.ends, reads=_DRAWN),
             lambda ensemble: (ensemble.correlations(), ensemble.sample()),
         )
     else:
         means = np.zeros(len(edges.ends))
-        drawn = request.run.rng.choice(np.array([-1, 1], np.int8), (count, edges.n))
-    (u, v), weights = edges.ends.T, np.concatenate([occurrences, np.ones(count)])
+        drawn = request.run.rng.choice(np.array([-1, 1], np.int8), (_DRAWN, edges.n))
+    (u, v), weights = edges.ends.T, np.concatenate([occurrences, np.ones(_DRAWN)]).astype(float)
     levels = np.array([edges.strength @ (row[u] * row[v]) for row in (*spins, *drawn)])
     cuts = np.unique(np.quantile(levels, _BINS, weights=weights, method="inverted_cdf"))
     # A level on a cut is a bin of its own, as it may hold most of the reads.
     bins = np.searchsorted(cuts, levels, "left") + np.searchsorted(cuts, levels, "right")
     pooled = np.bincount(bins, weights)
     ours = np.bincount(bins[len(spins) :], minlength=len(pooled))
-    shape = _binomial_test(ours[pooled > 0], pooled[pooled > 0], count / (count + reads))
+    shape = _binomial_test(ours[pooled > 0], pooled[pooled > 0], _DRAWN / (_DRAWN + reads))
     return min(2 * min(shape, _bias_test(spins, occurrences, edges.ends, means)), 1.0)
 
 

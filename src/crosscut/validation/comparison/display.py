@@ -23,7 +23,6 @@ _METHOD = (
     "their median. Each has its 95% interval, which is for instances of that kind, or if there "
     "is only one, for that one. Few instances leave a time's interval open."
 )
-_FEW = 6  # instances of a size; fewer do not bound their kind's median
 _Cells = tuple[str | Estimate | None, ...]
 _Table = tuple[str, tuple[str, ...], list[tuple[str, _Cells]]]  # title, head, and rows by sampler
 
@@ -80,7 +79,7 @@ def _plots(found: Comparison) -> list[str]:
         return curves(lines, names, title, log=figure == "time_to_solution")
 
     goal = f" ({_goal(found)})" if _goal(found) else ""
-    time = f"median time to {_aim(found)}{goal}, s"
+    time = f"median seconds to {_aim(found)}{goal}"
     success = f"reaching the target{goal}" if goal else "a proved ground state"
     tuned = [point for own in found.medians.values() for point in own] if found.settings else []
     return [
@@ -96,7 +95,7 @@ def _tables(found: Comparison) -> list[_Table]:
     main, spread, best = (list[tuple[str, _Cells]]() for _ in range(3))
     for row in found.rows:
         size = f"{row.size:.10g}"
-        count = str(row.instances) + f", {row.unproved} unproved" * bool(row.unproved)
+        count = str(row.instances) + f" ({row.unproved} unproved)" * bool(row.unproved)
         main.append((row.sampler, (size, count, row.success, row.residual, row.time_to_solution)))
         if row.instances > 1 and row.time_quantiles:
             spread.append((row.sampler, (size, *row.time_quantiles.values())))
@@ -194,8 +193,8 @@ def _laws(found: Comparison) -> list[tuple[str, str]]:
     fitted = {tuple(law.sizes) for law in found.scaling.values()}
     if len(fitted) > 1:
         rows.append(("Caution", "The fits share no two sizes, so they cannot be compared."))
-    if any(row.instances < _FEW and row.size in sizes for row in found.rows for sizes in fitted):
-        text = f"A size has under {_FEW} instances, so others of their kind may give other slopes."
+    if any(row.instances == 1 and row.size in sizes for row in found.rows for sizes in fitted):
+        text = "A size has one instance only, so others of its kind may give another slope."
         rows.append(("Caution", text))
     return rows
 

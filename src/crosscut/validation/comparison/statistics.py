@@ -66,14 +66,13 @@ class Scaling:
 
 
 def row_of(trials: Sequence[Trial], quantiles: Sequence[float]) -> Row:
-    rng = np.random.default_rng(0)
     return Row(
         trials[0].sampler,
         trials[0].size,
         len(trials),
         sum(trial.reads for trial in trials),
-        residual=_residual(trials, _resample(trials, rng), rng),
-        success=_success(trials, rng),
+        residual=_residual(trials),
+        success=_success(trials),
         time_to_solution=_time_quantile(trials, 0.5),
         unproved=sum(not trial.proved for trial in trials),
         missing_reads=sum(trial.missing_reads for trial in trials),
@@ -97,20 +96,18 @@ def scaling_of(by_size: Sequence[Settings]) -> Scaling:
 
     The intervals are a bootstrap over the instances, each of which also draws its success.
     """
-    rng, sizes, medians = np.random.default_rng(0), [own[0][0].size for own in by_size], []
+    rng, sizes, logs = np.random.default_rng(0), [own[0][0].size for own in by_size], []
     for settings in by_size:
-        drawn = _resample(settings[0], rng)
-        medians.append(np.min([_median_times(trials, drawn, rng) for trials in settings], axis=0))
-    logs = np.log10(np.maximum(medians, np.finfo(float).tiny))
+        count = len(settings[0])
+        drawn = rng.integers(count, size=(_DRAWS, count), dtype=np.int32)
+        medians = np.min([_median_times(trials, drawn, rng) for trials in settings], axis=0)
+        log = np.log10(np.maximum(medians, np.finfo(float).tiny))
+        logs.append(log[0] + _stretch(count) * (log - log[0]))
     exponent, rate = (np.polyfit(x, logs, 1)[0] for x in (np.log10(sizes), sizes))
     return Scaling(sizes, *(_estimate(fit[0], fit[1:], fit[1:]) for fit in (exponent, rate)))
 
 
-def _resample(trials: Sequence[Trial], rng: np.random.Generator) -> Indices:
-    return rng.integers(len(trials), size=(_DRAWS, len(trials)), dtype=np.int32)
-
-
-def _success(trials: Sequence[Trial], rng: np.random.Generator) -> Estimate:
+def _success(trials: Sequence[Trial]) -> Estimate:
     """Gaffke's interval for a mean of numbers from 0 to 1, which assumes no distribution.
 
     It weighs the instances at random, with one more that always fails, or always succeeds.
@@ -119,7 +116,7 @@ def _success(trials: Sequence[Trial], rng: np.random.Generator) -> Estimate:
         (trial,) = trials
         return Estimate(trial.success, *rates.success_interval(*trial.outcomes, trial.reads))
     least, most = np.array([(t.success, sum(t.outcomes) / t.reads) for t in trials]).T
-    weights = rng.dirichlet(np.ones(len(trials) + 1), _DRAWS)[:, 1:]
+    weights = np.random.default_rng(0).dirichlet(np.ones(len(trials) + 1), _DRAWS)[:, 1:]
     return _estimate(least.mean(), weights @ least, 1 - weights @ (1 - most))
 
 
@@ -147,13 +144,21 @@ def _time_quantile(trials: Sequence[Trial], level: float, rivals: int = 1) -> Es
     return Estimate(value, float(min(low, value)), float(max(high, value)))
 
 
-def _residual(trials: Sequence[Trial], drawn: Indices, rng: np.random.Generator) -> Estimate:
-    if len(trials) == 1 and trials[0].residual_error is None:
-        return Estimate(trials[0].residual, 0.0, math.inf)
+def _residual(trials: Sequence[Trial]) -> Estimate:
+    """Student's interval. Residuals are skewed over instances, so upwards it is of their ratio."""
+    from scipy.special import stdtrit
+
+    count, first = len(trials), trials[0]
     # Each one's share of the mean, so that no sum overflows.
-    shares, errors = np.array([(t.residual, t.residual_error or 0) for t in trials]).T / len(trials)
-    means = np.maximum(rng.normal(shares[drawn], errors[drawn]).sum(axis=1), 0)
-    return _estimate(shares.sum(), means, means)
+    shares, errors = np.array([(t.residual, t.residual_error or 0) for t in trials]).T / count
+    mean, error = float(shares.sum()), math.hypot(*errors)
+    if count == 1:
+        freedom = first.reads - first.missing_reads - 1
+        reach = -float(stdtrit(freedom, rates.TAIL)) * error if freedom else math.inf
+        return Estimate(mean, max(mean - reach, 0.0), mean + reach)
+    spread = math.hypot(*(shares - mean / count)) * math.sqrt(count / (count - 1))
+    reach = -float(stdtrit(count - 1, rates.TAIL)) * max(spread, error)
+    return Estimate(mean, max(mean - reach, 0.0), mean * math.exp(reach / (mean or 1)))
 
 
 def _median_times(trials: Sequence[Trial], drawn: Indices, rng: np.random.Generator) -> Floats:
@@ -162,6 +167,16 @@ def _median_times(trials: Sequence[Trial], drawn: Indices, rng: np.random.Genera
     success = rng.beta(hits[drawn] + 0.5, (reads - hits)[drawn] + 0.5)  # Jeffreys' prior
     own = np.median(rates.times_to_solution(hits / reads, seconds))
     return np.append(own, np.median(rates.times_to_solution(success, seconds[drawn]), axis=1))
+
+
+def _stretch(instances: int) -> float:
+    """A bootstrap of few instances is too narrow, as the normal law is beside Student's."""
+    from scipy.special import ndtri, stdtrit
+
+    if instances == 1:
+        return 1.0
+    ratio = float(stdtrit(instances - 1, rates.TAIL) / ndtri(rates.TAIL))
+    return ratio * math.sqrt(instances / (instances - 1))
 
 
 def _estimate(value: float, lows: Floats, highs: Floats) -> Estimate:
