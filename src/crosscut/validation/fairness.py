@@ -24,7 +24,7 @@ _MANY_REPEATS = 100  # reads^2 / states, from which Pearson's statistic has its 
 _MOST_SIMULATED, _SIMULATIONS = 10**6, 1999  # states; among more, repeats are Poisson's
 _COOLER = 1.5  # a step of the search for beta; a long one might overshoot into cancellation
 _STEP = 1e-3  # of beta, for the derivative of the mean energy
-_DRAWN = 300  # states to compare the energies with; on 1000 spins they take about three seconds
+_DRAWN = 300  # states to compare the energies with; on 1000 spins they take a few seconds
 _BINS = [0.02, 0.1, 0.3, 0.7, 0.9, 0.98]  # quantiles; with the mean fitted, the tails tell most
 
 
