@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -12,11 +12,15 @@ import dimod
 import numpy as np
 
 from crosscut import checker
+from crosscut.adapters.certifying import names_of
 from crosscut.adapters.exact import as_float, float_above, float_below
 from crosscut.adapters.model import model_of_bqm, model_of_graph
+from crosscut.adapters.ocean.constrained import program_of_cqm
 from crosscut.adapters.options import memory_bytes, start_clock
+from crosscut.adapters.programs.program import Program
+from crosscut.adapters.programs.stated import inequalities, minimised
 from crosscut.adapters.ties import Edges, ties_of
-from crosscut.errors import CertificateError, OutOfReachError
+from crosscut.errors import CertificateError, CrosscutError, OutOfReachError
 from crosscut.graph import pairs
 from crosscut.output.progress import StatusLine
 
@@ -26,7 +30,8 @@ class Verified:
     """What a certificate proves: a state has ``energy``, and none is below ``lower_bound``.
 
     If ``optimal``, the two differ by no more than ``tolerance``, which is 0 unless weights were
-    rounded.
+    rounded. With constraints, ``energy`` is infinite if the file has no feasible state, and
+    ``lower_bound`` if it proves that there is none.
     """
 
     energy: float
@@ -49,8 +54,8 @@ def verify(
     """Check a certificate against the model, in exact arithmetic and with no code of the solver.
 
     Args:
-        bqm: A BinaryQuadraticModel, or a graph as `max_cut` takes it. A graph's energy is minus
-            its cut.
+        bqm: A BinaryQuadraticModel, a ConstrainedQuadraticModel, or a graph as `max_cut` takes it.
+            A graph's energy is minus its cut.
         path: The file that ``certificate=`` wrote.
         weight: As in `max_cut`.
         cut: As in `max_cut`.
@@ -91,15 +96,20 @@ def verify(
     finally:
         checker.WATCH.reset(watching)
         line.close()
+    energy, bound = found.energy, found.lower_bound
     return Verified(
-        as_float(found.energy, "the energy"),
-        float_below(found.lower_bound, "the lower bound"),
+        energy if isinstance(energy, float) else as_float(energy, "the energy"),
+        bound if isinstance(bound, float) else float_below(bound, "the lower bound"),
         float_above(found.tolerance, "the tolerance"),
         found.optimal,
     )
 
 
 def _exact_model(bqm: Any, weight: str | None, cut: Edges, uncut: Edges) -> checker.Model:
+    if isinstance(bqm, dimod.ConstrainedQuadraticModel | Program):
+        if cut or uncut:
+            raise CrosscutError("cut and uncut are for graphs; state them as constraints")
+        return _exact_program(bqm if isinstance(bqm, Program) else program_of_cqm(bqm))
     if isinstance(bqm, dimod.BinaryQuadraticModel):
         model, kind = model_of_bqm(bqm), "ising" if bqm.vartype is dimod.SPIN else "qubo"
         number = model.numbering()  # the biases are read anew, so that no adapter is trusted
@@ -114,16 +124,11 @@ def _exact_model(bqm: Any, weight: str | None, cut: Edges, uncut: Edges) -> chec
     return checker.Model(exact.names, exact.terms, model.terms.offset, tied)
 
 
-def names_of(labels: Iterable[Hashable]) -> Sequence[str]:
-    """Only to match the variables, so that a wrong match can fail a proof but not make one."""
-
-    def name(label: Hashable) -> str:
-        if isinstance(label, tuple | frozenset):
-            parts = map(name, label)
-            return f"({', '.join(parts if isinstance(label, tuple) else sorted(parts))})"
-        return str(label)
-
-    return [name(label) for label in labels]
+def _exact_program(program: Program) -> checker.Model:
+    objective = minimised(program)
+    lines = [(key[0], key[-1], weight) for key, weight in objective.items() if key]
+    exact = checker.Model.of("qubo", names_of(program.labels), lines)
+    return replace(exact, offset=Fraction(objective.get((), 0)), rows=inequalities(program))
 
 
 def _exact(bias: Any) -> Fraction:

@@ -6,14 +6,13 @@ import json
 import logging
 import os
 import zlib
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from crosscut import checker
-from crosscut.adapters.certificates import names_of
 from crosscut.adapters.model import Model
 from crosscut.clock import Clock, OutOfTime
 from crosscut.fixed_point import FixedPoint
@@ -31,7 +30,7 @@ _GRACE = 0.5  # seconds past the limit; a small proof is always written
 class Certificate:
     """The model is packed before the solve, so that its time comes out of the limit."""
 
-    def __init__(self, model: Model, fixed: FixedPoint, scale: Fraction) -> None:
+    def __init__(self, model: Model, fixed: FixedPoint, scale: Fraction, rows: Any = None) -> None:
         """Its energies are ``scale`` times the model's, but for a constant."""
         self._graph = graph = fixed.graph.subgraph(fixed.graph.weight != 0)
         header = {
@@ -39,9 +38,10 @@ class Certificate:
             "version": checker.VERSION,
             "names": names_of(model.labels),
             "edges": columns(graph.ends, graph.weight),
-            "unit": _digits(fixed.unit * scale),
-            "rounding": _digits(fixed.error * scale),
+            "unit": digits(fixed.unit * scale),
+            "rounding": digits(fixed.error * scale),
             "lowered": fixed.is_lowered,
+            **({"rows": rows} if rows else {}),
         }
         self._packer = zlib.compressobj(_COMPRESSION, wbits=_GZIP)
         self._start = self._packer.compress(_json(header)[:-1] + b",")
@@ -69,6 +69,18 @@ class Certificate:
         yield packer.flush()
 
 
+def names_of(labels: Iterable[Hashable]) -> Sequence[str]:
+    """Only to match the variables, so that a wrong match can fail a proof but not make one."""
+
+    def name(label: Hashable) -> str:
+        if isinstance(label, tuple | frozenset):
+            parts = map(name, label)
+            return f"({', '.join(parts if isinstance(label, tuple) else sorted(parts))})"
+        return str(label)
+
+    return [name(label) for label in labels]
+
+
 def lines_of(reason: Reason) -> Iterator[bytes]:
     for step in steps_of(reason):
         yield _json({"rule": step.rule, "opens": len(step.then), **step.fields}) + b"\n"
@@ -78,5 +90,5 @@ def _json(record: dict[str, Any]) -> bytes:
     return json.dumps(record, separators=(",", ":"), default=lambda array: array.tolist()).encode()
 
 
-def _digits(number: Fraction) -> list[str]:
+def digits(number: Fraction) -> list[str]:
     return [f"{number.numerator:x}", f"{number.denominator:x}"]

@@ -6,6 +6,7 @@ What only one option needs is imported where that option is given, so a first so
 from __future__ import annotations
 
 import logging
+import math
 from contextlib import closing
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -21,6 +22,8 @@ from crosscut.drawing.configuration import Configuration
 from crosscut.errors import CrosscutError, InfeasibleError
 from crosscut.fixed_point import FixedPoint, to_fixed_point
 from crosscut.graph import Graph, Indices, Signs, merge_parallel, pairs
+from crosscut.rows import Rows
+from crosscut.solver.constraints.finding import kinds
 from crosscut.solver.ground_state import Task
 from crosscut.solver.registry import WITHOUT_RULE
 from crosscut.solver.run import Run
@@ -40,6 +43,7 @@ class Answer:
     optimal: bool
     fixed: FixedPoint
     statistics: dict[str, Any]
+    rows: Rows | None = None  # those found in the model
 
     @property
     def lower_bound(self) -> Fraction:
@@ -56,32 +60,37 @@ def solve_model(
     drawing: Any = None,
     count: int = 1,
     ties: tuple[Indices, Signs] | None = None,
+    rows: Rows | None = None,
     hint: Signs | None = None,
     progress: ProgressOption = False,
     gap: Any = None,
     certificate: PathOption = None,
+    certified_rows: Any = None,
     shown: Shown = lambda energy: energy,
 ) -> Answer:
-    """``shown`` turns an energy into the figure that progress, gap and certificate are about."""
+    """``shown`` turns an energy into the figure that progress, gap and certificate are about.
+
+    The hub of ``rows`` is the apex. A state that breaks one is returned only if no other is known.
+    """
     method, gap = checked_method(method, run), checked_gap(gap)
     if certificate is not None:
         check_certificate(certificate, method)
         run = replace(run, certifies=True, disabled=run.disabled | WITHOUT_RULE)
-    fixed = to_fixed_point(model.terms, count, ties)
+    fixed = to_fixed_point(model.terms, math.inf if rows else count, ties)
     configuration = _configuration(model, fixed.graph, ties, pos, drawing, run)
-    task = Task(
-        fixed.graph, method, configuration, None if hint is None else np.append(hint, np.int8(1))
-    )
+    hint = None if hint is None else np.append(hint, np.int8(1))
+    task = Task(fixed.graph, method, configuration, hint, rows=rows or None, apex=model.n)
     unwritten = None
     with closing(Watcher(fixed, run.tally, shown, progress, gap)) as watcher:
         own = replace(run, report=watcher.report) if progress or gap else run
         if run.log:
-            run.log.note(_described(model, fixed, run))
+            run.log.note(_described(model, fixed, rows, run))
             own = replace(own, listener=run.log.listener(watcher.describe))
         if certificate:
             from crosscut.adapters.certifying import Certificate
 
-            proof = Certificate(model, fixed, abs(shown(Fraction(1)) - shown(Fraction(0))))
+            scale = abs(shown(Fraction(1)) - shown(Fraction(0)))
+            proof = Certificate(model, fixed, scale, certified_rows)
             own = own.for_seconds(_SOLVING_SHARE * run.clock.remaining())
         try:
             found = solve(task, own, count, ties)
@@ -103,18 +112,24 @@ def solve_model(
         "crossings": tally.crossings,
         "nodes": tally.nodes,
         "planar_solves": tally.planar_solves,
+        **(_of_rows(tally.rows, found.spins[0]) if tally.rows else {}),
         **({"certificate_error": unwritten} if unwritten else {}),
     }
     spins = found.spins[:, :-1] * found.spins[:, -1:]
-    return Answer(spins, found.bound, found.proved, fixed, statistics)
+    return Answer(spins, found.bound, found.proved, fixed, statistics, tally.rows)
 
 
-def _described(model: Model, fixed: FixedPoint, run: Run) -> str:
+def _of_rows(rows: Rows, state: Signs) -> dict[str, Any]:
+    return {"rows": kinds(rows), "broken_rows": int(rows.broken(state).sum())}
+
+
+def _described(model: Model, fixed: FixedPoint, rows: Rows | None, run: Run) -> str:
     graph = fixed.graph.subgraph(fixed.graph.weight != 0)
     couplings = int(np.count_nonzero(graph.among(model.n)))
     text = f"{model.n:,} variables, {couplings:,} couplings, {graph.m - couplings:,} fields"
+    text += f", {len(rows):,} rows" if rows else ""
     off = f"; off: {', '.join(sorted(run.disabled))}" if run.disabled else ""
-    why = f" ({' and '.join(sorted(WITHOUT_RULE))} have no rule in the checker)" * run.certifies
+    why = f" ({', '.join(sorted(WITHOUT_RULE))} have no rule in the checker)" * run.certifies
     return f"{text}; threads: {run.threads}{off}{why}"
 
 

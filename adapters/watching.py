@@ -19,7 +19,7 @@ from crosscut.solver.run import Tally
 class Progress:
     """What a callable ``progress`` gets. The values are energies, or in `max_cut` cuts."""
 
-    incumbent: float  # the best so far
+    incumbent: float  # the best so far; infinite while no state is feasible
     bound: float
     gap: float  # their distance, as a share of the incumbent's magnitude
     nodes: int
@@ -36,6 +36,7 @@ class Watcher:
     ) -> None:
         self.gap, self.has_stopped = gap, False
         self._fixed, self._tally, self._shown = fixed, tally, shown
+        self._highest = fixed.graph.magnitude()  # a higher energy stands for a broken row
         self._callback = progress if callable(progress) else None
         self._line = StatusLine() if progress and not self._callback else None
         self._latest: tuple[int, int] | None = None
@@ -44,7 +45,7 @@ class Watcher:
     def report(self, energy: int, bound: int) -> None:
         """For `Run.report`. It ends the search once the gap is reached."""
         self.tell(energy, bound)
-        if self.gap and self.gap_between(self._most(energy), bound) <= self.gap:
+        if self.gap and self._gap(energy, bound) <= self.gap:
             self.has_stopped = True
             raise OutOfTime
 
@@ -68,6 +69,9 @@ class Watcher:
             return 0.0
         return -round_down(-abs((best - limit) / best)) if best else math.inf
 
+    def _gap(self, energy: int, bound: int) -> float:
+        return math.inf if energy > self._highest else self.gap_between(self._most(energy), bound)
+
     def _least(self, energy: int) -> Fraction:
         return self._fixed.value(energy) - self._fixed.error
 
@@ -77,10 +81,12 @@ class Watcher:
     def _progress(self, energy: int, bound: int) -> Progress:
         limit = self._shown(self._least(bound))
         is_maximised = self._shown(Fraction(1)) < self._shown(Fraction(0))
+        none = -math.inf if is_maximised else math.inf
+        outward = 0.0 - round_down(-limit) if is_maximised else round_down(limit)
         return Progress(
-            round_down(self._shown(self._fixed.value(energy))),
-            0.0 - round_down(-limit) if is_maximised else round_down(limit),
-            0.0 if energy == bound else self.gap_between(self._most(energy), bound),
+            none if energy > self._highest else round_down(self._shown(self._fixed.value(energy))),
+            none if bound > self._highest else outward,
+            0.0 if energy == bound else self._gap(energy, bound),
             self._tally.nodes,
             time.monotonic() - self._started,
         )

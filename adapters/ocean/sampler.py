@@ -160,6 +160,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         progress: ProgressOption = False,
         executor: Any = None,
         memory_limit: float | str | None = None,
+        certificate: PathOption = None,
         sort_labels: bool = False,
         disable: Iterable[str] = (),
         log: LogOption = None,
@@ -185,7 +186,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         _warn_of(unknown)
         run = start_run(time_limit, num_threads, seed, executor, memory_limit, disable)
         with logged(run, log) as run:
-            outcome = solve_program(program_of_cqm(cqm), run, method, progress)
+            outcome = solve_program(program_of_cqm(cqm), run, method, progress, certificate)
         return sampleset_of_outcome(cqm, outcome, sort_labels)
 
 

@@ -1,15 +1,21 @@
-"""A program's objective in integers that leave room for the penalties."""
+"""A program's objective in integers, which leave room for the rows' squares if they can."""
 
 from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from fractions import Fraction
 
+import numpy as np
+
+from crosscut.adapters.model import Model, real_numbers
 from crosscut.adapters.programs.presolve import BitProgram
-from crosscut.adapters.programs.program import Polynomial, watched
+from crosscut.adapters.programs.program import Exact, Polynomial, watched
 from crosscut.adapters.programs.rows import common_unit
 from crosscut.clock import Clock
+from crosscut.fixed_point import Terms
+from crosscut.graph import pairs
 from crosscut.headroom import MODEL_BITS
 
 _ROOM = 2 ** (MODEL_BITS - 1)  # for the sum of the model's magnitudes
@@ -39,29 +45,34 @@ class Objective:
             }
             self._step = common_unit(terms.values())
 
-    def rounded(self, load: int, decisive: bool) -> tuple[Spins, Fraction, int] | None:
-        """Its terms, their unit and the penalties' weight, if they fit beside that load."""
-        size, clock = magnitude(self._terms), self._clock
-        reach = size if decisive else max(_around(self._terms, clock).values(), default=0)
-        # Rounding at most doubles a term, and the weight is about half the reach.
-        finest = Fraction(2 * size + load * reach, max(_ROOM - load, 1))
-        if self._step and size <= _MOST_STEPS * self._step:
-            unit = self._step
-        else:
-            unit = Fraction(math.ceil(finest) or 1)
-        p, q = unit.as_integer_ratio()
-        terms = {key: (2 * w * q + p) // (2 * p) for key, w in watched(self._terms.items(), clock)}
-        reach = magnitude(terms) if decisive else max(_around(terms, clock).values(), default=0)
-        weight = reach // 2 + 1  # a violation costs four times this, and gains twice the reach
-        fits = magnitude(terms) + weight * load <= _ROOM
-        if fits and 2 * self.error(terms, unit) <= _MOST_TOLERANCE * size:
-            return terms, unit, weight
-        return None
+    def model(self, n: int, load: float) -> tuple[Model, Fraction, Fraction]:
+        """In whole numbers; their unit; and how far its energy can be from the objective.
 
-    def error(self, terms: Spins, unit: Fraction) -> Fraction:
+        ``load`` is the magnitude of the squares for a penalty of 1.
+        """
+        size = magnitude(self._terms)
+        reach = max(_around(self._terms, self._clock).values(), default=0)  # about the penalty
+        units = [self._step] if self._step and size <= _MOST_STEPS * self._step else []
+        # Rounding at most doubles a term.
+        units += [Fraction(2 * (size + own * reach) // _ROOM + 1) for own in (int(load), 0)]
+        for unit in units:
+            p, q = unit.as_integer_ratio()
+            exact = watched(self._terms.items(), self._clock)
+            terms = {key: (2 * w * q + p) // (2 * p) for key, w in exact}
+            if 2 * (error := self._error(terms, unit)) <= _MOST_TOLERANCE * size:
+                break
+        return model_of_spins(n, terms, self.constant / unit), unit * self.unit, error * self.unit
+
+    def _error(self, terms: Spins, unit: Fraction) -> Fraction:
         p, q = unit.as_integer_ratio()
         exact = watched(self._exact.items(), self._clock)
         return Fraction(sum(abs(w * q - terms.get(key, 0) * p) for key, w in exact), q)
+
+
+def model_of_spins(n: int, terms: Mapping[tuple[int, ...], Exact], offset: Fraction) -> Model:
+    bonds = {key: weight for key, weight in terms.items() if len(key) == 2 and weight}
+    numbers = real_numbers([*bonds.values(), *(terms.get((v,), 0) for v in range(n))], str)
+    return Model(range(n), Terms(pairs(list(bonds)), *np.split(numbers, [len(bonds)]), offset))
 
 
 def four_times_in_spins(polynomial: Polynomial, clock: Clock) -> Spins:

@@ -1,57 +1,44 @@
-"""Linear constraints on bits in small integers."""
+"""A program's constraints as the solver's rows, in small integers."""
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from crosscut.adapters.programs.leeway import NOISE
 from crosscut.adapters.programs.presolve import Infeasible
-from crosscut.adapters.programs.program import Constraint, Exact
+from crosscut.adapters.programs.program import Constraint, Exact, evaluate, support, watched
+from crosscut.clock import Clock
+from crosscut.rows import Rows
 
 _MOST_PARTS = 2**20  # into which a common unit cuts the smallest number
 _MOST_UNITS = 2**44  # in the largest number; a float's last digits mean nothing
 _MOST_SLIP = Fraction(1, 1000)  # of a unit
+_MOST_WEIGHT = 2**40  # in a row; the prices of larger ones would have too few digits
+_MOST_SUM = 2**59  # of a row's magnitudes
 
 
 @dataclass(frozen=True)
 class Row:
     """``lower <= sum(weight * bit) <= upper``, where both limits lie in the sum's range."""
 
-    name: Hashable
     weights: dict[int, int]
     lower: int
     upper: int
 
     @property
-    def largest(self) -> int:
-        return max(map(abs, self.weights.values()), default=0)
+    def excess(self) -> int:
+        """By how many times its weights are too large for the solver, or 1."""
+        sizes = list(map(abs, self.weights.values()))
+        return max(max(sizes, default=0) // _MOST_WEIGHT, sum(sizes) // _MOST_SUM) + 1
 
-    def rounded(self, largest: int) -> Row:
-        """A row with no larger weights that allows every state that this one does."""
-        if self.largest <= largest:
-            return self
-        return _tight(self.in_units(Fraction(self.largest, largest)))
-
-    def cover(self, state: Sequence[int]) -> Row | None:
-        """If the state breaks the row: a clause that it breaks too, and no allowed state does."""
-        activity = sum(w * state[v] for v, w in self.weights.items())
-        if self.lower <= activity <= self.upper:
-            return None
-        sign, excess = (
-            (1, activity - self.upper) if activity > self.upper else (-1, self.lower - activity)
-        )
-        clause = {}
-        for v, w in sorted(self.weights.items(), key=lambda item: abs(item[1])):
-            if (sign * w > 0) == state[v]:
-                if abs(w) < excess:
-                    excess -= abs(w)
-                else:
-                    clause[v] = 1 if state[v] else -1
-        return _row(self.name, clause, -len(clause), sum(state[v] for v in clause) - 1)
+    @property
+    def listed(self) -> tuple[list[int], list[int], int, int]:
+        return list(self.weights), list(self.weights.values()), self.lower, self.upper
 
     def in_units(self, unit: Fraction, inward: bool = False) -> Row:
         """It allows all that this row does; or, ``inward``, nothing else."""
@@ -63,7 +50,39 @@ class Row:
         reach = sum(map(abs, weights.values()))
         lower = -reach if self.lower == least else math.ceil(self.lower / unit + low)
         upper = reach if self.upper == most else math.floor(self.upper / unit + high)
-        return _row(self.name, weights, lower, upper)
+        return _row(weights, lower, upper)
+
+
+def solver_rows(constraints: Iterable[Constraint], n: int, clock: Clock) -> Rows:
+    """On n bits, and one more for each product in a long constraint. The hub comes after those."""
+    products: dict[tuple[int, ...], int] = {}
+    rows: list[Row] = []
+    for constraint in watched(constraints, clock):
+        if all(len(key) < 2 for key in constraint.terms):
+            rows.append(whole_row(constraint))
+        elif len(support(constraint.terms)) == 2:
+            rows += _clauses(constraint)
+        else:
+            terms = {
+                (products.setdefault(key, n + len(products)),) if key[1:] else key: weight
+                for key, weight in constraint.terms.items()
+            }
+            rows.append(whole_row(constraint.with_terms(terms)))
+    for (x, y), both in watched(products.items(), clock):
+        rows += [Row({x: 1, y: 1, both: -1}, -1, 1), *(Row({z: 1, both: -1}, 0, 1) for z in (x, y))]
+    rows = [row for row in rows if (row.lower, row.upper) != _range(row.weights.values())]
+    vast = tuple(row.listed for row in watched(rows, clock) if row.excess > 1)
+    if vast:
+        rows = [row.in_units(Fraction(row.excess)) if row.excess > 1 else row for row in rows]
+    return replace(Rows.of(n + len(products), (row.listed for row in rows)), vast=vast)
+
+
+def _clauses(constraint: Constraint) -> Iterator[Row]:
+    """One for each state of its two bits that the constraint forbids."""
+    for state in itertools.product((0, 1), repeat=2):
+        values = dict(zip(support(constraint.terms), state, strict=True))
+        if not constraint.allows(evaluate(constraint.terms, values)):
+            yield Row({v: 2 * x - 1 for v, x in values.items()}, sum(state) - 2, sum(state) - 1)
 
 
 def whole_row(constraint: Constraint) -> Row:
@@ -75,7 +94,7 @@ def whole_row(constraint: Constraint) -> Row:
     upper = min(constraint.upper - constant + constraint.leeway, most)
     scale = math.lcm(*(weight.denominator for weight in terms.values()))
     weights = {v: int(weight * scale) for v, weight in terms.items()}
-    row = _row(constraint.name, weights, math.ceil(lower * scale), math.floor(upper * scale))
+    row = _row(weights, math.ceil(lower * scale), math.floor(upper * scale))
     if scale > 1 and (unit := common_unit(weights.values())):
         simple = row.in_units(unit)
         with suppress(Infeasible):
@@ -106,14 +125,14 @@ def _range(weights: Iterable[Exact]) -> tuple[Exact, Exact]:
     return sum(w for w in weights if w < 0), sum(w for w in weights if w > 0)
 
 
-def _row(name: Hashable, weights: dict[int, int], lower: int, upper: int) -> Row:
+def _row(weights: dict[int, int], lower: int, upper: int) -> Row:
     divisor = math.gcd(*weights.values()) or 1
     weights = {v: w // divisor for v, w in weights.items() if w}
     least, most = map(int, _range(weights.values()))
     lower, upper = max(-(-lower // divisor), least), min(upper // divisor, most)
     if lower > upper:
         raise Infeasible
-    return Row(name, weights, lower, upper)
+    return Row(weights, lower, upper)
 
 
 def _tight(row: Row) -> Row:
@@ -124,4 +143,4 @@ def _tight(row: Row) -> Row:
     sign, needed = (1, row.lower - least) if row.upper == most else (-1, most - row.upper)
     weights = {v: sign * max(-needed, min(w, needed)) for v, w in row.weights.items()}
     least, most = map(int, _range(weights.values()))
-    return _row(row.name, weights, least + needed, most)
+    return _row(weights, least + needed, most)

@@ -7,17 +7,21 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
 
+import numpy as np
+
 from crosscut.adapters.exact import float_above, float_below
-from crosscut.adapters.options import checked_method
-from crosscut.adapters.programs.penalties import Penalised, Penalties
+from crosscut.adapters.options import PathOption, checked_method
+from crosscut.adapters.programs.objective import Objective
 from crosscut.adapters.programs.presolve import Infeasible, presolve
 from crosscut.adapters.programs.program import Exact, Program, collector_paused, evaluate
-from crosscut.adapters.solving import Answer, solve_model
+from crosscut.adapters.programs.rows import solver_rows
+from crosscut.adapters.programs.stated import as_stated
+from crosscut.adapters.solving import solve_model
 from crosscut.adapters.watching import ProgressOption
 from crosscut.clock import OutOfTime
+from crosscut.solver.constraints.squaring import with_slack
 from crosscut.solver.run import Run
-
-_MOST_ROUNDS = 100  # of solves, each of which cuts off a state that a rounded row let pass
+from crosscut.solver.solution import ProofError
 
 Status = Literal["optimal", "infeasible", "feasible", "unknown"]  # the last two are time-outs
 
@@ -47,11 +51,15 @@ class Outcome:
 
 
 def solve_program(
-    program: Program, run: Run, method: Any = "auto", progress: ProgressOption = False
+    program: Program,
+    run: Run,
+    method: Any = "auto",
+    progress: ProgressOption = False,
+    certificate: PathOption = None,
 ) -> Outcome:
     checked_method(method, run)
     try:
-        return _solve(program, run, method, progress)
+        return _solve(program, run, certificate, method=method, progress=progress)
     except Infeasible:
         return Outcome("infeasible", -math.inf if program.maximise else math.inf)
     except OutOfTime:
@@ -69,51 +77,43 @@ def _termwise_bound(program: Program) -> float:
     return sign * float_below(Fraction(least), "the bound") + 0.0
 
 
-def _solve(program: Program, run: Run, method: Any, progress: ProgressOption) -> Outcome:
-    """Every round solves a relaxation, so its optimum is the program's if it is feasible."""
+def _solve(program: Program, run: Run, certificate: PathOption, **options: Any) -> Outcome:
     sign, n = -1 if program.maximise else 1, len(program.domains)
     with collector_paused():
-        reduced = presolve(program, run.clock)
-        penalties = Penalties(reduced, n, run.clock)
-    # Until it is proved, a penalised model's bound can be far below the objective's least terms.
-    least = sum(weight for key, weight in reduced.objective.items() if weight < 0 or not key)
-    bounds = [Fraction(least * reduced.unit)]
-
-    def solve(penalised: Penalised) -> Answer:
-        scale = sign * penalised.unit
-        return solve_model(
-            penalised.model, run, method=method, progress=progress, shown=lambda e: scale * e
-        )
-
-    decisive, unknown = False, None
-    for _ in range(_MOST_ROUNDS):
-        try:
-            with collector_paused():
-                penalised = penalties.model(decisive)
-        except OutOfTime:
-            return unknown or Outcome("unknown", sign * float_below(bounds[0], "the bound") + 0.0)
-        answer = solve(penalised)
-        if answer.lower_bound > penalised.ceiling:
-            raise Infeasible
-        bounds.append(penalised.unit * answer.lower_bound - penalised.error)
-        bound = sign * float_below(max(bounds), "the bound") + 0.0
-        tolerance = 2 * penalised.error + penalised.unit * answer.fixed.tolerance
-        margin = float_above(tolerance, "the tolerance")
-
-        bits = (answer.spins[0] > 0).astype(int).tolist()
-        values: list[Exact] = bits[:n]
-        for v, polynomial in reduced.replacements.items():
-            values[v] = evaluate(polynomial, bits)
-        if program.allows(values):
-            value = evaluate(program.objective, values)
-            status: Status = "optimal" if sign * value - max(bounds) <= tolerance else "feasible"
-            return Outcome(status, bound, values, value, margin, answer.statistics)
-        unknown = Outcome("unknown", bound, None, None, margin, answer.statistics)
-        if not answer.optimal or run.clock.expired():
-            return unknown
-        # A state that pays a penalty shows the weight too small, and else a row too coarse.
-        if penalised.charges(bits):
-            decisive = True
+        if certificate is None:
+            reduced = presolve(program, run.clock)
+            rows = solver_rows(reduced.constraints, n, run.clock)
+            load = with_slack(rows, rows.hub + 1)[0].load()
+            model, unit, error = Objective(reduced, run.clock).model(rows.hub, load)
+            replacements, listed = reduced.replacements, None
         else:
-            penalties.exclude(bits)
-    raise penalties.hopeless("must be rounded, and then lets too many infeasible states pass")
+            model, rows, listed = as_stated(program, run.clock)
+            replacements, unit, error = {}, Fraction(1), Fraction(0)
+    answer = solve_model(
+        model,
+        run,
+        rows=rows,
+        shown=lambda energy: sign * unit * energy,
+        certificate=certificate,
+        certified_rows=listed,
+        **options,
+    )
+    if answer.bound > answer.fixed.graph.magnitude():
+        return Outcome("infeasible", sign * math.inf, statistics=answer.statistics)
+    least = unit * answer.lower_bound - error
+    termwise = sign * _termwise_bound(program) if certificate is None else -math.inf
+    bound = sign * max(float_below(least, "the bound"), termwise) + 0.0
+    tolerance = 2 * error + unit * answer.fixed.tolerance
+    margin = float_above(tolerance, "the tolerance")
+
+    bits = (answer.spins[0] > 0).astype(int).tolist()
+    values: list[Exact] = bits[:n]
+    for v, polynomial in replacements.items():
+        values[v] = evaluate(polynomial, bits)
+    if rows.cost(np.append(answer.spins[0], 1)) is None:
+        return Outcome("unknown", bound, None, None, margin, answer.statistics)
+    if not program.allows(values):
+        raise ProofError("a state satisfies the rows, and breaks a constraint")
+    value = evaluate(program.objective, values)
+    status: Status = "optimal" if sign * value - least <= tolerance else "feasible"
+    return Outcome(status, bound, values, value, margin, answer.statistics)

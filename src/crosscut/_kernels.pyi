@@ -593,3 +593,55 @@ def descend(
 
     V has unit rows of 32 or 48 entries. Returns V, the prices, and the rows' own multipliers.
     """
+
+class Rows:
+    """See rows/rows.h. A *domain* has +1 for a bit that is 1, -1 for one that is 0, and else 0."""
+
+    def __init__(
+        self,
+        bits: int,
+        start: _Indices,
+        bit: _Indices,
+        weight: _Weights,
+        lower: _Weights,
+        upper: _Weights,
+        penalty: _Weights,
+        /,
+    ) -> None: ...
+    def propagate(self, domain: _Signs, walls: _Indices, /) -> tuple[_Signs, _Indices, bool]:
+        """What these walls leave of the domain, those that acted, and whether nothing is left."""
+
+    def price(
+        self,
+        cost: _Weights | None,
+        shift: int,
+        prices: NDArray[np.float64],
+        domain: _Signs,
+        most: int,
+        /,
+    ) -> tuple[int, _Signs, NDArray[np.float64]] | None:
+        """The Lagrangian bound, the domain of all that cost ``most`` or less, and reduced costs.
+
+        Bound and reduced costs are times 2^shift. A row's price is the sum of its column of
+        ``prices``, each cut to a whole number. None if a sum could overflow.
+        """
+
+    def anneal(
+        self,
+        odd: _Signs,
+        ends: _Indices,
+        weight: _Weights,
+        hub: int,
+        start: _Signs,
+        heat: float,
+        work: int,
+        seed: int,
+        clock: Clock,
+        /,
+    ) -> tuple[_Signs, int]:
+        """See rows/chains.h."""
+
+def unit_rows(
+    n: int, ends: _Indices, weight: _Weights, heavy: int, clock: Clock, /
+) -> tuple[_Indices, _Indices, _Signs, _Weights]:
+    """See rows/unit_rows.h: the rows' starts, their nodes and signs, and their levels."""

@@ -8,8 +8,9 @@ nothing was decided.
 
 A *claim* says that no state of a graph with integer weights has an energy ``sum(w * s[u] * s[v])``
 below a target. A certificate makes one for the model, and each of its steps settles the newest
-claim or replaces it by others. A claim may have *ties* ``s[u] * s[v] = state``; then it only says
-that no lowest state of its graph is below the target and obeys them.
+claim or replaces it by others. A claim may have *ties* ``s[u] * s[v] = state`` and *rows*
+``sum(w * s[u] * s[v]) >= least``; then it only says that no lowest state of its graph is below the
+target and obeys them. With a model's own rows, "lowest" means among the states that obey those.
 
 All arithmetic is in Python's integers, but for arrays, whose sums are bounded beforehand.
 """
@@ -54,6 +55,7 @@ FEW_SPINS = 25  # a solver may list all states of so many, and then keeps toweri
 KINDS = ("maxcut", "ising", "spinglass", "qubo", "qubo-symmetric")
 
 Weights = dict[tuple[int, int], int]
+Term = tuple[list[tuple[int, ...]], int]  # weighted edges, and a number that they are not below
 Ties = dict[int, tuple[int, int]]  # s[node] = sign * s[lower node]
 
 
@@ -101,6 +103,7 @@ class Claim:
     weights: Weights
     target: int
     ties: Ties = field(default_factory=dict)
+    rows: tuple[Term, ...] = ()
 
     def find(self, node: int) -> tuple[int, int]:
         """The lowest node that this one is tied to, and the product of their spins."""
@@ -164,8 +167,19 @@ def energy_of(triples: Iterable[tuple[int, ...]], spins: Any) -> int:
     return sum(weight * int(spins[u]) * int(spins[v]) for u, v, weight in triples)
 
 
-# Terms. Each kind gives weighted edges, and a number that their energy is not below.
-Term = tuple[list[tuple[int, ...]], int]
+# Terms. Each kind holds in all the states that the claim is about.
+def row_term(claim: Claim, number: int, price: int) -> Term:
+    require(min(number, price) >= 0, "a row's number or its price is negative")
+    edges, least = claim.rows[number]
+    return [(u, v, price * weight) for u, v, weight in edges], price * least
+
+
+def product_term(claim: Claim, number: int, price: int, node: int, hub: int, sign: int) -> Term:
+    """A row whose edges all end at the hub, times ``1 + sign * s[node] * s[hub]``, which is 0 or 2."""
+    edges, least = row_term(claim, number, price)
+    require(sign in (-1, 1) and all(v == hub for _, v, _ in edges), "a product is malformed")
+    turned = [(u, node, sign * weight) for u, _, weight in edges]
+    return [*edges, *turned, (node, hub, -sign * least)], least
 
 
 def is_odd(edges: list[tuple[int, ...]]) -> bool:
@@ -264,6 +278,7 @@ def conflicts_of(claim: Claim, listed: Any) -> dict[tuple[int, int], list[Any]]:
     """No lowest state has ``s[u] = a * s[hub]`` and ``s[v] = b * s[hub]``, if a flip of u gains."""
     strengths, found = claim.strengths(), defaultdict(list)
     for hub, u, a, v, b in columns(listed):
+        require(not claim.rows, "the claim has rows")
         require(len({hub, u, v}) == 3 and abs(a * b) == 1, "a conflict is malformed")
         field, bond = (claim.weights.get((min(u, x), max(u, x)), 0) for x in (hub, v))
         others = strengths[u] - abs(field) - abs(bond)
@@ -388,9 +403,10 @@ def sides_term(term: Any) -> tuple[Term, list[Claim | None]]:
 def taken_off(claim: Claim, scale: int, terms: list[Term]) -> tuple[Weights, int]:
     """The edges that these terms leave of the scaled energy, and their most below the target."""
     taken = ((u, v, -weight) for edges, _ in terms for u, v, weight in edges)
-    scaled = ((u, v, scale * weight) for u, v, weight in claim.edges())
+    scaled = ((u, v, scale * weight) for u, v, weight in (claim.edges() if scale else ()))
     left, constant = claim.merged(itertools.chain(scaled, taken))
-    return left, scale * claim.highest_below_target() - constant - sum(least for _, least in terms)
+    most = scale and scale * claim.highest_below_target()
+    return left, most - constant - sum(least for _, least in terms)
 
 
 # Rules. Each returns the claims that imply the given one, the first to be settled first.
@@ -398,9 +414,10 @@ def add_terms(claim: Claim, step: Any) -> list[Claim | None]:
     """Take terms off the energy. Each edge that is left costs at least minus its magnitude.
 
     If that is short of the target, pairs can be fixed whose other state would make up the
-    difference; or what is left becomes a claim.
+    difference, or squares be limited; or what is left becomes a claim. With a scale of 0, the terms
+    contradict each other.
     """
-    scale = positive(step["scale"])
+    require((scale := integers([step["scale"]])[0]) >= 0, "the scale is negative")
     opened = [*map(part_term, step.get("parts", ())), *map(sides_term, step.get("sides", ()))]
     terms, own = [term for term, _ in opened], [claim for _, claims in opened for claim in claims]
     terms += [Tables(claim, term).term() for term in step.get("tables", ())]
@@ -408,12 +425,16 @@ def add_terms(claim: Claim, step: Any) -> list[Claim | None]:
         terms.append(square_term(integers(nodes), [*map(integers, rows)], integers(prices)))
     for kind, term_of in (("cycles", cycle_terms), ("moats", moat_term), ("grams", gram_term)):
         terms += map(term_of, step.get(kind, ()))
+    for kind, term_in in (("rows", row_term), ("products", product_term)):
+        terms += (term_in(claim, *numbers) for numbers in columns(step.get(kind, ())))
     left, most = taken_off(claim, scale, terms)
     room = most + sum(map(abs, left.values()))
     if "rest" in step:
         return [*own, Claim(left, most + 1)]
     if "fix" in step:
         return [*own, fixed(claim, step, left, room) if room >= 0 else None]
+    if "limit" in step:
+        return [*own, limited(claim, step, room) if room >= 0 else None]
     require(room < 0, f"the terms fall short of the target by {Fraction(room + 1, scale)}")
     return own
 
@@ -432,6 +453,19 @@ def fixed(claim: Claim, step: Any, left: Weights, room: int) -> Claim | None:
             if not narrower.tie(u, v, state):
                 return None
     return narrower
+
+
+def limited(claim: Claim, step: Any, room: int) -> Claim:
+    """No square is more than ``room`` above its least. That limits its sum both ways: two rows."""
+    rows = list[Term]()
+    for number, place in map(integers, step["limit"]):
+        nodes, sums, prices = step["squares"][number]
+        is_odd = sum(sums[place]) % 2
+        most = math.isqrt(room // prices[place] + is_odd)
+        for sign in (2, -2):
+            edges = [(u, nodes[-1], sign * a) for u, a in zip(nodes, sums[place], strict=True)]
+            rows.append((list(edges), -2 * (most - (most - is_odd) % 2)))
+    return replace(claim, rows=(*claim.rows, *rows))
 
 
 def firm_pairs(term: Any, inverse: Any, room: int) -> Callable[[int, int, int], bool]:
@@ -458,8 +492,31 @@ def split(claim: Claim, step: Any) -> list[Claim | None]:
     return [claim.tied([(u, v, 1)]), claim.tied([(u, v, -1)])]
 
 
+def branch(claim: Claim, step: Any) -> list[Claim]:
+    """A row fails or holds. If the first claim is soon settled, the row is a cut."""
+    edges, (least,) = [*columns(step["edges"])], integers([step["least"]])
+    simple = new_claim(edges, least)
+    most = simple.highest_below_target() + least - simple.target
+    opposite: Term = [(u, v, -weight) for u, v, weight in edges], -most
+    return [replace(claim, rows=(*claim.rows, row)) for row in (opposite, (edges, least))]
+
+
+def propagate(claim: Claim, step: Any) -> list[Claim | None]:
+    """Row by row, tie each edge whose other state would take more than the row can spare."""
+    claim = replace(claim, ties=dict(claim.ties))
+    for number in integers(step["rows"]):
+        edges, least = row_term(claim, number, 1)
+        weights, constant = claim.merged(edges)
+        spare = constant + sum(map(abs, weights.values())) - least
+        forced = ((u, v, 1 if w > 0 else -1) for (u, v), w in weights.items() if 2 * abs(w) > spare)
+        if spare < 0 or not all(claim.tie(*triple) for triple in forced):
+            return [None]
+    return [claim]
+
+
 def tie_dominant(claim: Claim, step: Any) -> list[Claim | None]:
     """Every lowest state satisfies an edge that outweighs all others at one of its ends."""
+    require(not claim.rows, "the claim has rows")
     total = claim.strengths()
     heavy = [(u, v, w) for u, v, w in claim.edges() if 2 * abs(w) > min(total[u], total[v])]
     return [claim.tied((u, v, -1 if weight > 0 else 1) for u, v, weight in heavy)]
@@ -493,7 +550,7 @@ def persist(claim: Claim, step: Any) -> list[Claim | None]:
     Flip those that differ. That may cost each one's other edges, but gains the satisfied edges to
     the rest. A flow from the first along satisfied edges shows that these weigh as much.
     """
-    require(not claim.ties, "the claim has ties")
+    require(not claim.ties and not claim.rows, "the claim has ties or rows")
     spins, surplus = dict(columns(step["spins"])), Counter[int]()  # type: ignore[arg-type, var-annotated]
     flows, (hub, *others) = Weights(), spins
     for u, v, flow in columns(step["flows"]):
@@ -800,6 +857,8 @@ Rule = Callable[[Claim, Any], Sequence[Claim | None]]
 _RULES: list[Rule] = [
     add_terms,
     split,
+    branch,
+    propagate,
     tie_dominant,
     contract,
     rename,
@@ -815,13 +874,15 @@ RULES = {rule.__name__: rule for rule in _RULES}
 class Model:
     """``offset + sum(w * s[u] * s[v])`` on the named variables and one more spin, which is +1.
 
-    Only states that obey ``ties`` count.
+    Only states that obey ``ties`` and ``rows`` count. A row is a weight for some bits
+    ``(1 + s) / 2``, and the least that they may add up to.
     """
 
     names: Sequence[str]
     terms: Sequence[tuple[int, int, Fraction]]
     offset: Fraction = Fraction(0)
     ties: Sequence[tuple[int, int, int]] = ()
+    rows: Sequence[tuple[dict[int, Fraction], Fraction]] = ()
 
     @classmethod
     def of(cls, kind: str, names: Sequence[str], lines: Iterable[tuple[int, int, Any]]) -> Model:
@@ -842,10 +903,12 @@ class Model:
 class Verdict:
     """A state has ``energy``, and none is below ``lower_bound``. If ``optimal``, the two differ by
     the rounding of the weights alone, and by no more than ``tolerance``.
+
+    The energy is infinite if no state is known that obeys the rows, and the bound if there is none.
     """
 
-    energy: Fraction
-    lower_bound: Fraction
+    energy: Fraction | float
+    lower_bound: Fraction | float
     tolerance: Fraction
     optimal: bool
 
@@ -899,6 +962,7 @@ def first_claim(model: Model, header: Any) -> tuple[Claim | None, Verdict]:
     node = dict(zip([*ours, n], [*theirs, n], strict=True))
     unit, declared = (fraction(header[key]) for key in ("unit", "rounding"))
     spins, (target,) = [*integers(header["spins"]), 1], integers([header["bound"]])
+    rows = [({node[v]: a for v, a in weights.items()}, least) for weights, least in model.rows]
     require(unit > 0 and len(spins) == n + 1 and {*spins} <= {-1, 1}, "a bad unit or state")
     claim = new_claim(columns(header["edges"]), target)
     ties = [(node[u], node[v], state) for u, v, state in model.ties]
@@ -928,8 +992,29 @@ def first_claim(model: Model, header: Any) -> tuple[Claim | None, Verdict]:
     is_tight = energy_of(claim.edges(), spins) == claim.target
     is_optimal = is_tight and energy - lower_bound <= tolerance
     verdict = Verdict(energy, lower_bound, tolerance, is_optimal)
+    if any(sum(a for v, a in row.items() if spins[v] > 0) < least for row, least in rows):
+        is_empty = claim.target > sum(map(abs, claim.weights.values()))
+        verdict = Verdict(math.inf, math.inf if is_empty else lower_bound, tolerance, False)
     tied = claim.tied(ties)
+    if rows and tied:
+        return replace(tied, rows=tuple(implied(rows, row, n) for row in header["rows"])), verdict
     return tied and contract(tied, None)[0], verdict
+
+
+def implied(rows: Sequence[tuple[dict[int, Fraction], Fraction]], listed: Any, hub: int) -> Term:
+    """A file's row on bits, as four times itself in spins.
+
+    It is one of the model's, in some unit and rounded: all bits that break it break that one.
+    """
+    nodes, weights, least, number, unit = listed
+    own = dict(zip(nodes, weights, strict=True))
+    require(all(type(x) is int for x in [*own, *weights, least]), "a row is malformed")
+    require(all(0 <= v < hub for v in own) and (unit := fraction(unit)) > 0, "a row is malformed")
+    theirs, limit = rows[number]
+    slip = sum(max(theirs.get(v, 0) - unit * own.get(v, 0), 0) for v in {*own, *theirs})
+    is_idle = least <= sum(min(a, 0) for a in own.values())
+    require(is_idle or slip + unit * (least - 1) < limit, "it is for a model with other rows")
+    return [(v, hub, 2 * a) for v, a in own.items()], 4 * least - 2 * sum(own.values())
 
 
 def fraction(pair: Any) -> Fraction:

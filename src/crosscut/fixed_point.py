@@ -66,7 +66,7 @@ def round_down(number: Fraction) -> float:
 
 
 def to_fixed_point(
-    terms: Terms, states: int = 1, ties: tuple[Indices, Signs] | None = None
+    terms: Terms, states: float = 1, ties: tuple[Indices, Signs] | None = None
 ) -> FixedPoint:
     """Convert, keeping the order of the lowest ``states`` among those that obey ``ties``."""
     values = np.concatenate([terms.quadratic, terms.linear])
@@ -193,7 +193,7 @@ def _exactly(values: NDArray[Any]) -> tuple[NDArray[Any], Fraction, Fraction]:
 
 
 def _soften_hard_edges(
-    n: int, ends: Indices, weight: NDArray[Any], states: int, ties: tuple[Indices, Signs] | None
+    n: int, ends: Indices, weight: NDArray[Any], states: float, ties: tuple[Indices, Signs] | None
 ) -> tuple[NDArray[Any], int]:
     """Lower hard weights that can all be satisfied at once to what still enforces them.
 

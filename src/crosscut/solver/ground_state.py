@@ -11,8 +11,11 @@ import numpy as np
 from crosscut._kernels import Landscape
 from crosscut.clock import OutOfTime
 from crosscut.drawing.configuration import Configuration
-from crosscut.graph import Graph, Mask, Signs
+from crosscut.graph import Graph, Mask, Signs, indices
+from crosscut.rows import Rows
 from crosscut.solver import policy
+from crosscut.solver.constraints.finding import described, find_rows
+from crosscut.solver.constraints.ways import found_rows, told_rows
 from crosscut.solver.crossings.engine import splits
 from crosscut.solver.crossings.theorem import WithinTheorem, quick_drawing
 from crosscut.solver.elimination.engine import Elimination
@@ -33,7 +36,8 @@ from crosscut.solver.solution import ProofError, Solution, first_guess
 
 Method = Literal["auto", "crossings", "elimination", "splits"]
 METHODS: tuple[Method, ...] = get_args(Method)
-_OF_CROSSINGS = {"planar", "crossings", "leaves", "annealing", "crossover"}  # what that method uses
+# What that method uses; the last two for a program alone.
+_OF_CROSSINGS = {"planar", "crossings", "leaves", "annealing", "crossover", "squares", "linear"}
 
 
 @dataclass(frozen=True)
@@ -43,18 +47,27 @@ class Task:
     configuration: Configuration | None = None  # it draws every edge
     hint: Signs | None = None  # a good state
     kept: Mask | None = None  # a planar subgraph, if one is known and the graph is not planar
+    rows: Rows | None = None  # walls; a state that breaks one has an energy above the magnitude
+    apex: int | None = None  # with it, the graph is searched for squared rows
 
 
 def ground_state(task: Task, run: Run) -> Solution:
     """It has a gap only if the run's time or budget ran out, or no method was left to try."""
     graph = task.graph
+    if task.method == "crossings":
+        run = replace(run, disabled=run.disabled | {*NAMES} - _OF_CROSSINGS)
+    if task.rows:
+        return _solve_program(task, task.rows, run)
     if graph.m < policy.LOCALISED_EDGES or task.kept is not None or not run.clock.remaining():
         found = _solve(task, run)
     else:
         local, number = graph.localised()
         drawn = task.configuration and task.configuration.renumbered(number, graph.n)
         hint = None if task.hint is None else task.hint[np.argsort(number)]
-        found = _solve(Task(local, task.method, drawn, hint), run)
+        apex = None if task.apex is None else int(number[task.apex])
+        found = _solve(Task(local, task.method, drawn, hint, apex=apex), run)
+        if apex is not None and run.tally.rows:
+            run.tally.rows = run.tally.rows.renumbered(indices(np.argsort(number)))
         found = replace(
             found, spins=found.spins[number], reason=renaming(number, None, found.reason)
         )
@@ -72,10 +85,24 @@ def proved_ground_state(task: Task, run: Run) -> Solution:
     return found
 
 
+def _solve_program(task: Task, rows: Rows, run: Run) -> Solution:
+    piece = Piece.with_rows(task.graph, rows)
+    incumbent = Incumbent(piece.graph, task.hint, rows)
+    on_graph = partial(_squares_engine, task.method)
+    return drive(told_rows(piece, incumbent, on_graph, every_method, task.method == "auto"), run)
+
+
+def _squares_engine(method: Method, graph: Graph, run: Run) -> Engine:
+    """The squares of pairs often leave a planar graph."""
+    task, incumbent = Task(graph, method), Incumbent(graph)
+    if found := _planar(task, run):
+        incumbent.merge(found)
+        return Rivals(incumbent, [])
+    return _engine(task, run)
+
+
 def _solve(task: Task, run: Run) -> Solution:
     graph = task.graph
-    if task.method == "crossings":
-        run = replace(run, disabled=run.disabled | {*NAMES} - _OF_CROSSINGS)
     try:
         found = _planar(task, run) or drive(_engine(task, run), run)
     except OutOfTime:
@@ -117,8 +144,26 @@ def _engine(task: Task, run: Run) -> Engine:
     if task.method == "splits":
         build = partial(splits, incumbent, task.configuration)
     else:
-        build = partial(_portfolio, task, incumbent)
+        build = partial(_with_found_rows, task, incumbent)
     return Rivals(incumbent, [Deferred(incumbent, 0, build, "presolve")])
+
+
+def _with_found_rows(task: Task, incumbent: Incumbent, run: Run) -> Engine:
+    found = None
+    if task.apex is not None and task.method == "auto" and run.allows("rows"):
+        with run.turn_of("rows"):
+            found = find_rows(task.graph, task.apex, run)
+    if not found:
+        return _portfolio(task, incumbent, run)
+    run.tally.rows = found.rows
+    if run.log:
+        with run.turn_of("rows"):
+            run.log.note(f"finds {described(found.rows)}")
+
+    def on_graph(graph: Graph, run: Run) -> Engine:
+        return _engine(replace(task, apex=None), run)
+
+    return found_rows(incumbent, found, on_graph, every_method)
 
 
 def _portfolio(task: Task, incumbent: Incumbent, run: Run) -> Engine:

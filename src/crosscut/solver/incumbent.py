@@ -8,7 +8,9 @@ from functools import cached_property
 
 from crosscut._kernels import Landscape
 from crosscut.graph import Graph, Signs
+from crosscut.rows import Rows
 from crosscut.solver import policy
+from crosscut.solver.energy_step import Ladder, energy_step
 from crosscut.solver.reasons import Reason
 from crosscut.solver.run import Listener
 from crosscut.solver.solution import Solution, first_guess
@@ -18,11 +20,15 @@ class Incumbent:
     """Threads can share one. A bound above the state raises ProofError, whichever comes last.
 
     Each gain is credited to the engine that has the turn, or to the part of it that ``by`` names.
+    A state that breaks a wall has the energy ``wall``, which is above that of any other.
     """
 
-    def __init__(self, graph: Graph, hint: Signs | None = None) -> None:
-        self.graph = graph
+    def __init__(self, graph: Graph, hint: Signs | None = None, rows: Rows | None = None) -> None:
+        self.graph, self.rows = graph, rows
         self.solution = first_guess(graph)
+        if rows:
+            self.wall = Ladder(self.energy, energy_step(graph)).lift(graph.magnitude() + 1)
+            self.solution = replace(self.solution, energy=self.energy_of(self.spins))
         self.far_gap = -policy.FAR_GAP * self.solution.bound
         self.listener: Listener | None = None
         self._lock = threading.Lock()
@@ -41,6 +47,10 @@ class Incumbent:
     def gap(self) -> int:
         return self.solution.gap
 
+    def energy_of(self, spins: Signs) -> int:
+        cost = self.rows.cost(spins) if self.rows else 0
+        return self.wall if cost is None else self.graph.energy(spins) + cost
+
     def lag(self, bound: int) -> float:
         """How many times the best gap this bound leaves."""
         best = self.solution
@@ -58,17 +68,19 @@ class Incumbent:
 
     def adopt(self, spins: Signs, by: str = "") -> None:
         """Take this state unless it is worse."""
-        energy = self.graph.energy(spins)
+        energy = self.energy_of(spins)
         with self._lock:
             if energy <= self.energy:
                 self._keep(replace(self.solution, spins=spins, energy=energy), by)
 
     def offer(self, spins: Signs, by: str = "") -> None:
         """Take the parts of this state that are better."""
-        self.adopt(self.landscape.recombine(self.spins, spins), by)
+        self.adopt(spins if self.rows else self.landscape.recombine(self.spins, spins), by)
 
     def prove(self, bound: int, reason: Reason, by: str = "") -> None:
         """No state is below ``bound``."""
+        if self.rows and self.rows.are_walls and bound > self.graph.magnitude():
+            bound = self.wall
         with self._lock:
             if bound > self.solution.bound:
                 self._keep(Solution(self.spins, self.energy, bound, reason), by)

@@ -9,7 +9,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from crosscut.graph import Graph, Indices, Mask, Signs, indices
+from crosscut.graph import Graph, Indices, Mask, Signs, indices, pairs
+from crosscut.rows import Rows
 from crosscut.solver.energy_step import energy_step
 from crosscut.solver.run import Run
 
@@ -23,6 +24,7 @@ class Piece:
     graph: Graph  # simple, without zero weights; it carries the hub
     kept: Mask  # a planar subgraph; it may be far from maximal
     hint: Signs | None = None  # a good state
+    rows: Rows | None = None  # see `with_rows`
     facts: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
@@ -30,10 +32,29 @@ class Piece:
         """Without a planar subgraph to protect."""
         return cls(graph, np.zeros(graph.m, bool), hint)
 
-    @cached_property
+    @classmethod
+    def with_rows(cls, graph: Graph, rows: Rows, step: int | None = None) -> Piece:
+        """Edge v joins node v to the hub, or node v + 1 from the hub on, so that a search can split
+        on any bit. Penalties need the ``step`` of the graph with their squares.
+        """
+        others = np.delete(np.arange(graph.n), rows.hub)
+        at_hub = (graph.ends[:, 0] == rows.hub) | (graph.ends[:, 1] == rows.hub)
+        fields = np.zeros(graph.n, np.int64)
+        fields[graph.ends[at_hub].sum(axis=1) - rows.hub] = graph.weight[at_hub]
+        spokes = pairs(np.column_stack([others, np.full(len(others), rows.hub)]))
+        ends = np.concatenate([spokes, graph.ends[~at_hub]])
+        spoked = Graph(graph.n, ends, np.append(fields[others], graph.weight[~at_hub]))
+        piece = cls(spoked, np.zeros(spoked.m, bool), rows=rows)
+        if step:
+            piece.facts["step"] = step
+        return piece
+
+    @property
     def step(self) -> int:
         """All energies differ by multiples of this."""
-        return energy_step(self.graph)
+        if "step" not in self.facts:
+            self.facts["step"] = energy_step(self.graph)
+        return cast(int, self.facts["step"])
 
     @cached_property
     def rotation(self) -> Indices | None:

@@ -65,6 +65,17 @@ FRONTIER_SHARE: Annotated[float, 0, 0.5] = 1 / 6  # of the memory; enough for tr
 LEAST_JOB: Annotated[float, 1e-3, 1] = 0.1  # seconds; a shorter job would mostly travel
 MOST_JOB: Annotated[float, 1, 20] = 10  # seconds; a job's return spreads nodes and the incumbent
 
+# Rows.
+EXPLAINED: Annotated[float, 0, 0.5] = 0.25  # the least share of the couplings that found rows take
+SECOND_WAY: Annotated[float, 0, 999] = 100  # solves before their squares are tried beside them
+MOST_WAY_LAG: Annotated[float, 1, 99] = 10  # a way whose bound lags gets 1 / this of its usual work
+CHAINS_FIRST: Annotated[float, 0, 99] = 10  # solves of annealing, so that a root has a state
+CUT_ROUNDS: Annotated[int, 0, 50] = 30  # at a root; the last ones gain little
+CUT_GAIN: Annotated[float, 0, 0.5] = 0.02  # the share of the gap that a round must close
+RELIABLE: Annotated[int, 0, 8] = 2  # tries of a split, after which their mean is trusted
+PLUNGE: Annotated[float, 0, 1] = 0.25  # of the gap; a child that lags by more waits for its turn
+MOST_TRIED: Annotated[int, 1, 20] = 8  # splits at one node
+
 # What firm edges leave of a graph.
 FIRM_GAP: Annotated[float, 0, 99] = 2  # in typical weights; a wider gap leaves few edges firm
 # Firm edges for each node, at which elimination is tried. A spanning tree would leave nothing.

@@ -38,8 +38,9 @@ def presolved(piece: Piece, incumbent: Incumbent | None = None) -> Engine:
 
 
 def every_method(piece: Piece, incumbent: Incumbent | None = None) -> Engine:
-    site = Site(piece, incumbent or Incumbent(piece.graph, piece.hint), presolved)
-    return Rivals(site.incumbent, [_waiting(entry, site) for entry in REGISTRY if entry.build])
+    site = Site(piece, incumbent or Incumbent(piece.graph, piece.hint, piece.rows), presolved)
+    entries = [entry for entry in REGISTRY if entry.build and bool(piece.rows) in entry.with_rows]
+    return Rivals(site.incumbent, [_waiting(entry, site) for entry in entries])
 
 
 def _waiting(entry: Entry, site: Site) -> Engine:

@@ -11,12 +11,15 @@ from crosscut.solver.crossings import engine as crossings
 from crosscut.solver.cycles import engine as cycles
 from crosscut.solver.elimination import engine as elimination
 from crosscut.solver.engine import Engine, Site
+from crosscut.solver.linear import engine as linear
 from crosscut.solver.piece import Piece
 from crosscut.solver.planar import matching
 from crosscut.solver.reductions import persistence, sides
 from crosscut.solver.run import Run
 from crosscut.solver.semidefinite import engine as semidefinite
+from crosscut.solver.states import sums
 from crosscut.solver.states.annealing import Annealing
+from crosscut.solver.states.chains import Chains
 from crosscut.solver.tables import engine as tables
 
 
@@ -32,6 +35,7 @@ class Entry:
     due: Callable[[Piece, Run], float] | None = None  # in planar solves; None: before all facts
     applies: Callable[[Piece, Run], bool] = lambda piece, run: True
     part_of: str | None = None  # the method that it is switched off with
+    with_rows: tuple[bool, ...] = (False,)  # whether its pieces have rows: either way, or both
     has_rule: bool = True  # in the checker; without one it is off while certifying
 
 
@@ -112,6 +116,24 @@ REGISTRY = (
         part_of="crossings",
         has_rule=False,
     ),
+    Entry("rows", "finds the squared constraints in a model, and solves with them as rows"),
+    Entry("squares", "hands constraints to the other engines as penalties", has_rule=False),
+    Entry("chains", "annealing by moves that keep rows satisfied", Chains, with_rows=(True,)),
+    Entry(
+        "sums",
+        "meets weighted equations in the middle",
+        sums.Sums,
+        applies=sums.applies,
+        with_rows=(True,),
+    ),
+    Entry(
+        "linear",
+        "branch and bound on the linear program of the rows",
+        linear.Root,
+        applies=linear.applies,
+        with_rows=(True,),
+    ),
+    Entry("cuts", "tightens that program at its root", part_of="linear"),
     Entry("remainders", "eliminates what a bound leaves undecided", part_of="elimination"),
     Entry("restarts", "starts anew on what a root's bound leaves undecided"),
     Entry("windows", "tightens a bound on cycles in narrow bands", part_of="elimination"),

@@ -18,6 +18,7 @@ import numpy as np
 
 from crosscut.clock import Clock, OutOfTime, stop_on_error, strictly
 from crosscut.graph import Graph
+from crosscut.rows import Rows
 
 DEFAULT_MEMORY = 3 * 2**29  # bytes; a table of 1 GiB fits, and the process stays within 2 GB
 # A planar solve with its share of the separation, as measured on lattices.
@@ -48,6 +49,7 @@ class Tally:
     nodes: int = 0
     planar_solves: int = 0
     crossings: int | None = None
+    rows: Rows | None = None  # those found in the call's own graph
     methods: set[str] = field(default_factory=set)
     warned: bool = False
     share_done: float | None = None  # of the elimination that is under way

@@ -8,6 +8,7 @@ void bind_drawing(nb::module_& module);
 void bind_search(nb::module_& module);
 void bind_presolve(nb::module_& module);
 void bind_tables(nb::module_& module);
+void bind_rows(nb::module_& module);
 void bind_semidefinite(nb::module_& module);
 void bind_elimination(nb::module_& module);
 void bind_counting(nb::module_& module);
@@ -21,6 +22,7 @@ NB_MODULE(_kernels, module) {
   bind_search(module);
   bind_presolve(module);
   bind_tables(module);
+  bind_rows(module);
   bind_semidefinite(module);
   bind_elimination(module);
   bind_counting(module);

@@ -20,6 +20,7 @@ from crosscut.solver.terms import Prices, SumOfTerms
 class Step(NamedTuple):
     bound: int  # the best so far
     gap: float  # from that to the incumbent, before rounding
+    is_last: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,9 @@ class Bound(ABC):
     seconds_per_step: float  # work
     root_patience: Patience
     child_patience: Patience
+    # Such a bound solves each node to the end. It gets the firm edges with those of the splits, and
+    # holds only for the states that beat the incumbent.
+    is_exact = False
 
     @abstractmethod
     def ascend(
@@ -72,7 +76,7 @@ class Bound(ABC):
     def firm_states(self, energy: int) -> Signs:
         """Each edge's state in all of those spins up to ``energy``; 0 where it is not known.
 
-        Only a search that narrows asks for them, and for their reason.
+        They and their reason are asked for if the search narrows or the bound is exact.
         """
         raise NotImplementedError
 

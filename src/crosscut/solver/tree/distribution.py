@@ -145,7 +145,7 @@ class Subtrees:
 
 
 def _work(job: _Job) -> _Result:
-    incumbent = Incumbent(job.setting.piece.graph, job.spins)
+    incumbent = Incumbent(job.setting.piece.graph, job.spins, job.setting.piece.rows)
     run = Run(rng=np.random.default_rng(job.seed), memory=job.memory, disabled=job.disabled)
     run = replace(run, certifies=job.certifies).for_seconds(job.seconds)
     tree, workers = Tree(incumbent, job.nodes, run), Workers(job.setting, incumbent)

@@ -73,6 +73,9 @@ class Frontier:
         self.nbytes -= node.nbytes
         return node
 
+    def lowest(self) -> float:
+        """Of the nodes that wait in the order of their bounds."""
+        return self._heap[0][0] if self._heap else math.inf
+
     def bound(self) -> float:
-        lowest = self._heap[0][0] if self._heap else math.inf
-        return min([lowest, *(node.bound for node in self._stack)])
+        return min([self.lowest(), *(node.bound for node in self._stack)])

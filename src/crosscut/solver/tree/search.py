@@ -13,7 +13,7 @@ from crosscut.solver.energy_step import Ladder
 from crosscut.solver.engine import Engine, EngineFor
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
-from crosscut.solver.reasons import EDGEWISE, UNRECORDED
+from crosscut.solver.reasons import EDGEWISE, UNRECORDED, Because
 from crosscut.solver.reductions.reduction import Reduced
 from crosscut.solver.run import Run
 from crosscut.solver.tree.bound import Bound, BoundFor
@@ -58,18 +58,21 @@ class Search(Engine):
         run: Run,
         engine_for: EngineFor | None = None,
         windows: Tightening | None = None,
+        because: Because = lambda rest: rest,  # the steps to what the bound takes for granted
     ) -> None:
         super().__init__(incumbent)
         ladder = Ladder(incumbent.energy, piece.step)
         narrows = engine_for is not None and (run.allows("remainders") or run.allows("restarts"))
         self._setting = Setting(piece, bound_for, ladder, narrows)
         self._engine_for = engine_for if run.allows("restarts") else None
-        self._windows = windows
+        self._windows, self._because = windows, because
         self._workers = Workers(self._setting, incumbent)
         self._subtrees = Subtrees(self._setting, incumbent)
         self._root = Root(self._setting, incumbent, self._workers.bound(), run)
         self._tree: Tree | None = None  # until the root's first visit is over
         self._tree_turn = policy.FIRST_TREE_TURN * self._workers.bound().seconds_per_step
+        if self._workers.bound().is_exact:
+            self._tree_turn = math.inf  # a second visit would find no more
         self._root_turn = 0.0, self._root.bound  # its work so far, and the bound before it
 
     def _estimate(self, run: Run) -> float:
@@ -119,7 +122,7 @@ class Search(Engine):
     def _visit_root(self, run: Run) -> None:
         root, incumbent, before = self._root, self.incumbent, run.tally.work
         children = root.step(run)
-        incumbent.prove(root.bound, root.visit.node.reason or EDGEWISE)
+        incumbent.prove(root.bound, partial(self._because, root.visit.node.reason or EDGEWISE))
         work, old_bound = self._root_turn
         self._root_turn = work + run.tally.work - before, old_bound
         if children is not None:
@@ -153,7 +156,7 @@ class Search(Engine):
     def _prove(self, tree: Tree) -> None:
         bound, graph, history = tree.bound(), self._setting.piece.graph, tree.history
         reason = UNRECORDED if history is None else partial(history.reason, graph, bound)
-        self.incumbent.prove(bound, reason)
+        self.incumbent.prove(bound, partial(self._because, reason))
 
     def _grow(self, tree: Tree, run: Run) -> None:
         if len(tree.history or ()) * _REASON_SIZE * self._root.best.nbytes > run.memory:

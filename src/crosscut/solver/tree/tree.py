@@ -71,6 +71,21 @@ class Tree:
                 self.closed_share += 0.5 ** len(node.edges)
             self._changed.notify_all()
 
+    def plunge(self, parent: Node, children: Sequence[Node]) -> Node | None:
+        """Settle the parent, and lend its last child unless that lags far behind the best node."""
+        with self._changed:
+            lowest = self._frontier.lowest()
+            lags = lowest < parent.bound > lowest + policy.PLUNGE * (self._incumbent.energy - lowest)
+            if lags or not children:
+                self.settle([parent], children)
+                return None
+            child = self._lent[id(children[-1])] = children[-1]
+            self.closed_share -= 0.5 ** len(child.edges)
+            if self.history is not None:
+                self.history.note([child])
+            self.settle([parent], children[:-1])
+            return child
+
     def open_nodes(self) -> list[Node]:
         """All that are left, waiting or lent. This empties the frontier."""
         self.lend(self.waiting)

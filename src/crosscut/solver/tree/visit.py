@@ -49,6 +49,10 @@ class Visit:
         self._patience = patience
         graph = setting.piece.graph
         self._edges, self._states = indices(node.edges), np.array(node.states, np.int8)
+        if bound.is_exact and node.firm is not None:
+            firm = node.firm.copy()
+            firm[self._edges] = self._states
+            self._edges, self._states = where(firm != 0), firm[firm != 0]
         self._signs, fixed = graph.implied(self._edges, self._states)
         self._free, self.remainder = where(fixed == 0), Remainder(graph, fixed)
         if node.firm is not None:
@@ -61,13 +65,13 @@ class Visit:
         setting, node, incumbent = self._setting, self.node, self._incumbent
         if not len(self._free):
             incumbent.adopt(self._signs)
-        if not len(self._free) or self.remainder.is_empty:
+        if (not len(self._free) and not self._bound.is_exact) or self.remainder.is_empty:
             return self._exhausted()
-        bound, gap = next(self._ascent)
+        bound, gap, is_last = next(self._ascent)
         if (lifted := setting.ladder.lift(bound)) > node.bound:
             node.reason, node.bound = self._bound.reason() if run.certifies else UNRECORDED, lifted
         self.gaps.append(gap - (setting.ladder.step - 1))
-        stalled = hurry or self._patience.is_over(self.gaps)
+        stalled = hurry or is_last or self._patience.is_over(self.gaps)
         if node.bound < incumbent.energy and setting.narrows:
             self._narrow(stalled, run)
         if node.bound >= incumbent.energy or self.remainder.is_empty:
@@ -76,6 +80,10 @@ class Visit:
             return [] if node.bound >= incumbent.energy else self._exhausted()
         if not stalled:
             return None
+        if self._bound.is_exact:
+            firm = self._bound.firm_states(incumbent.energy - setting.ladder.step)
+            node.fixes += (self._bound.fixing(where(firm != 0), firm[firm != 0]),) * run.certifies
+            self.remainder.restrict(firm)
         edge, likely = self._bound.split(self._free, run)
         parent = replace(self.leave(), reason=None, fixes=())
         return [

@@ -7,6 +7,7 @@ from dataclasses import replace
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.run import Run
 from crosscut.solver.tree.bound import Bound, Multipliers
+from crosscut.solver.tree.frontier import Node
 from crosscut.solver.tree.tree import Tree
 from crosscut.solver.tree.visit import Setting, Visit
 
@@ -41,14 +42,19 @@ class Workers:
             if thread not in self._visits:
                 if not (node := tree.await_node(run)):
                     break
-                bound = self.bound(thread)
-                patience = bound.child_patience if node.start else bound.root_patience
-                node.start = node.start or self._last_start  # multipliers hold at every node
-                self._visits[thread] = Visit(
-                    self._setting, self._incumbent, bound, node, patience, run
-                )
+                self._begin(thread, node, run)
             if (children := self._visits[thread].step(run)) is not None:
                 if children:
                     self._last_start = children[0].start
-                tree.settle([self._visits.pop(thread).node], children)
+                node = self._visits.pop(thread).node
+                if not self.bound(thread).is_exact:
+                    tree.settle([node], children)
+                elif child := tree.plunge(node, children):  # its start is still loaded
+                    self._begin(thread, child, run)
         tree.wake()
+
+    def _begin(self, thread: int, node: Node, run: Run) -> None:
+        bound = self.bound(thread)
+        patience = bound.child_patience if node.start else bound.root_patience
+        node.start = node.start or self._last_start  # multipliers hold at every node
+        self._visits[thread] = Visit(self._setting, self._incumbent, bound, node, patience, run)

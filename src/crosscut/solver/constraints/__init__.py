@@ -1,0 +1,1 @@
+"""Between graphs and rows: finding the rows in their squares, and squaring those that are told."""

@@ -1,0 +1,1 @@
+"""Branch and bound on a linear program. HiGHS chooses the prices, and integers prove."""
