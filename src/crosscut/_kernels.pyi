@@ -626,6 +626,19 @@ class Rows:
         ``prices``, each cut to a whole number. None if a sum could overflow.
         """
 
+    def exhaust(
+        self,
+        cost: _Weights,
+        shift: int,
+        prices: NDArray[np.float64],
+        domain: _Signs,
+        most: int,
+        order: _Indices,
+        work: int,
+        /,
+    ) -> tuple[bool, _Signs | None, int]:
+        """See rows/exhaustion.h. The arguments are those of `price`."""
+
     def anneal(
         self,
         odd: _Signs,

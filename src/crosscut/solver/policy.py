@@ -73,6 +73,13 @@ CHAINS_FIRST: Annotated[float, 0, 99] = 10  # solves of annealing, so that a roo
 CUT_ROUNDS: Annotated[int, 0, 50] = 30  # at a root; the last ones gain little
 CUT_GAIN: Annotated[float, 0, 0.5] = 0.02  # the share of the gap that a round must close
 RELIABLE: Annotated[int, 0, 8] = 2  # tries of a split, after which their mean is trusted
+FIRST_TRIALS: Annotated[float, 0, 1] = 0.1  # seconds for those tries,
+TRIALS_SHARE: Annotated[float, 0, 4] = 0.5  # and so many more tries for each split
+FEW_BITS: Annotated[int, 0, 30] = 15  # free ones that are enumerated, until there is a record
+ENUMERATION_WORK: Annotated[float, 0, 20] = 8  # nodes; an enumeration is given up after their work
+ENUMERATION_WASTE: Annotated[float, 0, 1] = 0.1  # of a node's work, for tries on more bits
+WORTH_SHRINKING: Annotated[float, 0, 1] = 0.6  # the share of free bits that pays for a new program
+RESTART_LOOK: Annotated[int, 1, 999] = 200  # iterations of a tree between looks at a new start
 PLUNGE: Annotated[float, 0, 1] = 0.25  # of the gap; a child that lags by more waits for its turn
 MOST_TRIED: Annotated[int, 1, 20] = 8  # splits at one node
 

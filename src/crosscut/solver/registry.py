@@ -129,11 +129,12 @@ REGISTRY = (
     Entry(
         "linear",
         "branch and bound on the linear program of the rows",
-        linear.Root,
+        linear.Linear,
         applies=linear.applies,
         with_rows=(True,),
     ),
     Entry("cuts", "tightens that program at its root", part_of="linear"),
+    Entry("enumeration", "tries all states of its small nodes", part_of="linear", has_rule=False),
     Entry("remainders", "eliminates what a bound leaves undecided", part_of="elimination"),
     Entry("restarts", "starts anew on what a root's bound leaves undecided"),
     Entry("windows", "tightens a bound on cycles in narrow bands", part_of="elimination"),

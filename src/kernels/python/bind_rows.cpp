@@ -4,6 +4,7 @@
 
 #include "python/arrays.h"
 #include "rows/chains.h"
+#include "rows/exhaustion.h"
 #include "rows/rows.h"
 #include "rows/unit_rows.h"
 
@@ -48,21 +49,41 @@ nb::tuple propagate(const Rows& self, Array<Sign> given, Array<int> listed) {
   return nb::make_tuple(to_numpy(std::move(domain)), to_numpy(std::move(acted)), is_empty);
 }
 
-nb::object price(const Rows& self, std::optional<Array<Weight>> cost, int shift,
-                 Matrix<double> parts, Array<Sign> given, Weight most) {
+// Nothing if a price is too large.
+std::optional<Vector<Int128>> to_prices(const Matrix<double>& parts, int shift, const Rows& self) {
   require(0 <= shift && shift <= 60, "a bad shift");
   require(length(self.lower) == static_cast<int>(parts.shape(1)) && parts.shape(0) <= 8,
           "an array has the wrong length");
   Vector<Int128> prices(self.count());
   for (std::size_t k = 0; k < parts.size(); ++k) {
-    if (!(std::abs(parts.data()[k]) < 0x1p120)) return nb::none();
+    if (!(std::abs(parts.data()[k]) < 0x1p120)) return std::nullopt;
     prices[k % prices.size()] += static_cast<Int128>(parts.data()[k]);
   }
   for (int i = 0; i < self.count(); ++i)
     require(!self.penalty[i] || self.upper[i] - self.lower[i] <= 1, "a penalty has wide limits");
+  return prices;
+}
+
+nb::object exhaust_rows(const Rows& self, Array<Weight> cost, int shift, Matrix<double> parts,
+                        Array<Sign> given, Weight most, Array<int> order, std::int64_t work) {
+  require(std::ranges::count(self.penalty, 0) == self.count(), "a row is no wall");
+  const auto prices = to_prices(parts, shift, self);
+  if (!prices) return nb::make_tuple(false, nb::none(), 0);
+  const auto costs = view(cost, self.bits);
+  const Domain domain = to_domain(given, self);
+  const Vector<int> bits = indices(order, self.bits);
+  auto found =
+      without_gil([&] { return exhaust(self, costs, shift, *prices, domain, most, bits, work); });
+  const nb::object state = found.state.empty() ? nb::none() : to_numpy(std::move(found.state));
+  return nb::make_tuple(found.is_empty, state, found.work);
+}
+
+nb::object price(const Rows& self, std::optional<Array<Weight>> cost, int shift,
+                 Matrix<double> parts, Array<Sign> given, Weight most) {
+  const auto prices = to_prices(parts, shift, self);
   Domain domain = to_domain(given, self);
   const auto costs = cost ? view(*cost, self.bits) : std::span<const Weight>();
-  const auto found = priced(self, costs, shift, prices, domain);
+  const auto found = prices ? priced(self, costs, shift, *prices, domain) : std::nullopt;
   if (!found) return nb::none();
   const Int128 room = most * (Int128{1} << shift) - found->total;
   Vector<double> reduced(self.bits);
@@ -106,6 +127,7 @@ void bind_rows(nb::module_& module) {
       .def("__init__", construct_rows)
       .def("propagate", propagate)
       .def("price", price, nb::arg().none(), nb::arg(), nb::arg(), nb::arg(), nb::arg())
+      .def("exhaust", exhaust_rows)
       .def("anneal", anneal_rows);
   module.def("unit_rows", find_unit_rows);
 }

@@ -16,10 +16,12 @@ namespace {
 constexpr int kLongestChain = 8;  // an exchange takes four flips, and few longer chains gain
 // Of a long row, a chain looks at so many bits that would mend it. Of a short one, at all.
 constexpr int kShortRow = 128, kMenders = 16;
-constexpr double kCooling = 0.1;  // the last temperature, as a share of the first
+// The last temperature, as a share of the cost of a cheap move: one of the cheapest tenth.
+constexpr double kCold = 0.1;
 constexpr double kWarmUp = 0.05;  // the share of the work that descends and measures the moves
 // A miss has a rate, which rises while its row is broken, and falls while no row is.
-constexpr double kRise = 1.3, kFall = 0.97;
+// At first it is such that few flips gain as much as a miss costs.
+constexpr double kFirstRate = 4, kRise = 1.3, kFall = 0.97;
 constexpr int kMovesPerStage = 64, kMovesPerRow = 2;  // between changes of rates and temperature
 constexpr double kInfinite = std::numeric_limits<double>::infinity();
 
@@ -50,7 +52,7 @@ class Walk {
         sum_[i] += spins_[rows_.bit[k]] > 0 ? rows_.weight[k] : 0;
         size += std::abs(static_cast<double>(rows_.weight[k]));
       }
-      rate_[i] = magnitude / length(spins_) * (rows_.start[i + 1] - rows_.start[i]) / size;
+      rate_[i] = kFirstRate * magnitude / length(spins_) * (rows_.start[i + 1] - rows_.start[i]) / size;
       if (miss(i, sum_[i])) ++(rows_.penalty[i] ? broken_others_ : broken_walls_);
     }
     keep_if_best();
@@ -59,10 +61,11 @@ class Walk {
   Annealed anneal(double heat, std::int64_t work, const Clock& clock) && {
     Vector<double> costs;
     while (work_ < kWarmUp * work && !clock.expired()) stage(0, &costs);
-    const auto median = costs.begin() + costs.size() / 2;
-    std::ranges::nth_element(costs, median);
-    const double hot = costs.empty() ? 0 : heat * *median;
-    while (work_ < work && !clock.expired()) stage(hot * std::pow(kCooling, 1.0 * work_ / work));
+    std::ranges::sort(costs);
+    if (costs.empty()) costs.push_back(1);
+    const double hot = heat * costs[costs.size() / 2];
+    const double cooling = std::min(kCold * costs[costs.size() / 10] / hot, 0.5);
+    while (work_ < work && !clock.expired()) stage(hot * std::pow(cooling, 1.0 * work_ / work));
     return {least_ < kInfinite ? std::move(best_) : std::move(spins_), work_};
   }
 

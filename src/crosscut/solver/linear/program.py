@@ -78,9 +78,31 @@ class Program:
         products = self.rows.totals((self.rows.nodes >= self.n).astype(np.int32))
         return where((self.rows.penalty == 0) & (products == 0))
 
+    @cached_property
+    def can_fail(self) -> Mask:
+        """The rows that some columns in the domain break, and those with a penalty."""
+        rows, own = self.rows, self.domain[self.rows.nodes]
+        least, most = (
+            rows.totals(rows.weights * ((own > 0) | (own == 0) & (rows.weights * sign > 0)))
+            for sign in (-1, 1)
+        )
+        return (least < rows.lower) | (most > rows.upper) | (rows.penalty > 0)
+
+    @cached_property
+    def is_live(self) -> Mask:
+        """The bits, and the products that can be 1."""
+        return np.append(np.ones(self.n, bool), self.can_fail[self.links])
+
     def most(self, energy: int) -> int:
         """The cost of a state of this energy."""
         return (energy - self.constant) // 2
+
+    def with_walls(self, rows: list[int]) -> Program:
+        """These rows lose their penalties, and must hold."""
+        penalty, numbers = self.rows.penalty.copy(), self.numbers.copy()
+        penalty[rows], numbers[rows] = 0, self.known + np.arange(2 * len(rows)).reshape(-1, 2)
+        walls, known = replace(self.rows, penalty=penalty), self.known + 2 * len(rows)
+        return replace(self, rows=walls, numbers=numbers, known=known)
 
     def with_cuts(self, cuts: Rows) -> Program:
         """Only their lower limits count."""

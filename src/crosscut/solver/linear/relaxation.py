@@ -7,13 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from crosscut.graph import Floats, Signs, where
+from crosscut.graph import Floats, Indices, Signs, where
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.linear.program import Program
 from crosscut.solver.linear.reasons import chained, pricing, propagation
 from crosscut.solver.linear.simplex import Simplex, Status
 from crosscut.solver.piece import Piece
-from crosscut.solver.reasons import EDGEWISE, Because, Reason, leaving
+from crosscut.solver.reasons import EDGEWISE, UNRECORDED, Because, Reason, leaving
 from crosscut.solver.run import Run
 from crosscut.solver.states.slack import Slack
 
@@ -22,6 +22,7 @@ _SPARE_BITS = 12  # of a price, beyond those at which rounding all prices could 
 _MOST_SHIFT = 56  # with costs and penalties of 62 bits, sums then stay within the kernel's 124
 _ROUNDING = 1e-9  # the share of the costs' magnitude by which HiGHS's prices may fall short
 _SECONDS_PER_STEP, _SECONDS_PER_ENTRY = 8e-5, 3e-8  # work, besides HiGHS's
+_SECONDS_PER_VISIT = 2e-9  # of an entry, depth first
 
 
 @dataclass(frozen=True)
@@ -35,10 +36,12 @@ class Priced:
 class Relaxation:
     """All that it says is said of the states that beat the incumbent."""
 
-    def __init__(self, piece: Piece, program: Program, slack: Slack, incumbent: Incumbent) -> None:
+    def __init__(
+        self, piece: Piece, program: Program, slack: Slack, incumbent: Incumbent, simplex: Simplex
+    ) -> None:
         self._incumbent, self._slack, self._step = incumbent, slack, piece.step
         self._least, self._noise = -piece.graph.magnitude(), _ROUNDING * piece.graph.magnitude()
-        self.simplex = Simplex(program)
+        self.simplex = simplex
         self.use(program)
         self.begin(program.domain)
 
@@ -53,6 +56,7 @@ class Relaxation:
         self.bound, self.reason = self._least, EDGEWISE
         self.values: Floats = (domain + 1) / 2
         self.priced: Priced | None = None
+        self.cost = 0.0  # the simplex method's, but no more than the cutoff
 
     @property
     def cutoff(self) -> int:
@@ -66,20 +70,23 @@ class Relaxation:
     def step(self, run: Run) -> bool:
         """Returns whether there is no more to do without a split or a cut."""
         run.tally.count(_SECONDS_PER_STEP + _SECONDS_PER_ENTRY * len(self.program.rows.nodes))
+        self.cost = self.cutoff
         if not self._propagate(run):
             return True
         status = self.simplex.solve(self.domain, self.cutoff + self._noise + 0.01, run)
         if status is Status.INFEASIBLE:
             self._follow_ray(run)
             return True
-        values, prices = self.simplex.solution()
-        self.values = np.nan_to_num(values)
+        self.values, prices = self.simplex.solution()
+        self.cost = min(self.cost, self.simplex.value())
         if status is Status.SOLVED:
             self._round()
+        before = self.domain
         self._bound_by(prices, status is Status.SOLVED, run)
-        if self.is_closed or not self._propagate(run):
+        if self.is_closed or (self.domain is not before and not self._propagate(run)):
             return True
-        return status is Status.SOLVED and not (self.domain * (1 - 2 * self.values) > 2 * WHOLE - 1)[self.domain != 0].any()
+        is_moved = self.domain is not before and (self.domain * (0.5 - self.values) > WHOLE - 0.5)[self.domain != 0].any()
+        return status is Status.SOLVED and not is_moved
 
     def _prove(self, bound: int, reason: Reason, run: Run) -> None:
         if (bound := min(bound, self._incumbent.energy)) > self.bound:
@@ -99,6 +106,21 @@ class Relaxation:
         vast = 2 * len(program.own) + np.arange(2 * len(program.own.vast))
         self._prove(self._incumbent.energy, partial(propagation, vast, EDGEWISE), run)
         return False
+
+    def exhaust(self, order: Indices, work: float, run: Run) -> bool:
+        """Tries all that is left, depth first. Returns whether that was done within the work."""
+        program = self.program
+        while self.priced and not self.is_closed:
+            run.clock.check()
+            energy, most = self._incumbent.energy, int(work / _SECONDS_PER_VISIT)
+            given = program.cost, self.shift, self.priced.parts, self.domain, self.cutoff
+            is_empty, state, visits = self.kernel.exhaust(*given, order, most)
+            run.tally.count(visits * _SECONDS_PER_VISIT)
+            if is_empty:
+                self._prove(energy, UNRECORDED, run)
+            elif state is None or self._incumbent.adopt(state[: program.n]) or self._incumbent.energy == energy:
+                return False
+        return self.is_closed
 
     def _follow_ray(self, run: Run) -> None:
         """A ray that proves nothing leaves the node to be split."""
@@ -129,13 +151,17 @@ class Relaxation:
         return found and Priced(parts, *found)
 
     def _bound_by(self, prices: Floats, is_optimal: bool, run: Run) -> None:
-        program, shift = self.program, self.shift
+        shift = self.shift
         if not (priced := self._price(prices[None] * 2.0**shift)):
             return
         if is_optimal and 0 <= self.cutoff - (priced.total >> shift) < self._noise:
             # Only the prices' last digits may keep the node open.
             finer = self._price(np.vstack([priced.parts, self.simplex.correction(priced.reduced)]))
             priced = finer if finer and finer.total > priced.total else priced
+        self._conclude(priced, run)
+
+    def _conclude(self, priced: Priced, run: Run) -> None:
+        program, shift = self.program, self.shift
         self.priced, terms = priced, partial(pricing, program, priced.parts, shift)
         bound = program.constant - (-2 * priced.total >> shift)
         is_above = priced.total > self.cutoff << shift
