@@ -33,7 +33,9 @@ def inequalities(program: Program, clock: Clock | None = None) -> list[Inequalit
         for sign, limit in ((1, row.lower), (-1, row.upper)):
             if not isinstance(limit, float):
                 weights = {key[0]: Fraction(sign * w) for key, w in row.terms.items() if key}
-                found.append((weights, Fraction(sign * (limit - row.terms.get((), 0)) - row.leeway)))
+                found.append(
+                    (weights, Fraction(sign * (limit - row.terms.get((), 0)) - row.leeway))
+                )
     return found
 
 

@@ -435,7 +435,7 @@ def add_terms(claim: Claim, step: Any) -> list[Claim | None]:
         return [*own, fixed(claim, step, left, room) if room >= 0 else None]
     if "limit" in step:
         return [*own, limited(claim, step, room) if room >= 0 else None]
-    require(room < 0, f"the terms fall short of the target by {Fraction(room + 1, scale)}")
+    require(room < 0, f"the terms fall short of the target by {Fraction(room + 1, scale or 1)}")
     return own
 
 

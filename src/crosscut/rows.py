@@ -52,7 +52,9 @@ class Rows:
     def __add__(self, other: Rows) -> Rows:
         names = "nodes", "weights", "lower", "upper", "penalty"
         joined = {name: np.concatenate([vars(self)[name], vars(other)[name]]) for name in names}
-        return replace(self, start=np.append(self.start, other.start[1:] + self.start[-1]), **joined)
+        return replace(
+            self, start=np.append(self.start, other.start[1:] + self.start[-1]), **joined
+        )
 
     def take(self, rows: Mask, entries: Mask | bool = True) -> Rows:
         """These rows, with these entries only."""

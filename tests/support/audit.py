@@ -10,15 +10,24 @@ from unittest import mock
 import numpy as np
 
 from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.linear.bound import LinearBound
 from crosscut.solver.reductions.reduction import Reduced
 from crosscut.solver.tree.bound import Bound
 from crosscut.solver.tree.visit import Visit
+from support.rows import all_states
 
 MOST_NODES, MOST_OPTIMA = 24, 50
 
 
-def optima(graph):
+def optima(graph, rows=None):
     """The least energy, and the edges' states in some of the states that have it."""
+    if rows:
+        key = graph.ends.tobytes(), graph.weight.tobytes()
+        if (known := vars(rows).setdefault("optima", {})).get(key) is None:
+            spins, energies = all_states(graph, rows)
+            least = int(energies.min()) if len(spins) else Incumbent(graph, None, rows).wall
+            known[key] = least, spins[energies == least][:, graph.ends].prod(axis=2)
+        return known[key]
     return _optima(graph.ends.tobytes(), graph.weight.tobytes())
 
 
@@ -45,8 +54,12 @@ def _is_small(graph):
 
 def _inside(visit):
     """The least energy, and the optimal states that the visit's node holds."""
-    graph, node = visit._setting.piece.graph, visit.node
-    least, states = optima(graph) if _is_small(graph) else (0, np.zeros((0, graph.m)))
+    piece, graph, node = visit._setting.piece, visit._setting.piece.graph, visit.node
+    least, states = optima(graph, piece.rows) if _is_small(graph) else (0, np.zeros((0, graph.m)))
+    if isinstance(visit._bound, LinearBound):  # its root keeps one of several twins
+        domain = visit._bound._shared.program.domain[graph.ends[: graph.n - 1, 0]]
+        states = states[(states[:, : graph.n - 1] * domain >= 0).all(axis=1)]
+        assert len(states) or visit._incumbent.energy == least
     return least, states[(states[:, list(node.edges)] == node.states).all(axis=1)]
 
 
@@ -55,12 +68,13 @@ def audited():
     prove, reduce, begin, step = Incumbent.prove, Reduced.__init__, Visit.__init__, Visit.step
 
     def checked_prove(self, bound, *rest, **options):
-        assert not _is_small(self.graph) or bound <= optima(self.graph)[0]
+        assert not _is_small(self.graph) or bound <= optima(self.graph, self.rows)[0]
         prove(self, bound, *rest, **options)
 
     def checked_reduce(self, incumbent, reduction, *rest):
-        if _is_small(incumbent.graph):
-            least, reduced = optima(incumbent.graph)[0], optima(reduction.piece.graph)[0]
+        if _is_small(incumbent.graph) and not incumbent.rows:  # squares only bound a program
+            piece = reduction.piece
+            least, reduced = optima(incumbent.graph)[0], optima(piece.graph, piece.rows)[0]
             exact = reduced + reduction.constant == least * reduction.scale
             assert exact or reduction.cutoff == least
         reduce(self, incumbent, reduction, *rest)
@@ -69,7 +83,8 @@ def audited():
         with closing(ascent):
             for found in ascent:
                 assert found.bound <= least
-                if type(bound).firm_states is not Bound.firm_states:
+                is_beaten = not bound.is_exact or bound._incumbent.energy > least
+                if type(bound).firm_states is not Bound.firm_states and is_beaten:
                     assert (states * bound.firm_states(least) >= 0).all()
                 yield found
 

@@ -11,6 +11,7 @@ import crosscut
 from crosscut import checker
 from crosscut.adapters import certifying
 from support import audit, models
+from support.rows import as_terms
 
 
 def as_bqm(graph):
@@ -30,29 +31,33 @@ def steps(reason):
     return [json.loads(line) for line in certifying.lines_of(reason)]
 
 
-def claim(graph, target, ties=()):
+def claim(graph, target, ties=(), rows=None):
     triples = zip(*graph.ends.T.tolist(), graph.weight.tolist(), strict=True)
-    return checker.new_claim(triples, target).tied(ties)
+    return replace(checker.new_claim(triples, target), rows=as_terms(rows) if rows else ()).tied(
+        ties
+    )
 
 
-def follow(graph, target, steps, ties=()):
+def follow(graph, target, steps, ties=(), rows=None):
     """Raises Refusal unless the steps prove that no state of the graph is below the target."""
-    checker.follow(claim(graph, target, ties), iter(steps), checker.VERSION)
+    checker.follow(claim(graph, target, ties, rows), iter(steps), checker.VERSION)
 
 
-def assert_forgery_fails(graph, truth, steps, rng, turns=True):
+def assert_forgery_fails(graph, truth, steps, rng, turns=True, rows=None):
     """The forger claims more than is true, maybe of a graph with one weight turned."""
     steps = copy.deepcopy(steps)
     if turns and graph.m and rng.random() < 0.5:
         weight = graph.weight.copy()
         weight[rng.integers(graph.m)] *= models.pick([-1, 2], rng)
         graph = replace(graph, weight=weight)
-        truth = audit.optima(graph)[0]
+        truth = audit.optima(graph, rows)[0]
+    if rows and truth > graph.magnitude():
+        return  # no state is feasible, so every bound is true
     for _ in range(rng.integers(3)):
         if steps:
             _change(steps, rng)
     with pytest.raises(checker.Refusal):
-        follow(graph, truth + 1, steps)
+        follow(graph, truth + 1, steps, rows=rows)
 
 
 def _change(holder, rng):

@@ -13,14 +13,16 @@ import numpy as np
 from crosscut.graph import Graph
 from crosscut.solver import policy
 from crosscut.solver.ground_state import Task, ground_state
+from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.registry import NAMES, REGISTRY, WITHOUT_RULE
-from support import audit, certificates, graphs, hardware, models, searches
+from support import audit, certificates, graphs, hardware, models, rows, searches
 
 WORK = 0.1  # of one trial; a poor policy can make a small tree large
 # Some ways open only when several figures are at their least (1) or their most (2) together.
 LEANINGS = {
     "PATIENCE": 1,
     "FIRST_TRY LAST_TRY WINDOWS_DUE TIED FIRST_STAGES BEAM": 1,
+    "FEW_BITS ENUMERATION_WASTE CHAINS_FIRST": 1,
     "FIRM_GAP WORTH_A_NEW_START MOST_LEFT FAR_GAP": 2,
 }
 
@@ -38,14 +40,14 @@ def random_policy(rng):
     return mock.patch.multiple(policy, **drawn | {"TINY": int(rng.integers(1, 9))})
 
 
-def random_switches(rng):
+def random_switches(rng, with_rows):
     """One engine with some of the methods that work inside others, or any of them."""
     engines = [entry.name for entry in REGISTRY if entry.build]
     off = {name for name in NAMES if rng.random() < 0.3}
     if rng.random() < 0.7:
-        off = (off | {*engines}) - {
-            models.pick([*engines, *2 * ["crossings", "cycles", "tables"]], rng)
-        }
+        suited = [e.name for e in REGISTRY if e.build and with_rows in e.with_rows]
+        searches = 4 * ["linear"] if with_rows else 2 * ["crossings", "cycles", "tables"]
+        off = (off | {*engines}) - {models.pick([*suited, *searches], rng), "rows"}
     return frozenset(off)
 
 
@@ -120,31 +122,48 @@ class Credits:
         assert self._best[1] <= self._best[0]
 
 
-def random_solve(rng, certifies):
-    """The graph, its solution and the log."""
-    graph, log = random_graph(rng), Credits()
-    off = random_switches(rng) | (WITHOUT_RULE if certifies else set())
+def graph_task(rng):
+    return Task(random_graph(rng))
+
+
+def rows_task(rng):
+    if rng.random() < 0.5:
+        graph, walls = rows.random_program(rng)
+        return Task(graph, rows=walls)
+    graph, hub = rows.penalised(rng)
+    return Task(graph, apex=hub)
+
+
+def random_solve(rng, certifies, draw=graph_task):
+    """The task, its solution and the log."""
+    task, log = draw(rng), Credits()
+    off = random_switches(rng, draw is rows_task) | (WITHOUT_RULE if certifies else set())
     run = searches.seeded(rng.integers(99), disabled=off, log=log, certifies=certifies)
     run = replace(run, listener=log.hear).allowing(WORK)
     poor_states = models.pick([nullcontext, searches.without_local_search], rng)
     with random_policy(rng), audit.audited(), poor_states():
-        found = ground_state(Task(graph), run)
-    assert found.bound <= audit.optima(graph)[0] <= found.energy == graph.energy(found.spins)
-    assert not set(log.counts) & off - {"presolve"}
-    return graph, found, log
+        found = ground_state(task, run)
+    energy = Incumbent(task.graph, None, task.rows).energy_of(found.spins)
+    assert found.bound <= audit.optima(task.graph, task.rows)[0] <= found.energy == energy
+    assert not set(log.counts) & off - {"presolve", "rows"}
+    return task, found, log
 
 
-def engines_against_brute_force(rng):
+def rows_against_brute_force(rng):
+    return engines_against_brute_force(rng, rows_task)
+
+
+def engines_against_brute_force(rng, draw=graph_task):
     """Once plainly, and once for a certificate, which is checked and then forged.
 
     Returns the methods that acted, the rules and kinds of terms used, and "proved" if it ended.
     """
-    _, _, plain = random_solve(copy.deepcopy(rng), certifies=False)
-    graph, found, log = random_solve(rng, certifies=True)
-    steps = certificates.steps(found.reason)
-    certificates.follow(graph, found.bound, steps)
+    _, _, plain = random_solve(copy.deepcopy(rng), False, draw)
+    task, found, log = random_solve(rng, True, draw)
+    steps, truth = certificates.steps(found.reason), audit.optima(task.graph, task.rows)[0]
+    certificates.follow(task.graph, found.bound, steps, rows=task.rows)
     for _ in range(2):
-        certificates.assert_forgery_fails(graph, audit.optima(graph)[0], steps, rng)
+        certificates.assert_forgery_fails(task.graph, truth, steps, rng, rows=task.rows)
     used = {name for step in steps for name in (step["rule"], *step)}
     return {*plain.counts, *log.counts, *(f"rule {name}" for name in used)} | (
         set() if found.gap else {"proved"}

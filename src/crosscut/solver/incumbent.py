@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import threading
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from crosscut._kernels import Landscape
 from crosscut.graph import Graph, Signs
 from crosscut.rows import Rows
 from crosscut.solver import policy
 from crosscut.solver.energy_step import Ladder, energy_step
-from crosscut.solver.reasons import Reason
+from crosscut.solver.reasons import Reason, edgewise_beside
 from crosscut.solver.run import Listener
 from crosscut.solver.solution import Solution, first_guess
 
@@ -29,6 +29,9 @@ class Incumbent:
         if rows:
             self.wall = Ladder(self.energy, energy_step(graph)).lift(graph.magnitude() + 1)
             self.solution = replace(self.solution, energy=self.energy_of(self.spins))
+        if rows and not rows.are_walls:
+            self.solution = replace(self.solution, reason=partial(edgewise_beside, rows))
+        self.first_reason = self.solution.reason  # of minus the magnitude
         self.far_gap = -policy.FAR_GAP * self.solution.bound
         self.listener: Listener | None = None
         self._lock = threading.Lock()

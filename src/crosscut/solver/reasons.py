@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 from numpy.typing import NDArray
 
 from crosscut.graph import Indices, Signs
+from crosscut.rows import Rows
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,15 @@ def written_out(reason: Reason) -> Step:
 
 def columns(ends: Indices, values: NDArray[Any]) -> list[NDArray[Any]]:
     return [ends[:, 0], ends[:, 1], values]
+
+
+def edgewise_beside(rows: Rows) -> Step:
+    """For the graph that has the rows' penalties in it, which are squares."""
+    squares = [
+        [[*rows[row][0], rows.hub], [[*rows[row][1], centre]], [rows.penalty[row]]]
+        for row, centre in enumerate(rows.centres)
+    ]
+    return Step("add_terms", {"scale": 2, "squares": squares})
 
 
 def renaming(node: Indices, sign: Signs | None, rest: Reason) -> Step:

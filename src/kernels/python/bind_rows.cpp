@@ -28,7 +28,8 @@ void construct_rows(Rows* self, int bits, Array<int> start, Array<int> bit, Arra
   const auto low = view(lower, count), high = view(upper, count), costs = view(penalty, count);
   for (int i = 0; i < count; ++i) {
     Int128 size = 0;
-    for (int k = first[i]; k < first[i + 1]; ++k) size += std::max<Int128>(weights[k], -Int128{weights[k]});
+    for (int k = first[i]; k < first[i + 1]; ++k)
+      size += std::max<Int128>(weights[k], -Int128{weights[k]});
     require(size <= kMaxTotalWeight && -kMaxTotalWeight <= low[i] && low[i] <= high[i] &&
                 high[i] <= kMaxTotalWeight && costs[i] >= 0,
             "a row's numbers are out of range");
@@ -97,14 +98,15 @@ nb::object price(const Rows& self, std::optional<Array<Weight>> cost, int shift,
   return nb::make_tuple(total, to_numpy(std::move(domain)), to_numpy(std::move(reduced)));
 }
 
-nb::tuple anneal_rows(const Rows& rows, Array<Sign> odd, Pairs<int> ends, Array<Weight> weights, int hub,
-                 Array<Sign> start, double heat, std::int64_t work, std::uint64_t seed,
-                 const Clock& clock) {
+nb::tuple anneal_rows(const Rows& rows, Array<Sign> odd, Pairs<int> ends, Array<Weight> weights,
+                      int hub, Array<Sign> start, double heat, std::int64_t work,
+                      std::uint64_t seed, const Clock& clock) {
   Graph graph = to_loopless_graph(rows.bits, ends);
   const auto weight = to_weights(weights, graph.edges());
   const auto spins = to_signs(start, rows.bits);
   require(0 <= hub && hub < rows.bits && spins[hub] > 0, "the hub's spin is not +1");
-  const RowModel model{std::move(graph), copied(weight), hub, rows, copied(view(odd, rows.count()))};
+  const RowModel model{std::move(graph), copied(weight), hub, rows,
+                       copied(view(odd, rows.count()))};
   auto found =
       without_gil([&] { return anneal_by_chains(model, copied(spins), heat, work, seed, clock); });
   return nb::make_tuple(to_numpy(std::move(found.spins)), found.work);

@@ -52,7 +52,8 @@ class Walk {
         sum_[i] += spins_[rows_.bit[k]] > 0 ? rows_.weight[k] : 0;
         size += std::abs(static_cast<double>(rows_.weight[k]));
       }
-      rate_[i] = kFirstRate * magnitude / length(spins_) * (rows_.start[i + 1] - rows_.start[i]) / size;
+      rate_[i] =
+          kFirstRate * magnitude / length(spins_) * (rows_.start[i + 1] - rows_.start[i]) / size;
       if (miss(i, sum_[i])) ++(rows_.penalty[i] ? broken_others_ : broken_walls_);
     }
     keep_if_best();
@@ -108,7 +109,8 @@ class Walk {
 
   // The best flip for a row that the chain has harmed, and its cost.
   std::pair<int, double> mender() {
-    std::erase_if(harmed_, [&](auto row) { return miss(row.first, sum_[row.first]) <= row.second; });
+    std::erase_if(harmed_,
+                  [&](auto row) { return miss(row.first, sum_[row.first]) <= row.second; });
     std::pair best{kNone, kInfinite};
     if (harmed_.empty()) return best;
     const int i = harmed_[below(length(harmed_))].first;
@@ -190,8 +192,8 @@ class Walk {
 
 }  // namespace
 
-Annealed anneal_by_chains(const RowModel& model, Vector<Sign> start, double heat,
-                          std::int64_t work, std::uint64_t seed, const Clock& clock) {
+Annealed anneal_by_chains(const RowModel& model, Vector<Sign> start, double heat, std::int64_t work,
+                          std::uint64_t seed, const Clock& clock) {
   return Walk(model, std::move(start), seed).anneal(heat, work, clock);
 }
 

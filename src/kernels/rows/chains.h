@@ -21,7 +21,7 @@ struct Annealed {
 };
 
 // Cools from `heat` times the cost of a typical move, in so much work.
-Annealed anneal_by_chains(const RowModel& model, Vector<Sign> start, double heat,
-                          std::int64_t work, std::uint64_t seed, const Clock& clock);
+Annealed anneal_by_chains(const RowModel& model, Vector<Sign> start, double heat, std::int64_t work,
+                          std::uint64_t seed, const Clock& clock);
 
 }  // namespace crosscut

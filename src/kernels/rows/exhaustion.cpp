@@ -38,7 +38,9 @@ class Descent {
       Room room;
     };
     Vector<Choice> choices;  // whose other value is still to come
-    const auto cheaper = [&](int j) -> Sign { return (reduced_[j] ? reduced_[j] : cost_[j]) > 0 ? -1 : 1; };
+    const auto cheaper = [&](int j) -> Sign {
+      return (reduced_[j] ? reduced_[j] : cost_[j]) > 0 ? -1 : 1;
+    };
     for (int place = 0; work_ < work;) {
       if (propagate()) {
         while (place < length(order) && domain_[order[place]]) ++place;

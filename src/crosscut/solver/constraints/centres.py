@@ -9,7 +9,10 @@ import numpy as np
 from crosscut.graph import Floats, Graph, Mask
 from crosscut.rows import Rows
 
-_STEPS, _CONVERGED = 200, 1e-12  # of conjugate gradients, which take few on rows that hardly overlap
+_STEPS, _CONVERGED = (
+    200,
+    1e-12,
+)  # of conjugate gradients, which take few on rows that hardly overlap
 _ROUNDS = 6  # of rounding; dependent rows leave a choice, and the others must follow it
 _NEARLY_WHOLE = 0.2
 _MUCH_BETTER = 0.5  # the share of the fields' excess that spins must leave to be preferred to bits

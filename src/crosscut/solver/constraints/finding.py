@@ -139,7 +139,9 @@ def _by_twins(graph: Graph, hub: int, run: Run) -> Rows:
         if other is not None:
             own[s] = round(own[t] * own[other] // twin[other])
             column = np.array([*own.values()], object)
-            found.append(_row_of(hub, indices([*own]), column, own[s], min(abs(column)), _TWIN_SLIP))
+            found.append(
+                _row_of(hub, indices([*own]), column, own[s], min(abs(column)), _TWIN_SLIP)
+            )
     return _joined(found, hub)
 
 
@@ -156,7 +158,9 @@ def _by_heaviest(graph: Graph, hub: int, run: Run) -> Rows:
     return _joined([_row_of(hub, nodes, column[nodes], column[s], own[t], _LONE_SLIP)], hub)
 
 
-def _row_of(hub: int, nodes: Indices, column: Weights, own: int, base: int, slip: float) -> Rows | None:
+def _row_of(
+    hub: int, nodes: Indices, column: Weights, own: int, base: int, slip: float
+) -> Rows | None:
     """A node of weight a has ``penalty * a`` times the row for its column, with ``own`` for itself.
 
     The row's unit divides ``base``, and the numbers may be ``slip`` units off.

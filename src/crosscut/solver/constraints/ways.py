@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 from crosscut.graph import Graph
@@ -87,7 +88,11 @@ def told_rows(
         def build(run: Run) -> Engine | None:
             if not (run.allows("squares") and (reduction := squared(piece, is_decisive, run))):
                 return None
-            way = _Squares(incumbent, reduction, lambda p: on_graph(p.graph, run))
+            way = _Squares(
+                incumbent,
+                replace(reduction, cutoff=incumbent.wall),
+                lambda p: on_graph(p.graph, run),
+            )
             way.again = None if is_decisive else squares(True, due)
             return way
 

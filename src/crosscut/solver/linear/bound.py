@@ -94,7 +94,9 @@ class LinearBound(Bound):
         work = policy.ENUMERATION_WORK * self.seconds_per_step
         shared.credit += policy.ENUMERATION_WASTE * self.seconds_per_step
         free = where(relaxation.domain[: shared.program.n] == 0)
-        if (len(free) > shared.few_bits and shared.credit < work) or not shared.program.rows.are_walls:
+        if (
+            len(free) > shared.few_bits and shared.credit < work
+        ) or not shared.program.rows.are_walls:
             return
         order = free[np.argsort(-shared.pseudocosts.rates(free).sum(axis=0))]
         if relaxation.exhaust(order, work, run):

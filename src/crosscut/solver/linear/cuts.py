@@ -79,7 +79,9 @@ def _knapsacks(program: Program, domain: Signs, run: Run) -> Iterator[_Knapsack]
                 yield _Knapsack(number, nodes[is_free], sides, abs(own), room)
 
 
-def _at_most(nodes: Indices, sides: Signs, weights: Weights, most: int) -> tuple[Indices, Weights, int]:
+def _at_most(
+    nodes: Indices, sides: Signs, weights: Weights, most: int
+) -> tuple[Indices, Weights, int]:
     """An inequality on literals, as a cut has it."""
     is_used = weights != 0
     return nodes[is_used], (-sides * weights)[is_used], int(weights[sides < 0].sum()) - most
@@ -170,7 +172,9 @@ def _penalty_cliques(program: Program, values: Floats, run: Run) -> list[Cut]:
     n, hub = program.n, program.own.hub
     products = np.flatnonzero((program.sides > 0) & (values[n:] < _FRACTIONAL))
     ends = program.pairs[products].tolist()
-    column = {(min(pair), max(pair)): n + k for pair, k in zip(ends, products.tolist(), strict=True)}
+    column = {
+        (min(pair), max(pair)): n + k for pair, k in zip(ends, products.tolist(), strict=True)
+    }
 
     def refutation(clique: list[int], opposite: int) -> Step:
         square = [[*clique, hub], [[1] * len(clique) + [len(clique) - 3]], [1]]
@@ -193,7 +197,9 @@ def _multiplied(program: Program, knapsack: _Knapsack, values: Floats, run: Run)
     if size > _LONGEST_MULTIPLIED or np.isin(program.pairs, nodes).all(axis=1).sum() < 2 * size:
         return
     run.clock.check()
-    run.tally.count(_SECONDS_PER_PAIR * (size**2 + len(program.pairs)) + size * _SECONDS_PER_ROW / 4)
+    run.tally.count(
+        _SECONDS_PER_PAIR * (size**2 + len(program.pairs)) + size * _SECONDS_PER_ROW / 4
+    )
     weights = knapsack.weights * knapsack.sides
     room = knapsack.room - int(knapsack.weights[knapsack.sides < 0].sum())
     both = pairs(np.stack(np.meshgrid(nodes, nodes, indexing="ij"), axis=-1))
@@ -203,9 +209,13 @@ def _multiplied(program: Program, knapsack: _Knapsack, values: Floats, run: Run)
         estimates = np.zeros((5, size, 4), np.int64)
         estimates[:4] = np.array([[0, 0, 0, 0], [-1, 1, 1, 0], [0, 1, 0, 0], [0, 0, 1, 0]])[:, None]
         is_plain, is_first = program.sides[product] > 0, program.pairs[product, 0] == node
-        estimates[4, :, 1:] = np.transpose([~is_plain & is_first, ~is_plain & ~is_first, 2 * is_plain - 1])
+        estimates[4, :, 1:] = np.transpose(
+            [~is_plain & is_first, ~is_plain & ~is_first, 2 * is_plain - 1]
+        )
         estimates[:, i] = 0, 1, 0, 0
-        point = np.column_stack([np.ones(size), np.full(size, x[i]), x, values[program.n + product]])
+        point = np.column_stack(
+            [np.ones(size), np.full(size, x[i]), x, values[program.n + product]]
+        )
         at_point = (estimates * point).sum(axis=2)
         for side in (1, -1):
             factor = -side * weights
@@ -223,7 +233,14 @@ def _multiplied(program: Program, knapsack: _Knapsack, values: Floats, run: Run)
 
 
 def _refute_product(
-    hub: int, number: int, side: int, node: int, nodes: Indices, chosen: Indices, sizes: Weights, opposite: int
+    hub: int,
+    number: int,
+    side: int,
+    node: int,
+    nodes: Indices,
+    chosen: Indices,
+    sizes: Weights,
+    opposite: int,
 ) -> Step:
     """Each of McCormick's bounds is off by a product of two literals."""
     sides = (1, 1), (-1, -1), (1, -1), (-1, 1)

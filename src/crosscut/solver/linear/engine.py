@@ -50,7 +50,9 @@ class Linear(Engine):
         root, incumbent = self._root, self.incumbent
         while incumbent.gap and not run.spent():
             if self._search:
-                turn = policy.TURN_GROWTH * self._search.spent + root.simplex.work(policy.RESTART_LOOK)
+                turn = policy.TURN_GROWTH * self._search.spent + root.simplex.work(
+                    policy.RESTART_LOOK
+                )
                 self._search.advance(run.allowing(turn))
                 if self._search.estimate(run) == np.inf:  # it has run out of memory
                     return
@@ -58,7 +60,9 @@ class Linear(Engine):
                     self._search = None
                 continue
             is_over = root.advance(run)
-            incumbent.prove(Ladder(incumbent.energy, self._piece.step).lift(root.bound), root.reason)
+            incumbent.prove(
+                Ladder(incumbent.energy, self._piece.step).lift(root.bound), root.reason
+            )
             if is_over and incumbent.gap:
                 shared = Shared(root.program, self._slack, self._pseudocosts, root.simplex)
                 because = partial(chained, tuple(root.steps))

@@ -50,7 +50,10 @@ class Program:
 
         k, ones = bonds.m, np.ones(bonds.m, np.int64)
         columns = indices(np.column_stack([n + np.arange(k), bonds.ends]).ravel())
-        weights, start = np.column_stack([ones, -ones, -sides]).ravel(), indices(3 * np.arange(k + 1))
+        weights, start = (
+            np.column_stack([ones, -ones, -sides]).ravel(),
+            indices(3 * np.arange(k + 1)),
+        )
         is_plain = (sides > 0).astype(np.int64)
         links = Rows(own.hub, start, columns, weights, -is_plain, 2 - is_plain, 0 * ones)
         domain = np.zeros(n + k, np.int8)

@@ -41,7 +41,12 @@ def corners(hub: int, listed: Iterable[Corner]) -> dict[str, Any]:
 
 
 def lemma(
-    program: Program, columns: Indices, weights: Weights, lower: int, refutation: Reason, rest: Reason
+    program: Program,
+    columns: Indices,
+    weights: Weights,
+    lower: int,
+    refutation: Reason,
+    rest: Reason,
 ) -> Step:
     """The refutation knows the opposite of the inequality under the number that it will have."""
     hub, edges, least = program.own.hub, [], 4 * lower
@@ -73,7 +78,9 @@ def squares_of(program: Program, prices: list[int], shift: int) -> list[tuple[Sq
         steep, price = penalty << shift, prices[row] if program.rows.penalty[row] else 0
         best = (steep * (lower + upper + 1) - price) // (2 * steep)
         slope = price + steep * (2 * best - lower - upper)
-        found.append(((steep - abs(slope), 2 * best), (abs(slope), 2 * best - (slope > 0) + (slope < 0))))
+        found.append(
+            ((steep - abs(slope), 2 * best), (abs(slope), 2 * best - (slope > 0) + (slope < 0)))
+        )
     return found
 
 
@@ -89,10 +96,17 @@ def pricing(program: Program, parts: Floats, shift: int | None) -> Step:
     products = program.pairs.tolist(), program.sides.tolist(), reduced[program.n :].tolist()
     for (u, v), side, left, link in zip(*products, prices[program.links], strict=True):
         against = max(-left, 0)  # 1 less a product is the sum of the other three
-        shares = {(1, 1): left + against, (1, -1): against, (-1, 1): against, (-1, -1): link + against}
+        shares = {
+            (1, 1): left + against,
+            (1, -1): against,
+            (-1, 1): against,
+            (-1, -1): link + against,
+        }
         listed += [(u, a, v, b * side, price) for (a, b), price in shares.items() if price]
     squares = []
-    for row, both in enumerate(squares_of(program, prices, shift) if shift is not None and not own.are_walls else ()):
+    for row, both in enumerate(
+        squares_of(program, prices, shift) if shift is not None and not own.are_walls else ()
+    ):
         nodes, weights = (part.tolist() for part in own[row][:2])
         sums = [[*weights, sum(weights) - twice] for _, twice in both]
         squares.append([[*nodes, own.hub], sums, [price for price, _ in both]])

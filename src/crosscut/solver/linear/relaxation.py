@@ -53,7 +53,7 @@ class Relaxation:
 
     def begin(self, domain: Signs) -> None:
         self.domain, self.steps = domain, list[Because]()  # the steps led to the domain
-        self.bound, self.reason = self._least, EDGEWISE
+        self.bound, self.reason = self._least, self._incumbent.first_reason
         self.values: Floats = (domain + 1) / 2
         self.priced: Priced | None = None
         self.cost = 0.0  # the simplex method's, but no more than the cutoff
@@ -85,7 +85,10 @@ class Relaxation:
         self._bound_by(prices, status is Status.SOLVED, run)
         if self.is_closed or (self.domain is not before and not self._propagate(run)):
             return True
-        is_moved = self.domain is not before and (self.domain * (0.5 - self.values) > WHOLE - 0.5)[self.domain != 0].any()
+        is_moved = (
+            self.domain is not before
+            and (self.domain * (0.5 - self.values) > WHOLE - 0.5)[self.domain != 0].any()
+        )
         return status is Status.SOLVED and not is_moved
 
     def _prove(self, bound: int, reason: Reason, run: Run) -> None:
@@ -118,7 +121,11 @@ class Relaxation:
             run.tally.count(visits * _SECONDS_PER_VISIT)
             if is_empty:
                 self._prove(energy, UNRECORDED, run)
-            elif state is None or self._incumbent.adopt(state[: program.n]) or self._incumbent.energy == energy:
+            elif (
+                state is None
+                or self._incumbent.adopt(state[: program.n])
+                or self._incumbent.energy == energy
+            ):
                 return False
         return self.is_closed
 

@@ -70,7 +70,9 @@ class Root(Relaxation):
         self.simplex, self.priced = Simplex(self.program), None
 
     def _shrunk(self) -> bool:
-        free, before = (np.count_nonzero(d[: self.program.n] == 0) for d in (self.domain, self.program.domain))
+        free, before = (
+            np.count_nonzero(d[: self.program.n] == 0) for d in (self.domain, self.program.domain)
+        )
         if is_worth := free < policy.WORTH_SHRINKING * before:
             self._rebuild(self.program)
         return is_worth
@@ -86,7 +88,9 @@ class Root(Relaxation):
             return False
         costs.append(self.cost)
         gain, gap = self.cost - costs[-3:][0], self.cutoff - costs[-3:][0]
-        is_worth = len(costs) <= policy.CUT_ROUNDS and (len(costs) < 3 or gain > policy.CUT_GAIN * gap)
+        is_worth = len(costs) <= policy.CUT_ROUNDS and (
+            len(costs) < 3 or gain > policy.CUT_GAIN * gap
+        )
         if is_worth and self._cut(run):
             return True
         self._costs = None
@@ -118,7 +122,9 @@ class Root(Relaxation):
             return False
         for number, cut in enumerate(cuts if run.certifies else (), program.known):
             refutation = partial(cut.refutation, number)
-            self.steps.append(partial(lemma, program, cut.columns, cut.weights, cut.lower, refutation))
+            self.steps.append(
+                partial(lemma, program, cut.columns, cut.weights, cut.lower, refutation)
+            )
         rows = Rows.of(program.own.hub, ((cut.columns, cut.weights, cut.lower, 0) for cut in cuts))
         self.use(program.with_cuts(rows))
         self.simplex.add_rows(self.program)

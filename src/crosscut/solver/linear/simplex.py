@@ -13,7 +13,6 @@ from crosscut.solver.run import Run
 
 _DEVEX = 1  # steepest edges would be computed anew for each basis that is loaded
 _OPTIONS = {"output_flag": False, "presolve": "off", "simplex_dual_edge_weight_strategy": _DEVEX}
-import os; _OPTIONS.update(eval(os.environ.get("HO","{}")))
 _LARGEST_WEIGHT = 1e3  # a row with a larger one is scaled down, as HiGHS's tolerances are absolute
 # A penalty is bounded from below by its secants from d to d + 1 beyond a limit, for these d.
 _SECANTS = np.array([0, 1, 2, *(2 ** np.arange(2, 21))], float)
@@ -66,11 +65,17 @@ class Simplex:
         taken = new.totals(new.weights * self._fixed[new.nodes])
         lower = np.where(has_lower[is_new], new.lower - taken, -np.inf)
         upper = np.where(has_upper[is_new], new.upper - taken, np.inf)
-        new, scale = new.take(np.ones(len(new), bool), self._place[new.nodes] >= 0), np.ones(len(new))
+        new, scale = (
+            new.take(np.ones(len(new), bool), self._place[new.nodes] >= 0),
+            np.ones(len(new)),
+        )
         np.maximum.at(scale, new.owner, abs(new.weights) / _LARGEST_WEIGHT)
         entries = new.start[:-1], self._place[new.nodes], new.weights / scale[new.owner]
         self._highs.addRows(len(new), lower / scale, upper / scale, len(new.nodes), *entries)
-        self._rows, self._scale = np.append(self._rows, where(is_new)), np.append(self._scale, scale)
+        self._rows, self._scale = (
+            np.append(self._rows, where(is_new)),
+            np.append(self._scale, scale),
+        )
         self._known, self.size = len(program.rows), self.size + len(new) + len(new.nodes)
 
     def _add_segments(self, program: Program) -> None:
@@ -84,7 +89,9 @@ class Simplex:
             is_used[:, 1:] &= slopes[:, 1:] < _STEEPEST
             row, secant = np.nonzero(is_used)
             is_last, count = secant == is_used.sum(axis=1)[row] - 1, len(row)
-            width = np.where(is_last, np.inf, np.diff(ends, append=0)[secant] / self._scale[places[row]])
+            width = np.where(
+                is_last, np.inf, np.diff(ends, append=0)[secant] / self._scale[places[row]]
+            )
             entries = count, np.arange(count, dtype=np.int32), places[row], np.full(count, sign)
             cost = np.minimum(slopes[row, secant], _STEEPEST)
             self._highs.addCols(count, cost, np.zeros(count), width, *entries)

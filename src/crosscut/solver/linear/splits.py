@@ -62,7 +62,10 @@ class Pseudocosts:
             domain[bit] = 2 * side - 1
             domain, _, is_empty = node.kernel.propagate(domain, node.program.walls)
             if not is_empty:
-                if node.simplex.solve(domain, cost, run, _TRIAL_ITERATIONS) is not Status.INFEASIBLE:
+                if (
+                    node.simplex.solve(domain, cost, run, _TRIAL_ITERATIONS)
+                    is not Status.INFEASIBLE
+                ):
                     cost = min(cost, node.simplex.value())
                 node.simplex.load(basis)
             self.note(bit, side, node.values[bit], cost - node.cost)

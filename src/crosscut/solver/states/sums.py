@@ -19,7 +19,9 @@ _LARGE_WEIGHT = 8  # annealing meets equations with smaller ones
 
 def applies(piece: Piece, run: Run) -> bool:
     rows = slack_of(piece, run).rows
-    return bool((abs(rows.weights[(rows.upper - rows.lower <= 1)[rows.owner]]) >= _LARGE_WEIGHT).any())
+    return bool(
+        (abs(rows.weights[(rows.upper - rows.lower <= 1)[rows.owner]]) >= _LARGE_WEIGHT).any()
+    )
 
 
 class Sums(Heuristic):

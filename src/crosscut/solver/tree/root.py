@@ -20,6 +20,7 @@ class Root:
     def __init__(self, setting: Setting, incumbent: Incumbent, bound: Bound, run: Run) -> None:
         self._setting, self._incumbent, self._bound = setting, incumbent, bound
         self.best = Node(setting.ladder.lift(-setting.piece.graph.magnitude()))
+        self.best.reason = incumbent.first_reason
         self.returns = 0
         self._planned: Patience | None = None  # of a visit that follows the present one
         self._second_start_for: int | None = None  # the incumbent's energy

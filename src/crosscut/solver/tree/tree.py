@@ -75,7 +75,9 @@ class Tree:
         """Settle the parent, and lend its last child unless that lags far behind the best node."""
         with self._changed:
             lowest = self._frontier.lowest()
-            lags = lowest < parent.bound > lowest + policy.PLUNGE * (self._incumbent.energy - lowest)
+            lags = (
+                lowest < parent.bound > lowest + policy.PLUNGE * (self._incumbent.energy - lowest)
+            )
             if lags or not children:
                 self.settle([parent], children)
                 return None
