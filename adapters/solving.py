@@ -104,7 +104,7 @@ def solve_model(
         if certificate:
             claim = found.spins[0], found.bound, found.reason
             bound, unwritten = proof.write(certificate, *claim, run.clock.remaining())
-            found = replace(found, bound=bound, proved=found.proved and bound == found.bound)
+            found = replace(found, bound=bound, settled=found.settled * (bound == found.bound))
         watcher.tell(int(found.energies[0]), found.bound)
     tally = run.tally
     statistics = {
@@ -112,6 +112,7 @@ def solve_model(
         "crossings": tally.crossings,
         "nodes": tally.nodes,
         "planar_solves": tally.planar_solves,
+        **({"proved_reads": int(found.settled)} if count > 1 else {}),
         **(_of_rows(tally.rows, found.spins[0]) if tally.rows else {}),
         **({"certificate_error": unwritten} if unwritten else {}),
     }

@@ -166,7 +166,18 @@ class Landscape:
     def recombine(self, spins: _Signs, other: _Signs, /) -> _Signs:
         """The better parts of both, then single flips. The result is worse than neither."""
 
-    def anneal(self, sweeps: int, seed: int, clock: Clock, /) -> _Signs: ...
+    def anneal(self, hot: float, cold: float, sweeps: int, seed: int, clock: Clock, /) -> _Signs: ...
+
+class Walker:
+    """See local_search/walker.h. Each search returns its lowest state and its work."""
+
+    def __init__(self, n: int, ends: _Indices, weight: _Weights, is_dense: bool, /) -> None: ...
+    def tabu(
+        self, start: _Signs, tenure: int, work: int, seed: int, clock: Clock, /
+    ) -> tuple[_Signs, int]: ...
+    def anneal(
+        self, start: _Signs, hot: float, cold: float, sweeps: int, seed: int, clock: Clock, /
+    ) -> tuple[_Signs, int]: ...
 
 class Cycles:
     """Cycle inequalities with their prices. Immutable."""
@@ -636,7 +647,7 @@ class Rows:
         order: _Indices,
         work: int,
         /,
-    ) -> tuple[bool, _Signs | None, int]:
+    ) -> tuple[bool, _Signs, int]:
         """See rows/exhaustion.h. The arguments are those of `price`."""
 
     def anneal(

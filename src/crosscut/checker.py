@@ -175,7 +175,7 @@ def row_term(claim: Claim, number: int, price: int) -> Term:
 
 
 def product_term(claim: Claim, number: int, price: int, node: int, hub: int, sign: int) -> Term:
-    """A row whose edges all end at the hub, times ``1 + sign * s[node] * s[hub]``, which is 0 or 2."""
+    """A row whose edges end at the hub, times ``1 + sign * s[node] * s[hub]``, which is 0 or 2."""
     edges, least = row_term(claim, number, price)
     require(sign in (-1, 1) and all(v == hub for _, v, _ in edges), "a product is malformed")
     turned = [(u, node, sign * weight) for u, _, weight in edges]

@@ -132,5 +132,5 @@ class Graph:
         return Graph(self.n, ends, self.weight.take(origin)), number
 
     def embed(self) -> Indices | None:
-        """A planar rotation, or None if there is none."""
-        return _kernels.embed(self.n, self.ends)
+        """A planar rotation of a simple graph, or None if there is none."""
+        return None if self.m > 3 * self.n else _kernels.embed(self.n, self.ends)

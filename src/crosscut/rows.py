@@ -51,7 +51,7 @@ class Rows:
 
     def __add__(self, other: Rows) -> Rows:
         names = "nodes", "weights", "lower", "upper", "penalty"
-        joined = {name: np.concatenate([vars(self)[name], vars(other)[name]]) for name in names}
+        joined: dict[str, Any] = {name: np.concatenate([vars(self)[name], vars(other)[name]]) for name in names}
         return replace(
             self, start=np.append(self.start, other.start[1:] + self.start[-1]), **joined
         )
@@ -108,7 +108,8 @@ class Rows:
     @property
     def centres(self) -> Weights:
         """With these as the hub's weights, ``weights @ spins`` is ``2 * r - lower - upper``."""
-        return self.totals(self.weights) - self.lower - self.upper
+        centres: Weights = self.totals(self.weights) - self.lower - self.upper
+        return centres
 
     def couplings(self) -> tuple[Indices, Weights]:
         """The penalties' edges between the rows' own nodes. Some may be parallel."""
@@ -133,8 +134,8 @@ class Rows:
         return float(self.penalty @ sizes**2 / 2)
 
     def renumbered(self, number: Indices) -> Rows:
-        vast = tuple((number[nodes], *rest) for nodes, *rest in self.vast)
-        return replace(self, hub=int(number[self.hub]), nodes=number[self.nodes], vast=vast)
+        """Not for vast ones."""
+        return replace(self, hub=int(number[self.hub]), nodes=number[self.nodes])
 
     def kernel(self, bits: int) -> _kernels.Rows:
         arrays = self.start, self.nodes, self.weights, self.lower, self.upper, self.penalty

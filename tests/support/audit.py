@@ -9,6 +9,7 @@ from unittest import mock
 
 import numpy as np
 
+from crosscut.solver.constraints.ways import _Bounding
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.linear.bound import LinearBound
 from crosscut.solver.reductions.reduction import Reduced
@@ -72,9 +73,9 @@ def audited():
         prove(self, bound, *rest, **options)
 
     def checked_reduce(self, incumbent, reduction, *rest):
-        if _is_small(incumbent.graph) and not incumbent.rows:  # squares only bound a program
+        if _is_small(incumbent.graph) and not isinstance(self, _Bounding):
             piece = reduction.piece
-            least, reduced = optima(incumbent.graph)[0], optima(piece.graph, piece.rows)[0]
+            least, reduced = optima(incumbent.graph, incumbent.rows)[0], optima(piece.graph, piece.rows)[0]
             exact = reduced + reduction.constant == least * reduction.scale
             assert exact or reduction.cutoff == least
         reduce(self, incumbent, reduction, *rest)

@@ -14,6 +14,8 @@ from crosscut.graph import Graph
 from crosscut.solver import policy
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.lowest.pooled import pooled
+from crosscut.solver.pool import Pool
 from crosscut.solver.registry import NAMES, REGISTRY, WITHOUT_RULE
 from support import audit, certificates, graphs, hardware, models, rows, searches
 
@@ -147,6 +149,27 @@ def random_solve(rng, certifies, draw=graph_task):
     assert found.bound <= audit.optima(task.graph, task.rows)[0] <= found.energy == energy
     assert not set(log.counts) & off - {"presolve", "rows"}
     return task, found, log
+
+
+def reads_against_brute_force(rng):
+    """The k lowest states by one search. Says whether it has proved them."""
+    graph, apex = rows.penalised(rng) if rng.random() < 0.5 else (random_graph(rng), None)
+    if graph.n > 16:
+        return set()
+    graph = replace(graph, n=graph.n + int(rng.integers(2)))  # an isolated node doubles all levels
+    count = int(min(rng.integers(2, 40), 2 ** (graph.n - 1)))
+    truth = graphs.all_energies(graph.n, graph.ends, graph.weight)[: 2 * count : 2]
+    start = rng.choice(2 ** (graph.n - 1), count, replace=False)[:, None] >> np.arange(graph.n) & 1
+    off = random_switches(rng, apex is not None)
+    run = searches.seeded(rng.integers(99), disabled=off).allowing(3 * WORK)
+    without_spreading = mock.patch.object(Pool, "spread") if rng.random() < 0.7 else nullcontext()
+    with random_policy(rng), without_spreading:
+        states, bound = pooled(graph, apex, (1 - 2 * start).astype(np.int8), run)
+    energies = np.array([graph.energy(state) for state in states])
+    assert len(np.unique(states * states[:, :1], axis=0)) == count
+    assert (np.diff(energies) >= 0).all()
+    assert (np.minimum(energies, bound) == np.minimum(truth, bound)).all()
+    return {"proved"} if bound >= energies[-1] else {"open"}
 
 
 def rows_against_brute_force(rng):

@@ -20,7 +20,7 @@ from crosscut.solver.crossings.engine import splits
 from crosscut.solver.crossings.theorem import WithinTheorem, quick_drawing
 from crosscut.solver.elimination.engine import Elimination
 from crosscut.solver.elimination.planning import require_plan
-from crosscut.solver.engine import Deferred, Engine, warn_of_memory
+from crosscut.solver.engine import Deferred, Engine, Site, warn_of_memory
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
 from crosscut.solver.planar.matching import solve_planar
@@ -33,6 +33,7 @@ from crosscut.solver.registry import NAMES
 from crosscut.solver.run import Run
 from crosscut.solver.scheduler import Rivals, drive
 from crosscut.solver.solution import ProofError, Solution, first_guess
+from crosscut.solver.states.annealing import Annealing, is_out_of_reach
 
 Method = Literal["auto", "crossings", "elimination", "splits"]
 METHODS: tuple[Method, ...] = get_args(Method)
@@ -161,7 +162,7 @@ def _with_found_rows(task: Task, incumbent: Incumbent, run: Run) -> Engine:
             run.log.note(f"finds {described(found.rows)}")
 
     def on_graph(graph: Graph, run: Run) -> Engine:
-        return _engine(replace(task, apex=None), run)
+        return _engine(replace(task, apex=None) if graph is task.graph else Task(graph), run)
 
     return found_rows(incumbent, found, on_graph, every_method)
 
@@ -172,6 +173,12 @@ def _portfolio(task: Task, incumbent: Incumbent, run: Run) -> Engine:
         Piece.bare(graph, task.hint) if task.kept is None else Piece(graph, task.kept, task.hint)
     )
     if is_auto and not configuration and task.kept is None:
+        if is_hopeless := run.allows("annealing") and is_out_of_reach(graph, run):
+            first = Annealing(Site(piece, incumbent, presolved))
+            first.name = "annealing"
+            first.advance(run.for_seconds(policy.URGENT_SHARE * run.clock.remaining()))
+        if is_hopeless or (degree := graph.degrees())[degree > 0].min() > policy.HOPELESS_DEGREE:
+            return every_method(piece, incumbent)
         if (1 - policy.FAR_FROM_PLANAR) * graph.m > 3 * graph.n:
             return presolved(piece, incumbent)  # it would drop any planar subgraph
         if _is_stringy(graph):

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 
 from crosscut._kernels import Landscape
-from crosscut.graph import Graph, Signs
+from crosscut.graph import Graph, Indices, Signs
 from crosscut.rows import Rows
 from crosscut.solver import policy
 from crosscut.solver.energy_step import Ladder, energy_step
@@ -23,12 +23,14 @@ class Incumbent:
     A state that breaks a wall has the energy ``wall``, which is above that of any other.
     """
 
+    count = 1  # of the states that it keeps
+
     def __init__(self, graph: Graph, hint: Signs | None = None, rows: Rows | None = None) -> None:
         self.graph, self.rows = graph, rows
         self.solution = first_guess(graph)
         if rows:
             self.wall = Ladder(self.energy, energy_step(graph)).lift(graph.magnitude() + 1)
-            self.solution = replace(self.solution, energy=self.energy_of(self.spins))
+            self.solution = replace(self.solution, energy=self.energy_of(self.solution.spins))
         if rows and not rows.are_walls:
             self.solution = replace(self.solution, reason=partial(edgewise_beside, rows))
         self.first_reason = self.solution.reason  # of minus the magnitude
@@ -43,6 +45,10 @@ class Incumbent:
         return self.solution.spins
 
     @property
+    def states(self) -> Signs:
+        return self.spins[None]
+
+    @property
     def energy(self) -> int:
         return self.solution.energy
 
@@ -53,6 +59,10 @@ class Incumbent:
     def energy_of(self, spins: Signs) -> int:
         cost = self.rows.cost(spins) if self.rows else 0
         return self.wall if cost is None else self.graph.energy(spins) + cost
+
+    def is_beaten_in(self, ends: Indices, states: Signs) -> bool:
+        """Whether it knows a state below its ``energy`` that gives these pairs these states."""
+        return False
 
     def lag(self, bound: int) -> float:
         """How many times the best gap this bound leaves."""

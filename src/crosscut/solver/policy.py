@@ -12,6 +12,7 @@ from typing import Annotated
 
 # The scheduler.
 LEAST_TURN: Annotated[float, 0.1, 30] = 10  # solves; a change of turn costs a fraction of one
+MOST_TURN: Annotated[float, 0.01, 1] = 0.05  # of a time limit
 TURN_GROWTH: Annotated[float, 0, 1] = 0.2  # the share of its work by which an engine may overstay
 REPORT_SECONDS: Annotated[float, 0, 1] = 0.15  # between reports; about as often as one reads them
 REPORT_SOLVES: Annotated[float, 1, 99] = 40  # the same; a report restores all reductions
@@ -34,6 +35,7 @@ NEVER_PLANAR: Annotated[float, 0, 12] = 4  # a planar subgraph has fewer than 3
 DENSE: Annotated[float, 0, 12] = 8  # a lattice with diagonals and fields has 5
 
 # Reductions.
+HOPELESS_DEGREE: Annotated[int, 0, 999] = 200  # at every node; presolve would only cost time
 WORTH_FIXING: Annotated[float, 0, 0.3] = 0.02  # the share of the nodes that pays for a new presolve
 WORTH_LOWERING: Annotated[float, 0, 0.9] = 0.6  # the same of the magnitudes that may stay
 FEW_POLES: Annotated[int, 1, 9] = 6  # tried early; the hubs are the likeliest
@@ -68,8 +70,10 @@ MOST_JOB: Annotated[float, 1, 20] = 10  # seconds; a job's return spreads nodes 
 # Rows.
 EXPLAINED: Annotated[float, 0, 0.5] = 0.25  # the least share of the couplings that found rows take
 SECOND_WAY: Annotated[float, 0, 999] = 100  # solves before their squares are tried beside them
+FREE_WORK: Annotated[float, 0, 1] = 0.15  # seconds for them at once, where the objective is dense
 MOST_WAY_LAG: Annotated[float, 1, 99] = 10  # a way whose bound lags gets 1 / this of its usual work
 CHAINS_FIRST: Annotated[float, 0, 99] = 10  # solves of annealing, so that a root has a state
+LONG_ROOT: Annotated[float, 0, 9999] = 300  # solves; a program that takes more seldom ends a proof
 CUT_ROUNDS: Annotated[int, 0, 50] = 30  # at a root; the last ones gain little
 CUT_GAIN: Annotated[float, 0, 0.5] = 0.02  # the share of the gap that a round must close
 RELIABLE: Annotated[int, 0, 8] = 2  # tries of a split, after which their mean is trusted
@@ -136,6 +140,7 @@ MOST_FOR_CLIQUES: Annotated[int, 0, 400] = 400  # nodes; a step takes cubic time
 DENSE_DUE: Annotated[float, 0, 20] = 10  # solves; after the reductions that cost next to nothing
 SPARSE_DUE: Annotated[float, 0, 300] = 200  # its steps; cycles have had the time of a few roots
 LOW_RANK_DUE: Annotated[float, 0, 300] = 200  # solves; only far-off cycles expect to need more
+LOW_RANK_DENSE: Annotated[float, 0, 1] = 0.3  # seconds, on a dense graph, where cycles are no use
 LOW_RANK_GAP: Annotated[float, 0, 3] = 2  # far gaps; it leaves about so much even on dense graphs
 LOW_RANK_ESTIMATE: Annotated[float, 1, 9] = 4  # times its work; it has a dozen tries at most
 
@@ -144,6 +149,14 @@ ANNEALING_DUE: Annotated[float, 0, 200] = 125  # solves; a usual root needs no b
 ANNEALING_NEAR: Annotated[float, 5, 99] = 20  # times its work; it gets little if a proof is near,
 ANNEALING_FAR: Annotated[float, 5, 20] = 10  # and more if a state is all that the user will get
 MOST_STALE: Annotated[float, 2, 20] = 10  # times its work at the last gain, if no deadline
+URGENT_FROM: Annotated[float, 0, 1] = 0.1  # of a time limit; most proofs that fit are done by then
+LATE_FROM: Annotated[float, 0, 1] = 0.3  # the same for heuristics that have long gained nothing
+URGENT_SHARE: Annotated[float, 0, 1] = 0.7  # of all work goes to states then, if no proof is near
+OUT_OF_REACH: Annotated[float, 0, 99] = 50  # solves; with less time, such states come first
+STILL_GAINING: Annotated[float, 1, 9] = 2  # or up to so many times the work at the last gain
+TABU_DUE: Annotated[float, 0, 1] = 0.1  # seconds
+MOSTLY_FIELDS: Annotated[float, 0, 1] = 0.5  # the share of the nodes with one
+MOST_FOR_TABU: Annotated[int, 0, 9999] = 3000  # nodes; each step looks at all of them
 # Tables find good states late and expect little work, so beside them it is eager.
 EAGER_DUE: Annotated[float, 0, 99] = 35  # solves
 EAGER_SECONDS: Annotated[float, 0, 1] = 0.3  # more; a proof within a second need not wait for it
@@ -157,5 +170,7 @@ BEFORE_LEAVES: Annotated[float, 0, 9] = 4  # times their work, for methods witho
 # The k lowest states.
 MOST_FREED: Annotated[int, 0, 400] = 400  # spins; the next loosest hardly ever move in a low state
 SPARE_FREED: Annotated[int, 0, 4] = 4  # spins beyond the fewest that have enough states
+MOST_FOR_POOL: Annotated[int, 0, 999] = 400  # nodes; up to so many, one tree beats narrowing
+GROUND_SHARE: Annotated[float, 0.5, 1] = 0.85  # of the time, for the lowest; others need the rest
 NEARBY_WORK: Annotated[float, 0, 0.1] = 0.02  # seconds; those states only set a limit
 CHEAP_WORK: Annotated[float, 0, 1] = 0.3  # seconds for listing at once; narrowing seldom takes less

@@ -17,7 +17,7 @@ from crosscut.solver.planar import matching
 from crosscut.solver.reductions import persistence, sides
 from crosscut.solver.run import Run
 from crosscut.solver.semidefinite import engine as semidefinite
-from crosscut.solver.states import sums
+from crosscut.solver.states import sums, walks
 from crosscut.solver.states.annealing import Annealing
 from crosscut.solver.states.chains import Chains
 from crosscut.solver.tables import engine as tables
@@ -36,6 +36,7 @@ class Entry:
     applies: Callable[[Piece, Run], bool] = lambda piece, run: True
     part_of: str | None = None  # the method that it is switched off with
     with_rows: tuple[bool, ...] = (False,)  # whether its pieces have rows: either way, or both
+    serves_pool: bool = False  # whether it drops no state for being matched by another
     has_rule: bool = True  # in the checker; without one it is off while certifying
 
 
@@ -79,12 +80,14 @@ REGISTRY = (
         "branch and bound on matchings in a planar subgraph",
         cycles.by_matchings,
         _cycles_due,
+        serves_pool=True,
     ),
     Entry(
         "cycles",
         "branch and bound on the linear program of cycles",
         cycles.by_program,
         _cycles_due,
+        serves_pool=True,
     ),
     Entry(
         "semidefinite",
@@ -92,12 +95,13 @@ REGISTRY = (
         semidefinite.search,
         semidefinite.search_due,
         semidefinite.search_applies,
+        serves_pool=True,
     ),
     Entry(
         "low-rank",
         "the plain semidefinite bound of a large graph",
         semidefinite.low_rank,
-        lambda piece, run: policy.LOW_RANK_DUE,
+        semidefinite.low_rank_due,
         semidefinite.low_rank_applies,
         part_of="semidefinite",
         has_rule=False,
@@ -105,9 +109,11 @@ REGISTRY = (
     Entry(
         "annealing",
         "simulated annealing, for good states",
-        lambda site, run: Annealing(site.incumbent, is_eager=tables.suits(site.piece, run)),
+        lambda site, run: Annealing(site, is_eager=tables.suits(site.piece, run)),
         due=lambda piece, run: policy.EAGER_DUE,
+        serves_pool=True,
     ),
+    Entry("tabu", "tabu search, for good states", walks.Tabu, applies=walks.tabu_applies, serves_pool=True),
     Entry(
         "leaves",
         "all 2^k planar problems of a drawing with k crossings",
@@ -116,15 +122,16 @@ REGISTRY = (
         part_of="crossings",
         has_rule=False,
     ),
-    Entry("rows", "finds the squared constraints in a model, and solves with them as rows"),
+    Entry("rows", "finds the squared constraints in a model, and solves with them as rows", serves_pool=True),
     Entry("squares", "hands constraints to the other engines as penalties", has_rule=False),
-    Entry("chains", "annealing by moves that keep rows satisfied", Chains, with_rows=(True,)),
+    Entry("chains", "annealing by moves that keep rows satisfied", Chains, with_rows=(True,), serves_pool=True),
     Entry(
         "sums",
         "meets weighted equations in the middle",
         sums.Sums,
         applies=sums.applies,
         with_rows=(True,),
+        serves_pool=True,
     ),
     Entry(
         "linear",
@@ -132,15 +139,17 @@ REGISTRY = (
         linear.Linear,
         applies=linear.applies,
         with_rows=(True,),
+        serves_pool=True,
     ),
-    Entry("cuts", "tightens that program at its root", part_of="linear"),
-    Entry("enumeration", "tries all states of its small nodes", part_of="linear", has_rule=False),
-    Entry("remainders", "eliminates what a bound leaves undecided", part_of="elimination"),
+    Entry("cuts", "tightens that program at its root", part_of="linear", serves_pool=True),
+    Entry("enumeration", "tries all states of its small nodes", part_of="linear", serves_pool=True, has_rule=False),
+    Entry("remainders", "eliminates what a bound leaves undecided", part_of="elimination", serves_pool=True),
     Entry("restarts", "starts anew on what a root's bound leaves undecided"),
     Entry("windows", "tightens a bound on cycles in narrow bands", part_of="elimination"),
     Entry("crossover", "finds the best mixture of some states", part_of="elimination"),
 )
 NAMES = tuple(entry.name for entry in REGISTRY)
+NOT_FOR_POOL = frozenset(entry.name for entry in REGISTRY if not entry.serves_pool)
 WITHOUT_RULE = frozenset(entry.name for entry in REGISTRY if not entry.has_rule)
 
 

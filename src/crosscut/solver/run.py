@@ -46,6 +46,7 @@ class Tally:
     """What has been done so far."""
 
     work: float = 0
+    work_on_states: float = 0  # the heuristics' part of that
     nodes: int = 0
     planar_solves: int = 0
     crossings: int | None = None
@@ -76,6 +77,7 @@ class Run:
     report: Callable[[int, int], None] | None = None
     most_work: float = math.inf
     most_solves: float = math.inf
+    time_limit: float = math.inf  # seconds, of the whole call
     executor: Executor | None = None  # it takes the long jobs, ``threads`` at a time
     memory: float = DEFAULT_MEMORY  # bytes for one engine, beyond what is linear in the model
     disabled: frozenset[str] = frozenset()  # names of the registry

@@ -13,6 +13,8 @@ from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.run import Run, seconds_per_solve
 from crosscut.solver.solution import Solution
 
+_INSTANT = 1e-3  # seconds of work; each turn gets somewhere
+
 
 def drive(engine: Engine, run: Run) -> Solution:
     """Until the proof, the end of the run's budget, the deadline, or nothing left to try."""
@@ -81,4 +83,5 @@ class Parts:
 def _take_turn(engine: Engine, is_alone: bool, run: Run) -> Solution:
     least = policy.LEAST_TURN * seconds_per_solve(engine.incumbent.graph) * run.local_threads
     turn = math.inf if is_alone else max(least, policy.TURN_GROWTH * engine.spent)
-    return engine.advance(run.allowing(turn))
+    most = policy.MOST_TURN * run.time_limit * run.threads + _INSTANT
+    return engine.advance(run.allowing(turn if is_alone else min(turn, most)))

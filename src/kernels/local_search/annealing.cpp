@@ -7,30 +7,15 @@
 
 #include "graph/random.h"
 #include "graph/registers.h"
+#include "local_search/cooling.h"
 #include "local_search/landscape.h"
 
 namespace crosscut {
 namespace {
 
 constexpr int kReplicas = 16;  // they fill the widest register
-// Temperatures, in typical fields: spins are nearly free at one, nearly all frozen at the other.
-constexpr double kHot = 0.8, kCold = 0.08;
-// The root mean square of a normal variable, in medians of its magnitude.
-constexpr double kTypicalPerMedian = 1.5;
-// A table of this size stays in the first-level cache, and replaces a logarithm for each flip.
-constexpr int kThresholdBits = 12, kThresholds = 1 << kThresholdBits;
-constexpr int kWorkPerClockCheck = 20'000;  // nodes and bonds; well under a millisecond
 
 struct alignas(sizeof(float) * kReplicas) Replicas : std::array<float, kReplicas> {};
-
-// Quantiles of the exponential distribution in random order, with room to read on from the last.
-Vector<float> shuffled_thresholds(std::mt19937_64& random) {
-  Vector<float> thresholds(kThresholds + kReplicas);
-  for (int i = 0; i < length(thresholds); ++i)
-    thresholds[i] = -std::log((i + 0.5f) / length(thresholds));
-  std::ranges::shuffle(thresholds, random);
-  return thresholds;
-}
 
 // Nodes of like number tend to be neighbours, and each would wait for the last one's flip.
 Vector<int> interleaved(int nodes) {
@@ -44,16 +29,7 @@ Vector<int> interleaved(int nodes) {
 
 }  // namespace
 
-double Landscape::typical_field(const Spins& spins) const {
-  Vector<double> sizes;
-  for (int v = 0; v < nodes(); ++v)
-    if (const Weight size = std::abs(field(v, spins))) sizes.push_back(static_cast<double>(size));
-  if (sizes.empty()) return 0;
-  std::ranges::nth_element(sizes, sizes.begin() + sizes.size() / 2);
-  return kTypicalPerMedian * sizes[sizes.size() / 2];
-}
-
-Spins Landscape::anneal(int sweeps, std::uint64_t seed, const Clock& clock) const {
+Spins Landscape::anneal(double hot, double cold, int sweeps, std::uint64_t seed, const Clock& clock) const {
   std::mt19937_64 random(seed);
   std::uint64_t state = random();
   std::vector<Replicas> replicas(nodes());
@@ -64,16 +40,13 @@ Spins Landscape::anneal(int sweeps, std::uint64_t seed, const Clock& clock) cons
     for (int v = 0; v < nodes(); ++v) spins[v] = static_cast<Sign>(replicas[v][lane]);
     return spins;
   };
-  const double typical = typical_field(replica(0));
-  const Vector<float> thresholds = shuffled_thresholds(random);
+  const Vector<float> thresholds = shuffled_thresholds(random, kReplicas);
   Vector<std::pair<int, float>> rounded;
   for (const auto& [head, weight] : bonds_) rounded.emplace_back(head, static_cast<float>(weight));
   const Vector<int> order = interleaved(nodes());
 
-  std::int64_t work = 0;
-  for (int sweep = 0; sweep < sweeps; ++sweep) {
-    const auto half_temperature =
-        static_cast<float>(typical * kHot * std::pow(kCold / kHot, 1.0 * sweep / sweeps) / 2);
+  for (Cooling cooling(hot, cold, sweeps, clock); cooling.goes_on(length(bonds_) + nodes());) {
+    const float half_temperature = cooling.half_temperature();
     in_widest_registers([&]<int kFloats>() {
       using Lanes = Register<float, kFloats>;
       constexpr int kParts = kReplicas / kFloats;
@@ -95,9 +68,6 @@ Spins Landscape::anneal(int sweeps, std::uint64_t seed, const Clock& clock) cons
         }
       }
     });
-    if ((work += length(bonds_) + nodes()) < kWorkPerClockCheck) continue;
-    if (clock.expired()) break;
-    work = 0;
   }
 
   Spins best = replica(0);

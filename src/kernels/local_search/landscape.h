@@ -23,7 +23,7 @@ class Landscape {
   Spins recombine(Spins spins, Spins other) const;
 
   // Simulated annealing of several replicas from random spins, which are then recombined.
-  Spins anneal(int sweeps, std::uint64_t seed, const Clock& clock) const;
+  Spins anneal(double hot, double cold, int sweeps, std::uint64_t seed, const Clock& clock) const;
 
  private:
   struct Bond {
@@ -35,7 +35,6 @@ class Landscape {
     return {bonds_.data() + start_[v], bonds_.data() + start_[v + 1]};
   }
   Weight field(int v, const Spins& spins) const;
-  double typical_field(const Spins& spins) const;
   void flip_clusters(Spins& spins, const Spins& other) const;
 
   Vector<int> start_;

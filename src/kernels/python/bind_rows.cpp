@@ -69,14 +69,13 @@ nb::object exhaust_rows(const Rows& self, Array<Weight> cost, int shift, Matrix<
                         Array<Sign> given, Weight most, Array<int> order, std::int64_t work) {
   require(std::ranges::count(self.penalty, 0) == self.count(), "a row is no wall");
   const auto prices = to_prices(parts, shift, self);
-  if (!prices) return nb::make_tuple(false, nb::none(), 0);
+  require(prices && self.bits, "a price is too large");
   const auto costs = view(cost, self.bits);
   const Domain domain = to_domain(given, self);
   const Vector<int> bits = indices(order, self.bits);
   auto found =
       without_gil([&] { return exhaust(self, costs, shift, *prices, domain, most, bits, work); });
-  const nb::object state = found.state.empty() ? nb::none() : to_numpy(std::move(found.state));
-  return nb::make_tuple(found.is_empty, state, found.work);
+  return nb::make_tuple(found.is_all, to_numpy(std::move(found.states), self.bits), found.work);
 }
 
 nb::object price(const Rows& self, std::optional<Array<Weight>> cost, int shift,

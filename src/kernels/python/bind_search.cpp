@@ -6,6 +6,7 @@
 #include "bound/patches.h"
 #include "bound/separation.h"
 #include "local_search/landscape.h"
+#include "local_search/walker.h"
 #include "python/arrays.h"
 
 namespace crosscut::python {
@@ -16,7 +17,7 @@ PricedCycles unpriced(CycleList<Term> cycles) {
   return {std::move(cycles), std::move(prices)};
 }
 
-Spins to_spins(const Landscape& landscape, const Array<Sign>& array) {
+Spins to_spins(const auto& landscape, const Array<Sign>& array) {
   const auto spins = to_signs(array, landscape.nodes());
   return {spins.begin(), spins.end()};
 }
@@ -53,8 +54,33 @@ void bind_landscape(nb::module_& module) {
              return to_numpy(
                  without_gil([&] { return self.recombine(to_spins(self, a), to_spins(self, b)); }));
            })
-      .def("anneal", [](const Landscape& self, int sweeps, std::uint64_t seed, const Clock& clock) {
-        return to_numpy(without_gil([&] { return self.anneal(sweeps, seed, clock); }));
+      .def("anneal", [](const Landscape& self, double hot, double cold, int sweeps,
+                        std::uint64_t seed, const Clock& clock) {
+        return to_numpy(without_gil([&] { return self.anneal(hot, cold, sweeps, seed, clock); }));
+      });
+
+  static constexpr auto walk = [](auto search) {
+    Walked found = without_gil(search);
+    return nb::make_tuple(to_numpy(std::move(found.spins)), found.work);
+  };
+  nb::class_<Walker>(module, "Walker")
+      .def("__init__",
+           [](Walker* self, int nodes, Pairs<int> ends, Array<Weight> weights, bool is_dense) {
+             const Graph graph = to_loopless_graph(nodes, ends);
+             require(nodes > 0 && (!is_dense || nodes <= 1 << 16), "bad number of nodes");
+             new (self) Walker(graph, to_weights(weights, graph.edges()), is_dense);
+           })
+      .def("tabu",
+           [](const Walker& self, Array<Sign> start, int tenure, std::int64_t work,
+              std::uint64_t seed, const Clock& clock) {
+             require(0 <= tenure && tenure <= self.nodes() && self.nodes() <= 1 << 24,
+                     "a bad tenure, or more nodes than floats can number");
+             return walk([&] { return self.tabu(to_spins(self, start), tenure, work, seed, clock); });
+           })
+      .def("anneal", [](const Walker& self, Array<Sign> start, double hot, double cold, int sweeps,
+                        std::uint64_t seed, const Clock& clock) {
+        return walk(
+            [&] { return self.anneal(to_spins(self, start), hot, cold, sweeps, seed, clock); });
       });
 }
 

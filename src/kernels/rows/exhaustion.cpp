@@ -5,6 +5,8 @@
 namespace crosscut {
 namespace {
 
+constexpr int kMostStates = 16;  // the best of them lowers the limit for another search
+
 class Descent {
  public:
   Descent(const Rows& rows, std::span<const Weight> cost, std::span<const Int128> prices,
@@ -41,15 +43,18 @@ class Descent {
     const auto cheaper = [&](int j) -> Sign {
       return (reduced_[j] ? reduced_[j] : cost_[j]) > 0 ? -1 : 1;
     };
-    for (int place = 0; work_ < work;) {
+    Vector<Sign> states;
+    for (int place = 0; work_ < work && length(states) / kMostStates < rows_.bits;) {
       if (propagate()) {
         while (place < length(order) && domain_[order[place]]) ++place;
-        if (place == length(order)) return {false, std::move(domain_), work_};
-        choices.push_back({place, length(trail_), room_});
-        set(order[place], cheaper(order[place]));
-        continue;
+        if (place < length(order)) {
+          choices.push_back({place, length(trail_), room_});
+          set(order[place], cheaper(order[place]));
+          continue;
+        }
+        states.insert(states.end(), domain_.begin(), domain_.end());
       }
-      if (choices.empty()) return {true, {}, work_};
+      if (choices.empty()) return {std::move(states), true, work_};
       const Choice last = choices.back();
       choices.pop_back();
       for (; length(trail_) > last.trail; trail_.pop_back()) release(trail_.back());
@@ -58,7 +63,7 @@ class Descent {
       place = last.place;
       set(order[place], static_cast<Sign>(-cheaper(order[place])));
     }
-    return {false, {}, work_};
+    return {std::move(states), false, work_};
   }
 
  private:
@@ -138,7 +143,7 @@ Exhausted exhaust(const Rows& walls, std::span<const Weight> cost, int shift,
                   std::span<const Int128> prices, const Domain& domain, Weight most,
                   std::span<const int> order, std::int64_t work) {
   const auto bound = priced(walls, cost, shift, prices, domain);
-  if (!bound) return {false, {}, 0};
+  if (!bound) return {{}, false, 0};
   return Descent(walls, cost, prices, *bound, domain, most, shift).search(order, work);
 }
 

@@ -6,12 +6,14 @@
 namespace crosscut {
 
 struct Exhausted {
-  bool is_empty;      // proved: no bits in the domain obey the walls and cost `most` or less
-  Domain state;       // else maybe some that might: all bits of the order are set
+  // Of the ways to set the order's bits, some that may obey the walls and cost `most` or less.
+  Vector<Sign> states;  // one domain after another
+  bool is_all;          // proved: no other does
   std::int64_t work;  // entries visited
 };
 
-// It splits on the bits of `order`, and gives up after so much work. The prices only prune.
+// It splits on the bits of `order`, and gives up after so much work or a few states.
+// The prices only prune.
 Exhausted exhaust(const Rows& walls, std::span<const Weight> cost, int shift,
                   std::span<const Int128> prices, const Domain& domain, Weight most,
                   std::span<const int> order, std::int64_t work);

@@ -46,7 +46,7 @@ def _fit(rows: Rows, fields: Floats) -> tuple[Floats, float]:
     sizes = np.sqrt(rows.totals(entries**2))
 
     def spread(centres: Floats) -> Floats:
-        return np.bincount(rows.nodes, entries * centres[rows.owner], len(fields))
+        return np.bincount(rows.nodes, entries * centres[rows.owner], len(fields)).astype(float)
 
     def correction(excess: Floats, free: Mask) -> Floats:
         """The least squares, by conjugate gradients on rows of unit length."""
@@ -60,7 +60,8 @@ def _fit(rows: Rows, fields: Floats) -> tuple[Floats, float]:
             moved = spread(direction / sizes)
             length = square / float(moved @ moved)
             change, excess = change + length * direction, excess - length * moved
-        return change / sizes
+        change /= sizes
+        return change
 
     total = rows.totals(rows.weights)
     centres, free = total - 2.0 * np.sign(total), np.ones(len(rows), bool)  # one-hot, at first

@@ -17,6 +17,7 @@ from crosscut.solver.run import Run
 
 _CLEAN = 0.9  # the share of its own magnitude that a guess must take off the graph's
 _HEAVY = 0.7  # of the usual weight of a row's edge; the objective may take the rest
+_PROBES, _FRUSTRATED = 8, 0.5  # edges; and by how much frustration must prevail around one
 _MOST_ROUNDS = 4  # one for each size of penalty
 _FLOAT_NOISE = 1e-9  # by which proportional columns may differ
 _MOST_PARTS = 4096  # into which a row's unit cuts the number that it is sought from
@@ -85,11 +86,18 @@ def _column(graph: Graph, node: int) -> Weights:
 
 
 def _has_heavy_triangle(graph: Graph) -> bool:
-    """Whether one of a few heavy edges lies in a triangle. It spares most lattices the rest."""
+    """Whether the triangles on one of a few heavy edges are frustrated, as those of a square are.
+
+    It spares lattices and spin glasses the rest.
+    """
     size = abs(graph.weight)
-    heavy = np.flatnonzero(size >= size.mean() - 1)
-    for u, v in graph.ends[heavy[np.linspace(0, len(heavy) - 1, 4).astype(int)]].tolist():
-        if ((_column(graph, u) != 0) & (_column(graph, v) != 0)).any():
+    heavy = np.flatnonzero(size >= size.sum() // len(size))
+    chosen = graph.subgraph(indices(heavy[np.linspace(0, len(heavy) - 1, _PROBES).astype(int)]))
+    is_end = np.bincount(chosen.ends.ravel(), minlength=graph.n) > 0
+    near = graph.subgraph(is_end[graph.ends[:, 0]] | is_end[graph.ends[:, 1]])
+    for (u, v), weight in zip(chosen.ends.tolist(), chosen.weight.tolist(), strict=True):
+        products = _column(near, u).astype(float) * _column(near, v) * weight
+        if products.sum() > _FRUSTRATED * abs(products).sum():
             return True
     return False
 

@@ -120,6 +120,9 @@ class Planner:
 
 def plan_within(graph: Graph, work: float, run: Run, count: int = 1) -> Plan | None:
     """A plan that takes no more than ``work``, if a share of that is enough to find one."""
+    degree = graph.degrees()
+    if graph.m and degree[degree > 0].min() > widest_within(work):  # no order is narrower
+        return None
     planner = Planner(graph, count, work)
     planner.try_greedy(GREEDY, widest_within(work), run)
     if planner.plan and planner.plan.seconds > _WORTH_LEAST_FILL * graph.n:

@@ -226,7 +226,7 @@ def _multiplied(program: Program, knapsack: _Knapsack, values: Floats, run: Run)
             on_nodes[i] += on_own.sum() + side * room
             columns, row = np.append(nodes, program.n + product), np.append(on_nodes, on_products)
             lower = -int(constant.sum()) - room * (side < 0)
-            slack = node, nodes, chosen, abs(factor)
+            slack = node, nodes, chosen, abs(weights)
             proof = partial(_refute_product, program.own.hub, knapsack.number, side, *slack)
             if row @ values[columns] < lower:
                 yield Cut(indices(columns[row != 0]), row[row != 0], lower, proof)

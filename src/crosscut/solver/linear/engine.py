@@ -34,7 +34,8 @@ class Linear(Engine):
         super().__init__(site.incumbent)
         self._piece, self._slack = site.piece, slack_of(site.piece, run)
         program = Program.of(site.piece)
-        program = replace(program, domain=_without_twins(site.piece, program.domain, run))
+        if site.incumbent.count == 1:
+            program = replace(program, domain=_without_twins(site.piece, program.domain, run))
         self._root = Root(site.piece, program, self._slack, site.incumbent)
         self._pseudocosts = Pseudocosts(program.n)
         self._search: Search | None = None
@@ -43,7 +44,8 @@ class Linear(Engine):
         if self._search:
             return self._search.estimate(run)
         first = policy.CHAINS_FIRST * seconds_per_solve(self._piece.graph)
-        return first + policy.SEARCH_CLOSING * self.spent
+        is_long = self.spent > policy.LONG_ROOT * seconds_per_solve(self._piece.graph)
+        return first + (policy.SEARCH_FAR if is_long else policy.SEARCH_CLOSING) * self.spent
 
     def _work(self, run: Run) -> None:
         run.tally.methods.add(LinearBound.method)

@@ -21,7 +21,7 @@ WHOLE = 1e-6  # a value so near to 0 or 1 is taken for it
 _SPARE_BITS = 12  # of a price, beyond those at which rounding all prices could cost a unit
 _MOST_SHIFT = 56  # with costs and penalties of 62 bits, sums then stay within the kernel's 124
 _ROUNDING = 1e-9  # the share of the costs' magnitude by which HiGHS's prices may fall short
-_SECONDS_PER_STEP, _SECONDS_PER_ENTRY = 8e-5, 3e-8  # work, besides HiGHS's
+_SECONDS_PER_STEP, _SECONDS_PER_ENTRY = 3e-4, 3e-8  # work, besides HiGHS's
 _SECONDS_PER_VISIT = 2e-9  # of an entry, depth first
 
 
@@ -117,15 +117,13 @@ class Relaxation:
             run.clock.check()
             energy, most = self._incumbent.energy, int(work / _SECONDS_PER_VISIT)
             given = program.cost, self.shift, self.priced.parts, self.domain, self.cutoff
-            is_empty, state, visits = self.kernel.exhaust(*given, order, most)
-            run.tally.count(visits * _SECONDS_PER_VISIT)
-            if is_empty:
+            is_all, states, visits = self.kernel.exhaust(*given, order, most)
+            run.tally.count(visits * _SECONDS_PER_VISIT + len(states) * _SECONDS_PER_STEP)
+            for state in states:
+                self._incumbent.adopt(state[: program.n].copy(), "enumeration")
+            if is_all:
                 self._prove(energy, UNRECORDED, run)
-            elif (
-                state is None
-                or self._incumbent.adopt(state[: program.n])
-                or self._incumbent.energy == energy
-            ):
+            elif self._incumbent.energy == energy:
                 return False
         return self.is_closed
 

@@ -1,4 +1,4 @@
-"""What is done once for a whole tree: bits are fixed, penalties become walls, and cuts are added."""
+"""Once for a whole tree, bits are fixed, penalties become walls, and cuts are added."""
 
 from __future__ import annotations
 
@@ -75,7 +75,7 @@ class Root(Relaxation):
         )
         if is_worth := free < policy.WORTH_SHRINKING * before:
             self._rebuild(self.program)
-        return is_worth
+        return bool(is_worth)
 
     def _polish(self, run: Run) -> None:
         if run.allows("chains") and not self._is_polished:
@@ -96,7 +96,7 @@ class Root(Relaxation):
         self._costs = None
         if has_cuts := len(self.program.rows) > self.program.links.stop:
             self._rebuild(self.program)
-        return has_cuts
+        return bool(has_cuts)
 
     def _hardened(self, priced: Priced) -> bool:
         """A row becomes a wall if a miss would cost more than the gap."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+import math
 from typing import Any
 
 import numpy as np
@@ -17,9 +18,10 @@ _LARGEST_WEIGHT = 1e3  # a row with a larger one is scaled down, as HiGHS's tole
 # A penalty is bounded from below by its secants from d to d + 1 beyond a limit, for these d.
 _SECANTS = np.array([0, 1, 2, *(2 ** np.arange(2, 21))], float)
 _STEEPEST = 1e7  # times a typical cost; steeper secants would cost the others their digits
-# Work: for a call and for each entry in it; and the same for an iteration.
+# Work: for a call and for each entry in it; for an iteration and the root of their number.
 _SECONDS_PER_CALL, _SECONDS_PER_ENTRY = 8e-5, 1e-7
-_SECONDS_PER_PIVOT, _SECONDS_PER_PIVOT_ENTRY = 5e-6, 2e-9
+_SECONDS_PER_PIVOT, _SECONDS_PER_PIVOT_ENTRY = 2e-6, 1.5e-7
+_SECONDS_PER_CUT_ENTRY = 5e-9  # in an iteration; long cuts fill the factorisation
 _SLICE = 0.2  # seconds of work between looks at the budget
 _LEAST_ITERATIONS = 1000  # in a slice; each begins with a new factorisation
 
@@ -39,7 +41,8 @@ class Simplex:
     def __init__(self, program: Program) -> None:
         import highspy
 
-        self._codes, self._highs = highspy.HighsModelStatus, highspy.Highs()
+        library: Any = highspy  # its stubs lack half of its methods
+        self._codes, self._highs = library.HighsModelStatus, library.Highs()
         for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
         self._fixed = (program.domain > 0).astype(float)
@@ -76,6 +79,8 @@ class Simplex:
             np.append(self._rows, where(is_new)),
             np.append(self._scale, scale),
         )
+        is_cut = np.arange(len(program.rows)) >= program.links.stop
+        self._cut_entries = int(program.rows.lengths[is_cut].sum())
         self._known, self.size = len(program.rows), self.size + len(new) + len(new.nodes)
 
     def _add_segments(self, program: Program) -> None:
@@ -98,7 +103,8 @@ class Simplex:
             self.size += 2 * count
 
     def work(self, iterations: int) -> float:
-        pivot = _SECONDS_PER_PIVOT + _SECONDS_PER_PIVOT_ENTRY * self.size
+        pivot = _SECONDS_PER_PIVOT + _SECONDS_PER_PIVOT_ENTRY * math.sqrt(self.size)
+        pivot += _SECONDS_PER_CUT_ENTRY * self._cut_entries
         return _SECONDS_PER_CALL + _SECONDS_PER_ENTRY * self.size + iterations * pivot
 
     def solve(self, domain: Signs, cutoff: float, run: Run, iterations: int = 0) -> Status:

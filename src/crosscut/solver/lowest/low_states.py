@@ -18,6 +18,7 @@ from crosscut.solver.elimination.buckets import lowest_states
 from crosscut.solver.elimination.planning import require_plan
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.lowest.narrowing import cheap_plan, states_within
+from crosscut.solver.lowest.pooled import pooled
 from crosscut.solver.reasons import Reason
 from crosscut.solver.run import Run
 from crosscut.solver.solution import ProofError, first_guess
@@ -25,17 +26,21 @@ from crosscut.solver.solution import ProofError, first_guess
 
 @dataclass(frozen=True)
 class LowStates:
-    """Distinct states in order of energy. If ``proved``, no other state is below the last."""
+    """Distinct states in order of energy. No other state is below any of the first ``settled``."""
 
     spins: Signs
     energies: Weights
     bound: int  # on the lowest
-    proved: bool
+    settled: int
     reason: Reason  # of the bound
 
     def __post_init__(self) -> None:
-        if self.bound > self.energies[0] or (self.proved and self.bound < self.energies[0]):
+        if self.bound > self.energies[0] or (self.settled and self.bound < self.energies[0]):
             raise ProofError(f"the bound {self.bound} contradicts the energy {self.energies[0]}")
+
+    @property
+    def proved(self) -> bool:
+        return self.settled == len(self.energies)
 
 
 def low_states(task: Task, count: int, run: Run) -> LowStates:
@@ -43,30 +48,39 @@ def low_states(task: Task, count: int, run: Run) -> LowStates:
     count = min(count, 2 ** min(graph.n - 1, 62))
     if count == 1:
         best = ground_state(task, run)
-        return LowStates(
-            best.spins[None], np.array([best.energy]), best.bound, best.gap == 0, best.reason
-        )
+        energies = np.array([best.energy])
+        return LowStates(best.spins[None], energies, best.bound, best.gap == 0, best.reason)
 
-    best, nearby, quiet = first_guess(graph), None, replace(run.aside(), certifies=False)
-    fewest = (count - 1).bit_length()
+    best, known, quiet = first_guess(graph), None, replace(run.aside(), certifies=False)
+    fewest, others = (count - 1).bit_length(), best.bound  # no other state is below the latter
+    suits_pool = task.method == "auto" and graph.n <= policy.MOST_FOR_POOL
     with suppress(OutOfTime):
         plan = require_plan(graph, run, count) if task.method == "elimination" else None
-        best = ground_state(task, run)  # first, so that a time-out still has its bound
-        if best.gap:
-            raise OutOfTime
-        if task.method == "auto":
+        first = run.for_seconds(policy.GROUND_SHARE * run.clock.remaining()) if suits_pool else run
+        best = ground_state(task, first)  # so that a time-out still has its bound
+        others = best.bound
+        if task.method == "auto" and not best.gap:
             plan = cheap_plan(graph, count, run)
-        if plan:
-            return LowStates(*lowest_states(graph, plan, count, run), best.bound, True, best.reason)
+        if plan and not best.gap:
+            states = lowest_states(graph, plan, count, run)
+            return LowStates(*states, best.bound, count, best.reason)
+        if best.gap and not (suits_pool and first.clock.expired()):
+            raise OutOfTime  # or the caller has what it wanted
         freed = max(min(count, policy.MOST_FREED), fewest + policy.SPARE_FREED)
-        spins, energies = nearby = _nearby_states(graph, best.spins, count, freed, run)
-        if (excess := int(energies[-1]) - best.energy) > 0:
+        spins, energies = known = _nearby_states(graph, best.spins, count, freed, run)
+        if energies[-1] > others and (suits_pool or run.tally.rows) and task.method == "auto":
+            spins, bound = pooled(graph, task.apex, spins, quiet)
+            energies, others = Landscape(graph.n, graph.ends, graph.weight).energies(spins), max(others, bound)
+            known = spins, energies
+        if energies[-1] > others and not best.gap:
+            excess = int(energies[-1]) - best.energy
             lower, below = states_within(graph, task.method, best.spins, excess, count, quiet)
-            spins, energies = _with_last_level(lower, below + best.energy, spins, energies)
-        return LowStates(spins, energies, best.bound, True, best.reason)
+            known = _with_last_level(lower, below + best.energy, spins, energies)
+            others = int(known[1][-1])
     unhurried = Run(rng=run.rng, disabled=run.disabled)
-    spins, energies = nearby or _nearby_states(graph, best.spins, count, fewest, unhurried)
-    return LowStates(spins, energies, best.bound, bool(energies[-1] == best.bound), best.reason)
+    spins, energies = known or _nearby_states(graph, best.spins, count, fewest, unhurried)
+    settled = int(np.count_nonzero(energies <= others)) * (best.bound == energies[0])
+    return LowStates(spins, energies, best.bound, settled, best.reason)
 
 
 def _with_last_level(

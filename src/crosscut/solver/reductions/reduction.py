@@ -55,7 +55,8 @@ class Reduced(Engine):
                 run.log.note(f"leaves {_size(inner.graph)} of {_size(self.incumbent.graph)}")
             inner.listen(self._pass_on)
         found = self._engine.advance(run)
-        self.incumbent.adopt(reduction.restore(found.spins))
+        for state in inner.states:
+            self.incumbent.adopt(reduction.restore(state))
         self.incumbent.prove(reduction.bound(found.bound), partial(reduction.because, found.reason))
 
     def _pass_on(self, by: str, energy: int, bound: int) -> None:

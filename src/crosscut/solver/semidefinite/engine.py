@@ -38,6 +38,12 @@ def low_rank_applies(piece: Piece, run: Run) -> bool:
     return policy.MOST_FOR_CLIQUES < piece.graph.n <= run.memory / _BYTES_PER_NODE
 
 
+def low_rank_due(piece: Piece, run: Run) -> float:
+    is_dense = piece.graph.m >= policy.DENSE * piece.graph.n
+    soon = policy.EARLY + policy.LOW_RANK_DENSE / seconds_per_solve(piece.graph)
+    return soon if is_dense else policy.LOW_RANK_DUE
+
+
 def low_rank(site: Site, run: Run) -> Engine | None:
     if site.incumbent.gap < policy.LOW_RANK_GAP * site.incumbent.far_gap:
         return None

@@ -11,14 +11,14 @@ from crosscut.solver.engine import Site
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
 from crosscut.solver.run import Run
-from crosscut.solver.states.heuristic import Heuristic
+from crosscut.solver.states.heuristic import Heuristic, random_state
 from crosscut.solver.states.slack import dust_of, slack_of
 
 # A run's length, in sweeps over the model. Beyond the longest, more runs gain more.
 _FIRST_SWEEPS, _GROWTH, _MOST_SWEEPS = 300, 1.2, 30_000
 _LEAST_HEAT, _MOST_HEAT = 0.05, 0.8  # models differ, so each run draws its own
 _FROM_THE_BEST = 0.5  # the share of the runs that start there
-_SECONDS_PER_VISIT = 1.5e-9
+_SECONDS_PER_VISIT = 2e-9
 
 
 def anneal_by_chains(
@@ -39,13 +39,13 @@ def anneal_by_chains(
 
 class Chains(Heuristic):
     def __init__(self, site: Site, run: Run) -> None:
-        super().__init__(site.incumbent)
-        self._piece, self._sweeps = site.piece, float(_FIRST_SWEEPS)
+        super().__init__(site)
+        self._sweeps = float(_FIRST_SWEEPS)
 
     def _try(self, run: Run) -> None:
         sweeps, self._sweeps = self._sweeps, min(self._sweeps * _GROWTH, _MOST_SWEEPS)
         heat = math.exp(run.rng.uniform(math.log(_LEAST_HEAT), math.log(_MOST_HEAT)))
         start = self.incumbent.spins
         if run.rng.random() > _FROM_THE_BEST:
-            start = run.rng.choice(np.array([-1, 1], np.int8), len(start))
+            start = random_state(len(start), run)
         anneal_by_chains(self._piece, self.incumbent, start, heat, sweeps, run)

@@ -6,18 +6,27 @@ import math
 from abc import abstractmethod
 from dataclasses import replace
 
+import numpy as np
+
+from crosscut.graph import Signs
 from crosscut.solver import policy
-from crosscut.solver.engine import Engine
-from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.engine import Engine, Site
 from crosscut.solver.run import Run, seconds_per_solve
+
+URGENT = 1e-9  # an estimate below this comes before every prover's
+
+
+def random_state(n: int, run: Run) -> Signs:
+    return 2 * run.rng.integers(2, size=n, dtype=np.int8) - 1
 
 
 class Heuristic(Engine):
-    """It proves nothing, so its estimate only sets its share, which fades while it gains nothing."""
+    """It proves nothing. Its estimate only sets its share, which fades while it gains nothing."""
 
-    def __init__(self, incumbent: Incumbent, delay: float = 0, eagerness: float = 0) -> None:
-        super().__init__(incumbent)
-        self._delay, self._eagerness = delay, eagerness
+    def __init__(self, site: Site, delay: float = 0, eagerness: float = 0) -> None:
+        super().__init__(site.incumbent)
+        self._piece, self._delay, self._eagerness = site.piece, delay, eagerness
+        self._first_bound = -site.piece.graph.magnitude()
         self._last_gain = 0.0  # the work spent by then
 
     @abstractmethod
@@ -30,9 +39,25 @@ class Heuristic(Engine):
         staleness = (patience + self.spent) / (patience + self._last_gain)
         if staleness > policy.MOST_STALE and math.isinf(run.clock.remaining()):
             return math.inf  # or a call that nothing can prove would never end
+        if self._is_urgent(run):
+            return URGENT * (1 - 1 / (1 + staleness**2 * self.spent))
         usual = policy.ANNEALING_FAR if incumbent.gap > incumbent.far_gap else policy.ANNEALING_NEAR
         share = self._eagerness * staleness or usual
         return self._delay + share * staleness * self.spent
+
+    def _is_urgent(self, run: Run) -> bool:
+        """Whether time is running out with no proof in sight, or while it still gains."""
+        if (left := run.clock.remaining()) >= (1 - policy.URGENT_FROM) * run.time_limit:
+            return False
+        if run.tally.work_on_states > policy.URGENT_SHARE * run.tally.work:
+            return False
+        best = self.incumbent.solution
+        is_judged = best.bound > self._first_bound or not self._piece.kept.any()
+        if is_judged and best.gap > self.incumbent.far_gap:
+            fresh = self._last_gain + policy.LEAST_TURN * seconds_per_solve(self._piece.graph)
+            is_late = left < (1 - policy.LATE_FROM) * run.time_limit
+            return is_late or self.spent < policy.MOST_STALE * fresh
+        return self.spent < policy.STILL_GAINING * self._last_gain
 
     def _work(self, run: Run) -> None:
         energy, before = self.incumbent.energy, run.tally.work
@@ -43,5 +68,6 @@ class Heuristic(Engine):
                 self._try(alone)
 
         run.in_threads(tries)
+        run.tally.work_on_states += run.tally.work - before
         if self.incumbent.energy < energy:
             self._last_gain = self.spent + run.tally.work - before

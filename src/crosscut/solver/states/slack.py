@@ -21,7 +21,7 @@ def dust_of(rows: Rows) -> float:
 
 
 class Slack:
-    """A slack bit costs nothing, lies in one row, and leaves no hole in what the smaller ones fill."""
+    """A slack bit costs nothing, lies in one row, and leaves no hole above the smaller ones."""
 
     def __init__(self, piece: Piece) -> None:
         assert piece.rows is not None

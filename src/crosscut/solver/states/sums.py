@@ -30,7 +30,7 @@ class Sums(Heuristic):
     """
 
     def __init__(self, site: Site, run: Run) -> None:
-        super().__init__(site.incumbent)
+        super().__init__(site)
         self._slack, self._half = slack_of(site.piece, run), _FIRST_HALF
         self._rows = self._slack.rows.take(self._slack.rows.upper - self._slack.rows.lower <= 1)
 

@@ -61,7 +61,7 @@ def engine(site: Site, run: Run) -> Engine | None:
     if not (layout.has_structure or is_triangulated(layout.graph)):
         return None  # bags of squares or cubes bound no better than cycles do
     if suits(site.piece, run) and run.allows("annealing"):
-        anneal(site.incumbent, run)  # tables give no state until they have cooled
+        anneal(site.piece, site.incumbent, run)  # tables give no state until they have cooled
     return TableSweep(site.incumbent, site.piece, layout, run)
 
 

@@ -56,10 +56,13 @@ class Remainder:
             reduction = reduce_locally(Piece.bare(tied.graph), run)
             small = reduction.piece.graph
             self.share = small.m / self.graph.m
-            if not (run.allows("remainders") and (plan := plan_within(small, work, run))):
+            count = min(incumbent.count, 2 ** min(small.n - 1, 62))  # a pool has presolve off
+            if not (run.allows("remainders") and (plan := plan_within(small, work, run, count))):
                 return
-            best = tied.restore(reduction.restore(lowest_states(small, plan, 1, run)[0][0]))
-            incumbent.adopt(best, "remainders")
+            for state, energy in zip(*lowest_states(small, plan, count, run), strict=True):
+                if count > 1 and reduction.bound(int(energy)) + tied.constant >= incumbent.energy:
+                    break
+                incumbent.adopt(tied.restore(reduction.restore(state)), "remainders")
             if run.certifies:
                 self.reason = tied.because(partial(reduction.because, along(small, plan.order)))
         self.is_empty = True

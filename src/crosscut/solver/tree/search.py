@@ -71,8 +71,8 @@ class Search(Engine):
         self._root = Root(self._setting, incumbent, self._workers.bound(), run)
         self._tree: Tree | None = None  # until the root's first visit is over
         self._tree_turn = policy.FIRST_TREE_TURN * self._workers.bound().seconds_per_step
-        if self._workers.bound().is_exact:
-            self._tree_turn = math.inf  # a second visit would find no more
+        if self._workers.bound().is_exact or incumbent.count > 1:
+            self._tree_turn = math.inf  # a second visit would find no more, or could not close it
         self._root_turn = 0.0, self._root.bound  # its work so far, and the bound before it
 
     def _estimate(self, run: Run) -> float:

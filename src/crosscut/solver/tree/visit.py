@@ -57,6 +57,8 @@ class Visit:
         self._free, self.remainder = where(fixed == 0), Remainder(graph, fixed)
         if node.firm is not None:
             self.remainder.restrict(node.firm)
+        if node.edges and not bound.is_exact and incumbent.is_beaten_in(graph.ends[self._edges], self._states):
+            self._patience = Patience(0, -1)  # no bound can close it
         self._ascent = bound.ascend(self._edges, self._states, node.start, run)
         run.tally.count(nodes=1)
 
