@@ -669,3 +669,16 @@ def unit_rows(
     n: int, ends: _Indices, weight: _Weights, heavy: int, clock: Clock, /
 ) -> tuple[_Indices, _Indices, _Signs, _Weights]:
     """See rows/unit_rows.h: the rows' starts, their nodes and signs, and their levels."""
+
+class _DepthFirst:
+    """See exhaustive/search.h."""
+
+    def bound(self, most: int, clock: Clock, /) -> int: ...
+    def resume(self, most: int, work: int, clock: Clock, /) -> tuple[bool, _Indices | None, int]:
+        """Whether it is over, maybe a solution that costs ``most`` or less, and the work."""
+
+class IndependentSets(_DepthFirst):
+    def __init__(self, weight: _Weights, conflicts: NDArray[np.bool_], /) -> None: ...
+
+class Assignments(_DepthFirst):
+    def __init__(self, single: _Weights, pair: _Weights, /) -> None: ...

@@ -853,6 +853,125 @@ def sweep(claim: Claim, step: Any) -> list[Claim]:
     return []
 
 
+def in_bits(claim: Claim, hub: int, on: Any) -> tuple[Counter[int], Weights, int]:
+    """Costs of bits and of pairs, and the most that they add up to in a state below the target.
+
+    A node's bit is 1 if its spin is ``on[node]`` times the hub's.
+    """
+    single, pair, constant = Counter[int](), Weights(), 0
+    for u, v, weight in claim.edges():
+        require(all(on[x] in (-1, 1) for x in {u, v} - {hub}), "a spin is neither -1 nor 1")
+        if hub in (u, v):
+            single[u + v - hub] += 2 * weight * on[u + v - hub]
+            constant -= weight * on[u + v - hub]
+        else:
+            pair[u, v] = 4 * (weight := weight * on[u] * on[v])
+            single.update({u: -2 * weight, v: -2 * weight})
+            constant += weight
+    return single, pair, claim.highest_below_target() - constant
+
+
+def independent(claim: Claim, step: Any) -> list[Claim]:
+    """If each pair costs what one of its bits gains, some lowest state has no pair at all.
+
+    It has one bit at most of each clique of pairs, so prices on cliques that cover the gains bound
+    it. The search splits on the bits that no such cover of too little gain reaches.
+    """
+    single, pair, most = in_bits(claim, integers([step["hub"]])[0], integers(step["on"]))
+    order = integers(step["order"])
+    require(sorted(order) == sorted(v for v in single if single[v] < 0), "a bad order")
+    place, gains, around = {v: i for i, v in enumerate(order)}, [-single[v] for v in order], Counter[int]()
+    for (u, v), cost in pair.items():
+        require(cost >= max(0, -max(single[u], single[v])), f"nodes {u} and {v} have no conflict")
+        if u in place and v in place:
+            around.update({place[u]: 1 << place[v], place[v]: 1 << place[u]})
+    waiting = [((1 << len(order)) - 1, -most)]  # the bits that are allowed, and the gain to reach
+    while waiting:
+        WATCH.get()(0)
+        allowed, wanted = waiting.pop()
+        require(wanted > 0, "a state is too low")
+        left, total, paid = allowed, 0, Counter[int]()
+        while fitting := left:
+            clique = list[int]()
+            while fitting:
+                clique.append((fitting & -fitting).bit_length() - 1)
+                fitting &= around[clique[-1]]
+            total += (price := min(gains[v] - paid[v] for v in clique))
+            for v in clique:
+                paid[v] += price
+                left ^= (paid[v] == gains[v]) << v
+                if paid[v] == gains[v] and total >= wanted:
+                    waiting.append((allowed & ~left & ~around[v] ^ 1 << v, wanted - gains[v]))
+    return []
+
+
+def assign(claim: Claim, step: Any) -> list[Claim]:
+    """Some lowest state is a permutation matrix of bits, and none of those is below the target.
+
+    Either the claim's rows say so, or penalties do. A state whose lines miss by k in all pays k of
+    those; it is mended by taking out at most k bits, and then adding at most k / 2.
+    """
+    (hub,), cells, penalties = integers([step["hub"]]), [*map(integers, step["matrix"])], integers(step["penalties"])
+    size, lines = len(cells), [*cells, *map(list, zip(*cells, strict=True))]
+    number = {node: i for i, node in enumerate(itertools.chain(*cells))}
+    require(len(lines) == 2 * size and len(number) == size**2 and hub not in number, "a bad matrix")
+    WATCH.get()(40 * size**4 * size)
+    costs, pairs, most = in_bits(claim, hub, defaultdict(lambda: 1))
+    single, pair = np.zeros(size**2, object), np.zeros((size**2, size**2), object)
+    single[[number[v] for v in costs]] = [*costs.values()]
+    for (u, v), cost in pairs.items():
+        pair[number[u], number[v]] = pair[number[v], number[u]] = cost
+    known = {(frozenset(edges), least) for edges, least in claim.rows}
+    for line, penalty in zip(lines, penalties, strict=True):
+        own = np.array([number[v] for v in line])  # take off 2 * penalty * (sum - 1) ** 2
+        pair[own[:, None], own] -= 4 * penalty * (own[:, None] != own)
+        single[own], most = single[own] + 2 * penalty, most - 2 * penalty
+        sides = {(frozenset((v, hub, 2 * a) for v in line), a * (4 - 2 * size)) for a in (1, -1)}
+        require(not known or sides <= known, "a line is no row of the claim")
+    single, pair = single.reshape(size, size), pair.reshape([size] * 4)
+    taking_out = max(-(single + np.minimum(pair, 0).sum(axis=(2, 3))).min(), 0)
+    adding = max((single + np.maximum(pair, 0).max(axis=3).sum(axis=2)).max(), 0)
+    require(known or 2 * taking_out + adding <= 4 * min(penalties), "the penalties are too weak")
+    # In 64 bits, rounded down, and each pair's cost half in each of its two entries.
+    scale = Fraction(2**40, max(abs(single).max(), abs(pair).max(), 1))
+    rounded = (np.int64(own * scale.numerator // scale.denominator) for own in (2 * single, pair))
+    no_permutation(*rounded, math.floor(2 * most * scale))
+    return []
+
+
+def reduced(matrices: Any) -> Any:
+    """Takes the least entry off each row and then each column. A permutation has one of each."""
+    total = 0
+    for axis in (-1, -2):
+        matrices -= (least := matrices.min(axis=axis, keepdims=True))
+        total += least.sum(axis=(-1, -2))
+    return total
+
+
+def no_permutation(single: Any, pair: Any, most: int) -> None:
+    """Moves cost about as Hahn and Grant do, which changes no permutation's total, and splits."""
+    size = len(single)
+    require(size or most < 0, "a state is too low")
+    WATCH.get()(0)
+    other = ~np.eye(size, dtype=bool)
+    can_meet, gain = other[:, None, :, None] & other[None, :, None, :], math.inf
+    partners = pair[can_meet].reshape(size, size, max(size - 1, 0), max(size - 1, 0))
+    while size > 1 and 20 * gain > max(most, 0) and (most >= 0 or gain == math.inf):
+        single += reduced(partners)
+        most -= (gain := int(reduced(single)))
+        if 20 * gain > most >= 0:
+            pair[can_meet] = (partners + (single // (size - 1))[:, :, None, None]).ravel()
+            partners = ((pair + pair.transpose(2, 3, 0, 1)) // 2)[can_meet].reshape(partners.shape)
+            single %= size - 1
+    pair[can_meet] = partners.ravel()
+    if size and (most >= 0 or size == 1):
+        i = int(np.maximum(most - single, 0).astype(float).sum(axis=1).argmin())
+        for p in np.flatnonzero(single[i] <= most):
+            own = np.delete(np.delete(single + pair[i, p] + pair[:, :, i, p], i, 0), p, 1)
+            rest = pair[np.ix_(other[i], other[p], other[i], other[p])]
+            no_permutation(own, rest, most - int(single[i, p]))
+
+
 Rule = Callable[[Claim, Any], Sequence[Claim | None]]
 _RULES: list[Rule] = [
     add_terms,
@@ -866,6 +985,8 @@ _RULES: list[Rule] = [
     reduce,
     eliminate,
     sweep,
+    independent,
+    assign,
 ]
 RULES = {rule.__name__: rule for rule in _RULES}
 

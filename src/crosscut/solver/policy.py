@@ -87,6 +87,11 @@ RESTART_LOOK: Annotated[int, 1, 999] = 200  # iterations of a tree between looks
 PLUNGE: Annotated[float, 0, 1] = 0.25  # of the gap; a child that lags by more waits for its turn
 MOST_TRIED: Annotated[int, 1, 20] = 8  # splits at one node
 
+# Searches that are wholly in a kernel.
+MOST_ITEMS: Annotated[int, 0, 40] = 40  # of an assignment; beyond that, even its root takes long
+MOST_FOR_BIT_SETS: Annotated[int, 0, 9999] = 3000  # nodes; larger sets are proved only if dense
+RECENT: Annotated[float, 0.1, 1] = 0.3  # the weight of the last subtree's work in the mean
+
 # What firm edges leave of a graph.
 FIRM_GAP: Annotated[float, 0, 99] = 2  # in typical weights; a wider gap leaves few edges firm
 # Firm edges for each node, at which elimination is tried. A spanning tree would leave nothing.

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 from crosscut.errors import CrosscutError
 from crosscut.solver import policy
+from crosscut.solver.assignments import engine as assignments
+from crosscut.solver.cliques import engine as cliques
 from crosscut.solver.crossings import engine as crossings
 from crosscut.solver.cycles import engine as cycles
 from crosscut.solver.elimination import engine as elimination
@@ -66,6 +68,13 @@ REGISTRY = (
         sides.engine,
         due=lambda piece, run: policy.EARLY,
         part_of="presolve",
+    ),
+    Entry(
+        "cliques",
+        "branch and bound on independent sets, with a colouring bound",
+        cliques.Cliques,
+        lambda piece, run: policy.EARLY,
+        cliques.applies,
     ),
     Entry(
         "tables",
@@ -132,6 +141,14 @@ REGISTRY = (
         applies=sums.applies,
         with_rows=(True,),
         serves_pool=True,
+    ),
+    Entry(
+        "assignment",
+        "branch and bound on permutations, by Hahn and Grant's dual ascent",
+        assignments.Assignment,
+        lambda piece, run: policy.EARLY,
+        assignments.applies,
+        with_rows=(True,),
     ),
     Entry(
         "linear",

@@ -9,6 +9,7 @@ void bind_search(nb::module_& module);
 void bind_presolve(nb::module_& module);
 void bind_tables(nb::module_& module);
 void bind_rows(nb::module_& module);
+void bind_exhaustive(nb::module_& module);
 void bind_semidefinite(nb::module_& module);
 void bind_elimination(nb::module_& module);
 void bind_counting(nb::module_& module);
@@ -23,6 +24,7 @@ NB_MODULE(_kernels, module) {
   bind_presolve(module);
   bind_tables(module);
   bind_rows(module);
+  bind_exhaustive(module);
   bind_semidefinite(module);
   bind_elimination(module);
   bind_counting(module);

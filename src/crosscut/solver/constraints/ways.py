@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import TypeVar
 
 from crosscut.graph import Graph
@@ -36,6 +36,11 @@ class Way(Reduced):
     exclusive = False
     grace = 0.0  # work that its lag does not count against it
 
+    @cached_property
+    def _far_gap(self) -> float:
+        """The form's own gap is not far if another form has the proof in sight."""
+        return self._engine.incumbent.far_gap
+
     def _estimate(self, run: Run) -> float:
         own = self._reduction.bound(self._engine.incumbent.solution.bound)
         lag = math.pow(max(self.incumbent.lag(own), 1), policy.LAG_POWER)
@@ -49,6 +54,7 @@ class Way(Reduced):
         if inner.graph.n == self.incumbent.graph.n:  # else it lacks the slack's bits
             for state in self.incumbent.states:
                 inner.adopt(state)
+        inner.far_gap = self._far_gap if self.incumbent.gap > self._far_gap else math.inf
         before = run.tally.work_on_states
         super()._work(run)
         self.grace += run.tally.work_on_states - before

@@ -1,0 +1,1 @@
+"""Independent sets and cliques, with weights."""
