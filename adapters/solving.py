@@ -64,6 +64,7 @@ def solve_model(
     hint: Signs | None = None,
     progress: ProgressOption = False,
     gap: Any = None,
+    absolute_gap: float = 0,
     certificate: PathOption = None,
     certified_rows: Any = None,
     shown: Shown = lambda energy: energy,
@@ -81,8 +82,8 @@ def solve_model(
     hint = None if hint is None else np.append(hint, np.int8(1))
     task = Task(fixed.graph, method, configuration, hint, rows=rows or None, apex=model.n)
     unwritten = None
-    with closing(Watcher(fixed, run.tally, shown, progress, gap)) as watcher:
-        own = replace(run, report=watcher.report) if progress or gap else run
+    with closing(Watcher(fixed, run.tally, shown, progress, gap, absolute_gap)) as watcher:
+        own = replace(run, report=watcher.report) if progress or gap or absolute_gap else run
         if run.log:
             run.log.note(_described(model, fixed, rows, run))
             own = replace(own, listener=run.log.listener(watcher.describe))
@@ -98,8 +99,9 @@ def solve_model(
             raise InfeasibleError([model.label(node) for node in error.cycle]) from None
         if watcher.has_stopped:
             state = found.spins[0]
-            if watcher.gap_between(_energy(model, state), found.bound) > gap:
-                watcher.gap = 0  # the state breaks a hard bond, which the solver had lowered
+            if not watcher.is_close(_energy(model, state), found.bound):
+                # The state breaks a hard bond, which the solver had lowered.
+                watcher.gap = watcher.absolute_gap = 0
                 found = solve(replace(task, hint=state), own, count, ties)
         if certificate:
             claim = found.spins[0], found.bound, found.reason

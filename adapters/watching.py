@@ -32,9 +32,15 @@ Shown = Callable[[Fraction], Fraction]  # turns an energy into the user's object
 
 class Watcher:
     def __init__(
-        self, fixed: FixedPoint, tally: Tally, shown: Shown, progress: ProgressOption, gap: float
+        self,
+        fixed: FixedPoint,
+        tally: Tally,
+        shown: Shown,
+        progress: ProgressOption,
+        gap: float,
+        absolute_gap: float = 0,
     ) -> None:
-        self.gap, self.has_stopped = gap, False
+        self.gap, self.absolute_gap, self.has_stopped = gap, absolute_gap, False
         self._fixed, self._tally, self._shown = fixed, tally, shown
         self._highest = fixed.graph.magnitude()  # a higher energy stands for a broken row
         self._callback = progress if callable(progress) else None
@@ -45,7 +51,8 @@ class Watcher:
     def report(self, energy: int, bound: int) -> None:
         """For `Run.report`. It ends the search once the gap is reached."""
         self.tell(energy, bound)
-        if self.gap and self._gap(energy, bound) <= self.gap:
+        may_stop = (self.gap or self.absolute_gap) and energy <= self._highest
+        if may_stop and self.is_close(self._most(energy), bound):
             self.has_stopped = True
             raise OutOfTime
 
@@ -62,15 +69,19 @@ class Watcher:
             self._line.show(self._text(*self._latest))
             self._line.close()
 
-    def gap_between(self, energy: Fraction, bound: int) -> float:
-        """Of an energy of the model, and a bound of the solver."""
+    def is_close(self, energy: Fraction, bound: int) -> bool:
+        """Whether an energy of the model and a bound of the solver are within either gap."""
+        distance = abs(self._shown(energy) - self._shown(self._least(bound)))
+        return distance <= self.absolute_gap or self._share(energy, bound) <= self.gap
+
+    def _share(self, energy: Fraction, bound: int) -> float:
         best, limit = self._shown(energy), self._shown(self._least(bound))
         if best == limit:
             return 0.0
         return -round_down(-abs((best - limit) / best)) if best else math.inf
 
     def _gap(self, energy: int, bound: int) -> float:
-        return math.inf if energy > self._highest else self.gap_between(self._most(energy), bound)
+        return math.inf if energy > self._highest else self._share(self._most(energy), bound)
 
     def _least(self, energy: int) -> Fraction:
         return self._fixed.value(energy) - self._fixed.error

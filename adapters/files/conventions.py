@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from crosscut.adapters.edge_lists import asymmetries
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.model import edge_name, model_of_bqm
-from crosscut.adapters.programs.program import Program
+from crosscut.adapters.programs.program import Program, Term
 from crosscut.errors import CrosscutError
 from crosscut.graph import Indices, merge_parallel, pair_keys, pairs
 
@@ -59,7 +59,9 @@ class Lines:
     may_repeat: bool = False  # a sum of terms, where a pair that comes again is no surprise
     may_be_matrix: bool = False  # two rows of two ids, which as a QUBO are more likely entries
     bqm: Any = None  # that the lines were made of, for the formats that dimod writes
-    program: Program | None = None  # instead of lines, if the file has constraints
+    program: Program | None = None  # instead of lines, if no BQM is equal to the file
+    cqm: Any = None  # that the program was made of
+    longer: Sequence[Term] = ()  # terms of three or more variables, beside the lines
 
 
 NO_LINES = Lines([], pairs([]), np.zeros(0))
@@ -142,6 +144,18 @@ def to_bqm(source: Source, lines: Lines, name: str, maximise: bool) -> Any:
     return dimod.BinaryQuadraticModel.from_numpy_vectors(
         linear, bonds, float(offset), convention.vartype, variable_order=labels
     )
+
+
+def to_program(source: Source, lines: Lines, name: str) -> Program:
+    """Of lines with longer terms, but without their offset and their scale."""
+    convention, labels, program = CONVENTIONS[name], lines.labels, Program()
+    if convention.linear != convention.quadratic:
+        raise source.error(f"the convention {name} has no terms of three or more variables")
+    short = zip(lines.weights.tolist(), lines.ends.tolist(), strict=True)
+    terms = [*((w, [labels[v] for v in set(ends)]) for w, ends in short), *lines.longer]
+    terms = [(convention.linear * weight, factors) for weight, factors in terms]
+    program.set_polynomial(labels, terms, convention.vartype == "SPIN")
+    return program
 
 
 def from_bqm(bqm: Any, name: str | None) -> Lines:

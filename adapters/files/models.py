@@ -21,6 +21,7 @@ from crosscut.adapters.files.conventions import (
     settle_convention,
     settle_sense,
     to_bqm,
+    to_program,
 )
 from crosscut.adapters.files.formats import registry
 from crosscut.adapters.files.formats.dialects import check_dialect
@@ -29,7 +30,7 @@ from crosscut.adapters.files.limits import free_memory, size_text
 from crosscut.adapters.files.source import Input, Source
 from crosscut.adapters.ocean.constrained import cqm_of_program
 from crosscut.adapters.options import whole_number
-from crosscut.adapters.programs.program import Program, add
+from crosscut.adapters.programs.program import Domain, Program, add
 from crosscut.errors import CrosscutError, FormatError
 from crosscut.output.atomic import write_atomically
 
@@ -52,12 +53,25 @@ class ModelFile:
 
 @dataclass(frozen=True)
 class ProgramFile:
-    """A file with constraints."""
+    """A file that no binary quadratic model is equal to."""
 
     program: Program
     name: str
     format: str
     notes: list[str]
+    cqm: Any = None  # if the file is dimod's own
+
+    @property
+    def obstacle(self) -> str:
+        program = self.program
+        if program.constraints:
+            return f"the model has the constraint {program.constraints[0].name!r}"
+        if program.degree > 2:
+            return f"the model has a term of degree {program.degree}"
+        for label, domain in zip(program.labels, program.domains, strict=True):
+            if domain != Domain(0, 1, True):
+                return domain.described(label)
+        return "the model is a ConstrainedQuadraticModel"
 
 
 def read(
@@ -72,7 +86,7 @@ def read(
     """The model in a file, as a BinaryQuadraticModel, whose lowest energy is the file's optimum.
 
     Where the file's objective is maximised, as a cut is, the energy is its negative. A file with
-    constraints is refused, as no such model is equal to it; `read_cqm` takes it.
+    constraints or integers is refused, as no such model is equal to it; `read_cqm` takes it.
 
     Args:
         path: A path, "-" for standard input, or an open file. It may be compressed.
@@ -112,7 +126,7 @@ def read_cqm(
     if isinstance(found, ModelFile):
         return dimod.ConstrainedQuadraticModel.from_bqm(found.bqm)
     try:
-        return cqm_of_program(found.program)
+        return cqm_of_program(found.program) if found.cqm is None else found.cqm
     except ValueError as error:
         raise FormatError(f"{found.name}: {error}") from None
 
@@ -131,9 +145,10 @@ def load(
         path, convention, format, assumed, maximise=maximise, instance=instance, dialect=dialect
     )
     if isinstance(found, ProgramFile):
+        others = " and crosscut.read_cqm take" if found.program.degree <= 2 else " takes"
         raise FormatError(
-            f"{found.name}: the model has the constraint {found.program.constraints[0].name!r}, so "
-            "it is no binary quadratic model; `crosscut solve` and crosscut.read_cqm take it"
+            f"{found.name}: {found.obstacle}, so it is no binary quadratic model; "
+            f"`crosscut solve`{others} it"
         )
     return found
 
@@ -163,9 +178,11 @@ def load_any(
         if lines.may_be_matrix and format is None and CONVENTIONS[convention].vartype == "BINARY":
             raise ambiguity(source, "so few rows of two numbers")
         maximise = settle_sense(source, lines, convention)
-        if lines.program:
-            program = _as_stated(lines.program, lines, maximise)
-            return ProgramFile(program, source.name, kind.name, source.notes)
+        if lines.program or lines.longer:
+            program = _as_stated(
+                lines.program or to_program(source, lines, convention), lines, maximise
+            )
+            return ProgramFile(program, source.name, kind.name, source.notes, lines.cqm)
         bqm = to_bqm(source, lines, convention, maximise)
         return ModelFile(bqm, convention, kind.name, source.notes, maximise)
     except MemoryError:
@@ -216,9 +233,10 @@ def _as_stated(program: Program, lines: Lines, maximise: bool) -> Program:
     """With the offset and the scale of the file's settings."""
     objective = dict(program.objective)
     add(objective, (), lines.offset)
+    parities = {key: weight * lines.scale for key, weight in program.parities.items()}
     if lines.scale != 1:
         objective = {key: weight * lines.scale for key, weight in objective.items()}
-    return replace(program, objective=objective, maximise=maximise)
+    return replace(program, objective=objective, parities=parities, maximise=maximise)
 
 
 def _chosen(source: Source, found: Lines | list[Lines], instance: int | None) -> Lines:

@@ -23,9 +23,10 @@ from crosscut.solver.ground_state import METHODS
 from crosscut.solver.registry import REGISTRY
 
 
-class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
+class CrossingSampler(dimod.Sampler, dimod.PolySampler):  # type: ignore[misc]
     """Proven ground states of binary quadratic models, fastest when nearly planar.
 
+    It also solves constrained, discrete and polynomial models.
     It holds no state, so one sampler can serve several threads.
 
     >>> triangle = {("a", "b"): 1, ("b", "c"): 1, ("a", "c"): 1}
@@ -106,7 +107,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
             KeyboardInterrupt: On Ctrl-C, with the SampleSet so far as its ``result``.
         """
         started = time.perf_counter_ns()
-        _warn_of(unknown)
+        _warn_of(unknown, 4)
         run = start_run(time_limit, num_threads, seed, executor, memory_limit, disable)
         count = 1 if num_reads is None else whole_number(num_reads, "num_reads", 1)
         model = model_of_bqm(bqm)
@@ -149,27 +150,12 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         return sampleset
 
     @result_on_interrupt
-    def sample_cqm(
-        self,
-        cqm: Any,
-        time_limit: Any = None,
-        *,
-        method: str = "auto",
-        num_threads: int | None = None,
-        seed: Any = None,
-        progress: ProgressOption = False,
-        executor: Any = None,
-        memory_limit: float | str | None = None,
-        certificate: PathOption = None,
-        sort_labels: bool = False,
-        disable: Iterable[str] = (),
-        log: LogOption = None,
-        **unknown: Any,
-    ) -> Any:
-        """The best feasible state of a ConstrainedQuadraticModel in bits or spins.
+    def sample_cqm(self, cqm: Any, time_limit: Any = None, **options: Any) -> Any:
+        """The best feasible state of a ConstrainedQuadraticModel in bits, spins and integers.
 
-        The arguments are those of `sample`. ``info["status"]`` is "optimal" or "infeasible", or
-        after a time-out "feasible" or "unknown". Without a feasible state the SampleSet is empty.
+        The options are those of `sample`, but for ``pos``, ``drawing`` and ``num_reads``.
+        ``info["status"]`` is "optimal" or "infeasible"; or "feasible" or "unknown", if the search
+        was stopped. Without a feasible state the SampleSet is empty.
 
         >>> x, y = dimod.Binaries("xy")
         >>> cqm = dimod.ConstrainedQuadraticModel()
@@ -178,20 +164,72 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
         >>> float(CrossingSampler().sample_cqm(cqm).first.energy)
         -3.0
         """
-        from crosscut.adapters.ocean.constrained import program_of_cqm, sampleset_of_outcome
+        from crosscut.adapters.ocean.forms import ConstrainedForm
+
+        return self._sample_form(ConstrainedForm, cqm, time_limit, **options)
+
+    @result_on_interrupt
+    def sample_dqm(self, dqm: Any, time_limit: Any = None, **options: Any) -> Any:
+        """The lowest state of a DiscreteQuadraticModel, as the number of each variable's case.
+
+        The options and ``info`` are those of `sample_cqm`, but for ``certificate``.
+        """
+        from crosscut.adapters.ocean.forms import DiscreteForm
+
+        return self._sample_form(DiscreteForm, dqm, time_limit, **options)
+
+    @result_on_interrupt
+    def sample_poly(self, polynomial: Any, time_limit: Any = None, **options: Any) -> Any:
+        """The lowest state of a BinaryPolynomial. `sample_hising` and `sample_hubo` call it.
+
+        The options and ``info`` are those of `sample_cqm`, but for ``certificate``.
+
+        >>> float(CrossingSampler().sample_hubo({"abc": -3, "a": 1, "bd": 2}).first.energy)
+        -2.0
+        """
+        from crosscut.adapters.ocean.forms import PolynomialForm
+
+        return self._sample_form(PolynomialForm, polynomial, time_limit, **options)
+
+    def _sample_form(
+        self,
+        kind: Any,
+        model: Any,
+        time_limit: Any,
+        /,
+        *,
+        method: str = "auto",
+        num_threads: int | None = None,
+        seed: Any = None,
+        progress: ProgressOption = False,
+        executor: Any = None,
+        memory_limit: float | str | None = None,
+        initial_states: Any = None,
+        gap: float | None = None,
+        certificate: PathOption = None,
+        sort_labels: bool = False,
+        disable: Iterable[str] = (),
+        log: LogOption = None,
+        **unknown: Any,
+    ) -> Any:
         from crosscut.adapters.programs.solving import solve_program
 
         if ignored := [name for name in unknown if name in self.parameters]:
-            raise CrosscutError(f"sample_cqm does not take {ignored[0]}")
-        _warn_of(unknown)
+            raise CrosscutError(f"{ignored[0]} is only for a BinaryQuadraticModel")
+        if certificate is not None and not isinstance(model, dimod.ConstrainedQuadraticModel):
+            raise CrosscutError(f"a {type(model).__name__} gets no certificate")
+        _warn_of(unknown, 5)
         run = start_run(time_limit, num_threads, seed, executor, memory_limit, disable)
+        starts = (form := kind(model)).starts(initial_states)
         with logged(run, log) as run:
-            outcome = solve_program(program_of_cqm(cqm), run, method, progress, certificate)
-        return sampleset_of_outcome(cqm, outcome, sort_labels)
+            outcome = solve_program(
+                form.program, run, method, progress, certificate, gap=gap, starts=starts
+            )
+        return form.sampleset(outcome, sort_labels)
 
 
-def _warn_of(unknown: dict[str, Any]) -> None:
+def _warn_of(unknown: dict[str, Any], stacklevel: int) -> None:
     """As `remove_unknown_kwargs` does, but past the decorator."""
     for name in unknown:
         category = dimod.exceptions.SamplerUnknownArgWarning
-        warnings.warn(f"Ignoring unknown kwarg: {name!r}", category, stacklevel=4)
+        warnings.warn(f"Ignoring unknown kwarg: {name!r}", category, stacklevel=stacklevel)

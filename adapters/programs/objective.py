@@ -10,16 +10,18 @@ from fractions import Fraction
 import numpy as np
 
 from crosscut.adapters.model import Model, real_numbers
-from crosscut.adapters.programs.presolve import BitProgram
+from crosscut.adapters.programs.presolve import BitProgram, magnitude
 from crosscut.adapters.programs.program import Exact, Polynomial, watched
 from crosscut.adapters.programs.rows import common_unit
 from crosscut.clock import Clock
+from crosscut.errors import CrosscutError
 from crosscut.fixed_point import Terms
 from crosscut.graph import pairs
 from crosscut.headroom import MODEL_BITS
 
 _ROOM = 2 ** (MODEL_BITS - 1)  # for the sum of the model's magnitudes
 _MOST_TOLERANCE = Fraction(1, 10**9)  # of the sum of the objective's magnitudes
+_MOST_WIDE_TOLERANCE = Fraction(1, 10**6)  # if integers take up the digits; MILP solvers allow it
 _MOST_STEPS = 2**52  # an objective of fewer steps than this is never rounded
 _FLOAT_UNIT = Fraction(1, 2**30)  # a finer unit of the objective comes from inexact floats
 _DUST = 2**49  # a field this many times below its couplings is the noise of a float sum
@@ -31,7 +33,7 @@ class Objective:
     """It is rounded in spins, as rounding in bits would give a Max-Cut problem fields."""
 
     def __init__(self, program: BitProgram, clock: Clock) -> None:
-        self.unit, self._clock = program.unit / 4, clock
+        self.unit, self._growth, self._clock = program.unit / 4, program.growth, clock
         self._exact = four_times_in_spins(program.objective, clock)
         self.constant = self._exact.pop((), 0)
         self._terms = terms = self._exact
@@ -59,8 +61,13 @@ class Objective:
             p, q = unit.as_integer_ratio()
             exact = watched(self._terms.items(), self._clock)
             terms = {key: (2 * w * q + p) // (2 * p) for key, w in exact}
-            if 2 * (error := self._error(terms, unit)) <= _MOST_TOLERANCE * size:
+            if 2 * (error := self._error(terms, unit)) * self._growth <= _MOST_TOLERANCE * size:
                 break
+        if 2 * error * self._growth > _MOST_WIDE_TOLERANCE * size:
+            raise CrosscutError(
+                "the objective's values need more than 64 bits; give the integer variables "
+                "narrower bounds"
+            )
         return model_of_spins(n, terms, self.constant / unit), unit * self.unit, error * self.unit
 
     def _error(self, terms: Spins, unit: Fraction) -> Fraction:
@@ -82,10 +89,6 @@ def four_times_in_spins(polynomial: Polynomial, clock: Clock) -> Spins:
         for part in {(), key[:1], key[1:], key}:
             spins[part] += share
     return {key: weight for key, weight in watched(spins.items(), clock) if weight}
-
-
-def magnitude(terms: Spins) -> int:
-    return sum(map(abs, terms.values()))
 
 
 def _around(terms: Spins, clock: Clock) -> Counter[int]:

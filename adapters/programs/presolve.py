@@ -1,4 +1,5 @@
-"""From a program to one in bits alone: fixed variables, products and cut variables go.
+"""From a program to one in bits alone: fixed variables, products and cut variables go, and
+the other integers are written in binary.
 
 A variable is *dependent* if, for each value of two bits, its parents, the constraints among the
 three leave it a best value of 0 or 1. That covers every way to linearise a product or a cut.
@@ -8,12 +9,13 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
+from crosscut.adapters.programs.integers import MOST_WIDTH, in_bits, narrowed, solved, whole
 from crosscut.adapters.programs.program import (
     Constraint,
     Domain,
@@ -21,6 +23,7 @@ from crosscut.adapters.programs.program import (
     Limit,
     Polynomial,
     Program,
+    check_room,
     evaluate,
     exact,
     of_table,
@@ -34,18 +37,17 @@ from crosscut.errors import CrosscutError
 _MOST_ENUMERATED = 8  # bits of a constraint that is tried in every state, to see if it can fail
 
 
-class Infeasible(Exception):
-    """Some constraint can never hold."""
-
-
 @dataclass(frozen=True)
 class BitProgram:
     """Minimise ``unit * objective``, whose coefficients are integers."""
 
+    n: int  # the program's variables, and then the bits of its integers
     objective: Polynomial
     unit: Fraction
     constraints: list[Constraint]
     replacements: dict[int, Polynomial]  # the variables that went, in terms of the bits
+    integers: dict[int, Polynomial]  # those of them that have bits of their own
+    growth: Fraction  # by what factor these made the objective's magnitudes larger
 
 
 class _Rule(NamedTuple):
@@ -62,9 +64,10 @@ class _Dependent(NamedTuple):
     rule: _Rule
 
 
-def presolve(program: Program, clock: Clock) -> BitProgram:
+def presolve(program: Program, clock: Clock, memory: float) -> BitProgram:
+    """The program has no soft constraints and no parities."""
     keys = set(program.objective).union(*(row.terms for row in program.constraints))
-    domains = _tightened(program, {v for key in watched(keys, clock) for v in key}, clock)
+    domains = _domains(program, {v for key in watched(keys, clock) for v in key}, clock)
     fixed: dict[int, Polynomial] = {
         v: {(): exact(domain.lower, "a bound")}
         for v, domain in enumerate(domains)
@@ -76,10 +79,13 @@ def presolve(program: Program, clock: Clock) -> BitProgram:
         for v, d in enumerate(domains)
     ]
     constants = {v: value for v, value in fixed.items() if not is_bit[v]}
-    in_products = {v for key in watched(keys, clock) if len(key) == 2 for v in key}
+    in_products = {v for key in watched(keys, clock) if key[1:] for v in key}
     rows = program.constraints
     if constants:
-        rows = [row.with_terms(substituted(row.terms, constants)) for row in watched(rows, clock)]
+        rows = [
+            row.with_terms(substituted(row.terms, constants, in_bits=False))
+            for row in watched(rows, clock)
+        ]
 
     sign = -1 if program.maximise else 1
     common = math.lcm(*{weight.denominator for weight in program.objective.values()})
@@ -95,13 +101,24 @@ def presolve(program: Program, clock: Clock) -> BitProgram:
         return terms if fixed.keys().isdisjoint(parents) else substituted(terms, fixed)
 
     while True:
-        replacements = fixed | {
+        n, integers = len(domains), {}
+        for v, domain in watched(enumerate(domains), clock):
+            if not (is_bit[v] or v in fixed or v in dependents):
+                if not domain.is_integer or domain.upper > MOST_WIDTH + domain.lower:
+                    raise CrosscutError(program.domains[v].refusal(program.labels[v]))
+                integers[v] = in_bits(int(domain.lower), int(domain.upper), n)
+                n += len(integers[v]) - 1
+        if integers:
+            sizes = (math.prod(len(integers.get(v, [v])) for v in key) for key in keys if key[1:])
+            check_room(sum(sizes), memory, "in bits, the products of integers")
+        replacements = fixed | integers
+        replacements |= {
             v: of_parents(parents, rule.best)
             for v, (parents, _, rule) in watched(dependents.items(), clock)
         }
         own = {r for dependent in dependents.values() for r in dependent.rows}
         rest = {
-            r: row.with_terms(substituted(row.terms, replacements))
+            r: row.with_terms(substituted(row.terms, replacements, clock))
             for r, row in watched(enumerate(rows), clock)
             if r not in own
         }
@@ -112,57 +129,35 @@ def presolve(program: Program, clock: Clock) -> BitProgram:
             break
         dependents = {v: found for v, found in dependents.items() if v not in doubtful}
 
-    for v, domain in enumerate(program.domains):
-        if not is_bit[v] and v not in replacements:
-            raise CrosscutError(
-                f"{domain.refusal(program.labels[v])}, besides those that stand for the product "
-                "or the cut of two"
-            )
     constraints = list(rest.values())
     for parents, own_rows, rule in watched(dependents.values(), clock):
         if any(rule.forbidden):
             terms = of_parents(parents, rule.forbidden)
             constraints.append(Constraint(rows[own_rows[0]].name, terms, -math.inf, 0))
+    before = magnitude(objective) if integers else 0
     objective = substituted(objective, replacements, clock)
+    growth = max(Fraction(magnitude(objective), before), 1) if before else 1
     more = math.lcm(*{weight.denominator for weight in objective.values()})
     objective = {key: int(weight * more) for key, weight in watched(objective.items(), clock)}
-    return BitProgram(objective, Fraction(1, common * more), constraints, replacements)
+    unit = Fraction(1, common * more)
+    return BitProgram(n, objective, unit, constraints, replacements, integers, Fraction(growth))
 
 
-def _tightened(program: Program, used: set[int], clock: Clock) -> list[Domain]:
-    """Integers get whole bounds, and those that constraints on them alone imply.
+def magnitude(terms: Mapping[tuple[int, ...], Exact]) -> Exact:
+    """The constant does not count."""
+    return sum(max(weight, -weight) for key, weight in terms.items() if key)
 
-    A variable that occurs nowhere is fixed.
-    """
-    bounds: list[tuple[Limit, Limit]] = [(d.lower, d.upper) for d in program.domains]
-    for row in watched(program.constraints, clock):
-        if len(row.terms) == 1:
-            ((key, weight),) = row.terms.items()
-            if len(key) == 1 and program.domains[v := key[0]].is_integer:
-                lower, upper = _solved(weight, row.lower - row.leeway, row.upper + row.leeway)
-                bounds[v] = max(bounds[v][0], lower), min(bounds[v][1], upper)
+
+def _domains(program: Program, used: set[int], clock: Clock) -> list[Domain]:
+    """A variable that occurs nowhere is fixed."""
     domains = []
-    for v, (domain, limits) in watched(enumerate(zip(program.domains, bounds, strict=True)), clock):
-        lower, upper = _whole(*limits) if domain.is_integer else (domain.lower, domain.upper)
-        if lower > upper:
-            raise Infeasible
+    spans = zip(program.domains, narrowed(program, clock), strict=True)
+    for v, (domain, span) in watched(enumerate(spans), clock):
+        lower, upper = whole(*span) if domain.is_integer else (domain.lower, domain.upper)
         if v not in used:
             lower = upper = max(lower, min(upper, 0))
         domains.append(Domain(lower, upper, domain.is_integer))
     return domains
-
-
-def _solved(weight: Exact, lower: Limit, upper: Limit) -> tuple[Limit, Limit]:
-    """The z with ``lower <= weight * z <= upper``."""
-    ends = lower / Fraction(weight), upper / Fraction(weight)
-    return ends if weight > 0 else ends[::-1]
-
-
-def _whole(lower: Limit, upper: Limit) -> tuple[float, float]:
-    return (
-        -math.inf if lower == -math.inf else math.ceil(lower),
-        math.inf if upper == math.inf else math.floor(upper),
-    )
 
 
 class _Search:
@@ -257,10 +252,10 @@ def _rule(
         upper: Limit = most
         for terms, low, high, leeway in shapes:
             weight, rest = dict(terms)[parents,], evaluate(dict(terms), (*state, 0))
-            ends = _solved(weight, low - leeway - rest, high + leeway - rest)
+            ends = solved(weight, low - leeway - rest, high + leeway - rest)
             lower, upper = max(lower, ends[0]), min(upper, ends[1])
         if is_integer:
-            lower, upper = _whole(lower, upper)
+            lower, upper = whole(lower, upper)
         forbidden.append(int(lower > upper))
         value = lower if wish > 0 else upper if wish < 0 else max(lower, min(upper, 0))
         if lower <= upper and value not in (0, 1):
@@ -280,7 +275,7 @@ def _always_holds(row: Constraint) -> bool:
     variables = support(row.terms)
     return (
         len(variables) <= _MOST_ENUMERATED
-        and any(len(key) == 2 for key in row.terms)
+        and any(key[1:] for key in row.terms)
         and all(
             row.allows(evaluate(row.terms, dict(zip(variables, state, strict=True))))
             for state in itertools.product((0, 1), repeat=len(variables))

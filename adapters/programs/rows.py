@@ -10,8 +10,15 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from crosscut.adapters.programs.leeway import NOISE
-from crosscut.adapters.programs.presolve import Infeasible
-from crosscut.adapters.programs.program import Constraint, Exact, evaluate, support, watched
+from crosscut.adapters.programs.program import (
+    Constraint,
+    Exact,
+    Infeasible,
+    Polynomial,
+    evaluate,
+    support,
+    watched,
+)
 from crosscut.clock import Clock
 from crosscut.rows import Rows
 
@@ -53,9 +60,22 @@ class Row:
         return _row(weights, lower, upper)
 
 
-def solver_rows(constraints: Iterable[Constraint], n: int, clock: Clock) -> Rows:
-    """On n bits, and one more for each product in a long constraint. The hub comes after those."""
-    products: dict[tuple[int, ...], int] = {}
+class Products(dict[tuple[int, ...], int]):
+    """The bits that stand for products of others, numbered from ``first``."""
+
+    def __init__(self, first: int) -> None:
+        self.first = first
+
+    def __missing__(self, factors: tuple[int, ...]) -> int:
+        return self.setdefault(factors, self.first + len(self))
+
+    def quadratic(self, terms: Polynomial) -> Polynomial:
+        """Each longer term becomes a coupling of its first factor with the product of the rest."""
+        return {(key[0], self[key[1:]]) if key[2:] else key: w for key, w in terms.items()}
+
+
+def solver_rows(constraints: Iterable[Constraint], products: Products, clock: Clock) -> Rows:
+    """They also hold the products, to which a long constraint adds its own. The hub comes last."""
     rows: list[Row] = []
     for constraint in watched(constraints, clock):
         if all(len(key) < 2 for key in constraint.terms):
@@ -63,18 +83,16 @@ def solver_rows(constraints: Iterable[Constraint], n: int, clock: Clock) -> Rows
         elif len(support(constraint.terms)) == 2:
             rows += _clauses(constraint)
         else:
-            terms = {
-                (products.setdefault(key, n + len(products)),) if key[1:] else key: weight
-                for key, weight in constraint.terms.items()
-            }
+            terms = {(products[k],) if k[1:] else k: w for k, w in constraint.terms.items()}
             rows.append(whole_row(constraint.with_terms(terms)))
-    for (x, y), both in watched(products.items(), clock):
-        rows += [Row({x: 1, y: 1, both: -1}, -1, 1), *(Row({z: 1, both: -1}, 0, 1) for z in (x, y))]
+    for factors, bit in watched(products.items(), clock):
+        rows.append(Row(dict.fromkeys(factors, 1) | {bit: -1}, -1, len(factors) - 1))
+        rows += [Row({factor: 1, bit: -1}, 0, 1) for factor in factors]
     rows = [row for row in rows if (row.lower, row.upper) != _range(row.weights.values())]
     vast = tuple(row.listed for row in watched(rows, clock) if row.excess > 1)
     if vast:
         rows = [row.in_units(Fraction(row.excess)) if row.excess > 1 else row for row in rows]
-    return replace(Rows.of(n + len(products), (row.listed for row in rows)), vast=vast)
+    return replace(Rows.of(products.first + len(products), (row.listed for row in rows)), vast=vast)
 
 
 def _clauses(constraint: Constraint) -> Iterator[Row]:

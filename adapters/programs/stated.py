@@ -21,6 +21,8 @@ Inequality = tuple[dict[int, Fraction], Fraction]  # weights of bits, and the le
 
 def inequalities(program: Program, clock: Clock | None = None) -> list[Inequality]:
     """All that the program asks of its bits, with the leeway of inexact numbers."""
+    if program.parities or any(len(set(key)) > 2 for key in program.objective):
+        raise CrosscutError("a certificate needs a quadratic objective")
     found: list[Inequality] = []
     for v, (label, domain) in enumerate(zip(program.labels, program.domains, strict=True)):
         if not (domain.is_integer and domain.lower > -1 and domain.upper < 2):
@@ -28,6 +30,8 @@ def inequalities(program: Program, clock: Clock | None = None) -> list[Inequalit
         found += [({v: Fraction(1)}, Fraction(domain.lower))] * (domain.lower > 0)
         found += [({v: Fraction(-1)}, -Fraction(domain.upper))] * (domain.upper < 1)
     for row in watched(program.constraints, clock):
+        if row.weight:
+            raise CrosscutError(f"a certificate needs hard constraints, and {row.name!r} is soft")
         if any(len(key) > 1 for key in row.terms):
             raise CrosscutError(f"a certificate needs linear constraints, and {row.name!r} is none")
         for sign, limit in ((1, row.lower), (-1, row.upper)):

@@ -8,7 +8,7 @@ from crosscut.adapters.files.source import Source
 
 _CHARACTERS_SEEN = 4000  # as every plain edge list pays for all these searches
 _SIGNATURES = {
-    r"^p[ \t]+w?cnf[ \t]+\d": "a DIMACS formula (CNF or WCNF)",
+    r"^p[ \t]+w?cnf[ \t]+\d": "a DIMACS formula with more than comments above its header",
     r"^p[ \t]+(sp|max|min|asn|mat)[ \t]+\d+[ \t]+\d": "a DIMACS network of directed arcs",
     r"^[ \t]*(EDGE_WEIGHT_TYPE[ \t]*:|NODE_COORD_SECTION)": "TSPLIB",
     r"(?i:^\*vertices[ \t]+\d)": "Pajek; save the graph as GraphML",

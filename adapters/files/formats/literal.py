@@ -60,7 +60,7 @@ def json_lines(source: Source, record: Any) -> Lines | None:
     try:
         if isinstance(record, list) and record and all(isinstance(row, list) for row in record):
             return _list_lines(source, record)
-        if isinstance(record, dict) and record and all("," in key for key in record):
+        if isinstance(record, dict) and record and all("," in key or key == "()" for key in record):
             return _model(source, ([(_pair(key), bias) for key, bias in record.items()],))
     except FLAWS as error:
         raise source.as_error(error, f"this is no model: {describe(error)}") from None
@@ -169,24 +169,25 @@ def _model(source: Source, value: Any) -> Lines:
             (offset,) = rest or [0]
         case _:
             raise ValueError("expected a dict such as {(0, 1): -2}, or (h, J)")
-    terms = [(v, v, bias) for v, bias in linear.items()]
-    for key, bias in items:
-        if not isinstance(key, tuple) or len(key) not in (1, 2):
-            raise ValueError(f"the key {shorten(str(key))} is not a pair of variables")
-        terms.append((key[0], key[-1], bias))
-    return replace(
-        _term_lines(terms),
-        offset=Fraction(real_numbers([offset], lambda _: "the offset")[0]),
-        convention=OF_VARTYPE[vartype] if vartype else None,
-    )
+    if keys := [key for key, _ in items if not isinstance(key, tuple)]:
+        raise ValueError(f"the key {shorten(str(keys[0]))} is not a tuple of variables")
+    terms = [*(((v,), bias) for v, bias in linear.items()), *items, ((), offset)]
+    return replace(term_lines(terms), convention=OF_VARTYPE[vartype] if vartype else None)
 
 
-def _term_lines(terms: list[tuple[Any, Any, Any]]) -> Lines:
-    labels = list(dict.fromkeys(label for u, v, _ in terms for label in (u, v)))
+def term_lines(terms: list[tuple[tuple[Any, ...], Any]]) -> Lines:
+    """Each is its variables and its weight. A variable twice is a line ``i i w``."""
+    labels = list(dict.fromkeys(label for key, _ in terms for label in key))
     check_labels(labels)
     number = {label: i for i, label in enumerate(labels)}
-    weights = real_numbers([w for _, _, w in terms], lambda i: f"the weight of {terms[i][:2]}")
-    return Lines(labels, pairs([(number[u], number[v]) for u, v, _ in terms]), weights)
+    weights = real_numbers([w for _, w in terms], lambda i: f"the weight of {terms[i][0]}")
+    sizes = np.array([len(key) for key, _ in terms])
+    longer = [(w, key) for (key, _), w in zip(terms, weights.tolist(), strict=True) if key[2:]]
+    if repeating := [key for _, key in longer if len(set(key)) < len(key)]:
+        raise ValueError(f"the term {shorten(str(repeating[0]))} repeats a variable")
+    ends = pairs([(number[key[0]], number[key[-1]]) for key, _ in terms if len(key) in (1, 2)])
+    offset = sum(map(Fraction, weights[sizes == 0].tolist()), Fraction(0))
+    return Lines(labels, ends, weights[(sizes == 1) | (sizes == 2)], offset, longer=longer)
 
 
 def _list_lines(source: Source, rows: list[Any]) -> Lines:

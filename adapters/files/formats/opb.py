@@ -10,7 +10,7 @@ from dataclasses import replace
 from crosscut.adapters.files.conventions import Lines
 from crosscut.adapters.files.formats.dialects import dialect_advice, settings_of, writer_of
 from crosscut.adapters.files.formats.polynomial import program_lines
-from crosscut.adapters.files.formats.statement import Number, Restriction, Statement, Term
+from crosscut.adapters.files.formats.statement import Number, Restriction, Statement, Term, expanded
 from crosscut.adapters.files.settings import comments
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.files.table import parse_number, shorten
@@ -20,6 +20,7 @@ _SIGNATURE = re.compile(
     r"\s*+(\*\s*#variable=|(\*.*+\s*+)*+((min|max)\s*:[^;]*+(;|\Z)|[+-]?\d+ +~?x\d[^;=]*+=.*;))",
     re.I | re.ASCII,
 )
+_MOST_NEGATED = 10  # in a product; each doubles its terms
 _COMMENT = re.compile(r"^[ \t]*\*.*", re.M)
 _OBJECTIVE = re.compile(r"(min|max)\s*:", re.I)
 _CONSTRAINT = re.compile(r"([^<>=:]*)([<>]?=)\s*([+-]?)\s*(\S+)")
@@ -145,19 +146,10 @@ def _products(
 
 def _expanded(
     source: Source, weight: Number, literals: list[tuple[str, bool]], line: int
-) -> Iterator[Term]:
-    """With 1 - x for ~x."""
+) -> list[Term]:
     literals = list(dict.fromkeys(literals))
-    if len(names := dict(literals)) > 2:
-        raise source.error(
-            f"the term {shorten(' '.join(names))} has degree {len(names)}, and crosscut takes "
-            "quadratic models only",
-            line,
-        )
-    if len(names) < len(literals):  # x ~x
-        return
-    terms: list[tuple[Number, list[Hashable]]] = [(weight, [])]
-    for name, negated in literals:
-        times = [(-w if negated else w, [*factors, name]) for w, factors in terms]
-        terms = terms + times if negated else times
-    yield from terms
+    if len(dict(literals)) < len(literals):  # x ~x
+        return []
+    if sum(negated for _, negated in literals) > _MOST_NEGATED:
+        raise source.error(f"a product has more than {_MOST_NEGATED} negated literals", line)
+    return expanded(weight, literals)

@@ -12,18 +12,20 @@ from crosscut.adapters.files.formats.auxiliary import without_auxiliaries
 from crosscut.adapters.files.formats.statement import Number, Statement, Term
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.model import real_numbers
+from crosscut.adapters.programs.integers import whole
 from crosscut.adapters.programs.program import Domain, Program
 from crosscut.errors import CrosscutError
 from crosscut.graph import pairs
 
 
 def program_lines(source: Source, stated: Statement, settings: Lines) -> Lines:
-    """``settings`` with the objective's lines; or, if there are constraints, with a program."""
+    """``settings`` with the objective's lines; or with a program, if no BQM is equal to it."""
     # Which way the terms are driven, whoever gives the sense and whatever the scale.
     upward = bool(settings.maximise or source.maximise) != (settings.scale < 0)
     stated = without_auxiliaries(source, stated, upward)
     domains = {label: domain.snapped() for label, domain in stated.domains.items()}
-    if not stated.rows:
+    is_quadratic = all(len(factors) <= 2 for _, factors in stated.objective)
+    if not stated.rows and is_quadratic and not any(map(_is_wide, domains.values())):
         return _objective_lines(source, domains, stated.objective, settings)
     program = Program()
     try:
@@ -37,13 +39,18 @@ def program_lines(source: Source, stated: Statement, settings: Lines) -> Lines:
     return replace(settings, program=program)
 
 
+def _is_wide(domain: Domain) -> bool:
+    lower, upper = whole(domain.lower, domain.upper)
+    return domain.is_integer and lower != upper and (lower, upper) != (0, 1)
+
+
 def _fixed_values(source: Source, domains: Mapping[Hashable, Domain]) -> dict[Hashable, float]:
     """The variables that their bounds leave one value. All others must be binary."""
     fixed = {}
     for label, domain in domains.items():
         lower, upper = domain.lower, domain.upper
-        if domain.is_integer and math.isfinite(lower) and math.isfinite(upper):
-            lower, upper = math.ceil(lower), math.floor(upper)
+        if domain.is_integer:
+            lower, upper = whole(lower, upper)
         if lower == upper and math.isfinite(lower):
             fixed[label] = lower
         elif not domain.is_integer or (lower, upper) != (0, 1):

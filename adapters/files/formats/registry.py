@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from crosscut.adapters.files import records
 from crosscut.adapters.files.conventions import CONVENTIONS, Lines
 from crosscut.adapters.files.formats import (
+    cnf,
+    cqm,
     edge_list,
     gml,
     graphml,
@@ -48,6 +50,7 @@ _DIMOD = ("ising", "qubo")
 # The first that recognises a file reads it. Bytes come before text, which they are not.
 _WITH_SIGNATURE = (
     Format("binary", records.is_binary, records.read_binary, records.write_binary, ".bqm", _DIMOD),
+    Format("cqm", cqm.is_cqm, cqm.read_cqm, None, ".cqm"),
     Format("npy", lambda source: source.is_npy, matrix.read_npy, matrix.write_npy, ".npy"),
     Format("npz", sparse.is_npz, sparse.read_npz, None, ".npz"),
     Format(
@@ -70,6 +73,7 @@ _WITH_SIGNATURE = (
         ".qubo",
         ("qubo",),
     ),
+    Format("wcnf", cnf.is_cnf, cnf.read_cnf, None, ".wcnf .cnf"),
     Format("dimacs", problem_line.is_dimacs, problem_line.read_dimacs, None, ".col .clq .dimacs"),
     Format("rome", rome.is_rome, rome.read_rome),
     Format("qplib", qplib.is_qplib, qplib.read_qplib, None, ".qplib"),
@@ -97,7 +101,7 @@ _TABLES = (
 BY_NAME = {format.name: format for format in _WITH_SIGNATURE + _TABLES}
 # An edge list under one of these would mislead the program that the suffix belongs to.
 _FOREIGN_SUFFIXES = (
-    ".nl .gms .mzn .cnf .wcnf .pip .rlp .cqm .dqm .qm .gexf .dot .gv .net .g6 .s6 .metis "
+    ".nl .gms .mzn .pip .rlp .dqm .qm .gexf .dot .gv .net .g6 .s6 .metis "
     ".adjlist .xml .yaml .yml .jsonl .xlsx .xls .ods .parquet .feather .h5 .hdf5 .mat .pkl .pickle "
     ".zip .tar .zst .7z .html .png .svg .pdf"
 )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from typing import NamedTuple
 from crosscut.adapters.programs.program import Domain
 
 Number = float | int | Fraction
-Term = tuple[Number, Sequence[Hashable]]  # a coefficient, and at most two variables
+Term = tuple[Number, Sequence[Hashable]]  # a coefficient, and its factors
 
 
 class Restriction(NamedTuple):
@@ -18,6 +18,7 @@ class Restriction(NamedTuple):
     terms: Sequence[Term]
     lower: Number
     upper: Number
+    weight: Number = 0  # if it is soft, the cost of missing by 1
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,15 @@ class Statement:
     domains: Mapping[Hashable, Domain]
     objective: Sequence[Term]
     rows: Sequence[Restriction]
+
+
+def expanded(weight: Number, literals: Iterable[tuple[Hashable, bool]]) -> list[Term]:
+    """A product of bits, with 1 - x for each that is marked as negated."""
+    terms: list[Term] = [(weight, [])]
+    for name, negated in literals:
+        times: list[Term] = [(-w if negated else w, [*factors, name]) for w, factors in terms]
+        terms = terms + times if negated else times
+    return terms
 
 
 def half(weight: Number) -> Number:

@@ -31,7 +31,7 @@ def solve(options: argparse.Namespace, file: ProgramFile) -> Exit:
                 raise CrosscutError(f"{file.name}: {error}") from None
     seconds, info = time.perf_counter() - started, outcome.info
     value = None if outcome.value is None else _plain(outcome.value)
-    state = None if outcome.values is None else list(map(_plain, outcome.values))
+    state = None if outcome.values is None else [*map(_plain, program.with_spins(outcome.values))]
     is_exact = info["optimal"] and not outcome.tolerance
     bound = value if value is not None and is_exact else _plain(outcome.bound)
 
