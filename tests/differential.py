@@ -13,7 +13,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from support import engines, fuzzing, trials
+from support import engines, fuzzing, program_trials, trials
 
 SHARES = {
     trials.sampler_against_brute_force: 0.28,
@@ -26,7 +26,12 @@ SHARES = {
     trials.strip_against_transfer_matrix: 0.02,
     trials.oracle_against_brute_force: 0.045,
     trials.large_under_relabelling_and_gauge: 0.005,
-    fuzzing.damaged_input: 0.5,  # on top of the models
+    # These come on top of the models.
+    program_trials.cqm_against_dimod: 0.05,
+    program_trials.polynomial_against_dimod: 0.02,
+    program_trials.dqm_against_dimod: 0.01,
+    program_trials.integer_program_against_highs: 0.02,
+    fuzzing.damaged_input: 0.5,
 }
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from crosscut import FormatError
-from support import fuzzing, models, trials
+from support import fuzzing, models, program_trials, trials
 
 BQM_JSON = json.dumps(fuzzing.MODEL.to_serializable()).encode()
 STUDY = (models.FIXTURES / "study-v1.jsonl").read_bytes()
@@ -22,6 +22,10 @@ STUDY = (models.FIXTURES / "study-v1.jsonl").read_bytes()
         (trials.strip_against_transfer_matrix, 40),
         (trials.oracle_against_brute_force, 70),
         (trials.large_under_relabelling_and_gauge, 10),
+        (program_trials.cqm_against_dimod, 100),
+        (program_trials.polynomial_against_dimod, 40),
+        (program_trials.dqm_against_dimod, 30),
+        (program_trials.integer_program_against_highs, 40),
         (fuzzing.damaged_input, 1200),
     ],
 )

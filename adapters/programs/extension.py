@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
 from crosscut.adapters.programs.integers import MOST_WIDTH, narrowed, span_of
@@ -21,6 +21,7 @@ from crosscut.adapters.programs.program import (
     support,
     watched,
 )
+from crosscut.adapters.programs.rows import common_unit
 from crosscut.clock import Clock
 from crosscut.errors import CrosscutError
 
@@ -31,6 +32,7 @@ class Extension:
     """With the further variables at their best, a state has its given value in ``program``."""
 
     def __init__(self, given: Program, clock: Clock, memory: float) -> None:
+        self.error = Fraction(0)  # by how much the two values can differ, through inexact numbers
         self._clock, self._memory = clock, memory
         self._best: list[Callable[[Sequence[Exact]], Exact]] = []  # of each further variable
         self._parities: dict[tuple[int, ...], int] = {}
@@ -81,19 +83,27 @@ class Extension:
         least, most = map(Fraction, span_of(miss, self._spans, self._clock))
         if most <= row.leeway:
             return {}
-        scale = math.lcm(*(weight.denominator for weight in miss.values()))
-        step = Fraction(math.gcd(*(int(weight * scale) for weight in miss.values())), scale)
-        if all(domains[v].is_integer for v in variables) and row.leeway < step > most / _MOST_STEPS:
-            steps: Polynomial = {key: int(weight / step) for key, weight in miss.items()}
-            count = self._variable(int(most / step), lambda x: max(evaluate(steps, x), 0))
-            self._require(steps | {(count,): -1}, -math.inf, 0)
-            return {(count,): step}
+        is_whole = all(domains[v].is_integer for v in variables)
+        for step in _steps(miss) if is_whole else ():
+            steps: Polynomial = {key: n for key, w in miss.items() if (n := round(w / step))}
+            rest: Polynomial = {key: w - step * steps.get(key, 0) for key, w in miss.items()}
+            low, high = map(Fraction, span_of(rest, self._spans, self._clock))
+            slip = max(-low, high)
+            if slip <= row.leeway < step - slip and most < _MOST_STEPS * step:
+                top = most + slip
+                self.error += row.weight * ((top + slip) ** row.power - top**row.power)
+                return {(self._count(steps, top // step),): step}
         # A bit says whether it misses. It may say so only where that gains nothing.
         misses = self._variable(1, lambda x: int(evaluate(miss, x) > row.leeway))
         self._require(miss | {(misses,): -most}, -math.inf, row.leeway)
         if least < 0:
             self._require(miss | {(misses,): least}, least, math.inf)
         return product(miss, {(misses,): 1})
+
+    def _count(self, steps: Polynomial, most: int) -> int:
+        count = self._variable(most, lambda x: max(evaluate(steps, x), 0))
+        self._require(steps | {(count,): -1}, -math.inf, 0)
+        return count
 
     def _parity(self, spins: tuple[int, ...]) -> int:
         """The bit of their product."""
@@ -105,6 +115,15 @@ class Extension:
             for a, b, c in ((1, 1, -1), (1, -1, 1), (-1, 1, 1), (-1, -1, -1)):
                 self._require({(x,): a, (y,): b, (z,): c}, -math.inf, max(a, b, c))
         return self._parities[spins]
+
+
+def _steps(terms: Polynomial) -> Iterator[Fraction]:
+    """What all its numbers are multiples of: exactly, and then but for the noise of floats."""
+    scale = math.lcm(*(weight.denominator for weight in terms.values()))
+    numbers = [int(weight * scale) for weight in terms.values()]
+    yield Fraction(math.gcd(*numbers), scale)
+    if unit := common_unit(numbers):
+        yield unit / scale
 
 
 def _halves(key: tuple[int, ...]) -> tuple[tuple[int, ...], tuple[int, ...]]:

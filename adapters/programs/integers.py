@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
@@ -51,13 +52,12 @@ def narrowed(program: Program, clock: Clock, by_objective: bool = True) -> list[
             waiting.extend(r for r in rows_of.get(v, ()) if r not in is_waiting)
             is_waiting.update(rows_of.get(v, ()))
 
-    def pending() -> Iterator[Constraint]:
-        while waiting:
-            is_waiting.remove(r := waiting.popleft())
-            yield hard[r]
-
     def propagate() -> None:
-        for row in watched(pending(), clock):
+        for _ in watched(itertools.count(), clock):
+            if not waiting:
+                return
+            is_waiting.remove(r := waiting.popleft())
+            row = hard[r]
             for key, weight, (least, most) in _others(row.terms, spans, clock):
                 if key and (key[0] in rows_of or len(row.terms) == 1):
                     lower, upper = _room(row, weight, most, least)
@@ -72,9 +72,9 @@ def narrowed(program: Program, clock: Clock, by_objective: bool = True) -> list[
         rows = [hard[r] for r in sorted({r for own in rows_of.values() for r in own})]
         for v, (lower, upper) in _safe_values(program, rows, spans, clock).items():
             cost = program.objective.get((v,), 0) * (-1 if program.maximise else 1)
-            if v in rows_of and cost >= 0 and (enough := max(lower, spans[v][0])) > -math.inf:
+            if v in rows_of and cost >= 0 and (enough := max(lower, spans[v][0])) > -MOST_WIDTH:
                 narrow(v, -math.inf, whole(enough, enough)[0])
-            if v in rows_of and cost <= 0 and (enough := min(upper, spans[v][1])) < math.inf:
+            if v in rows_of and cost <= 0 and (enough := min(upper, spans[v][1])) < MOST_WIDTH:
                 narrow(v, whole(enough, enough)[1], math.inf)
         propagate()
     if any(lower > upper for lower, upper in spans):

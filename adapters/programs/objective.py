@@ -65,8 +65,8 @@ class Objective:
                 break
         if 2 * error * self._growth > _MOST_WIDE_TOLERANCE * size:
             raise CrosscutError(
-                "the objective's values need more than 64 bits; give the integer variables "
-                "narrower bounds"
+                "the objective's values need more than 64 bits; narrow the bounds of the integers, "
+                "or the range of the soft constraints"
             )
         return model_of_spins(n, terms, self.constant / unit), unit * self.unit, error * self.unit
 

@@ -116,7 +116,7 @@ def _solve(
             rows = solver_rows(reduced.constraints, products, run.clock)
             load = with_slack(rows, rows.hub + 1)[0].load()
             model, unit, error = Objective(reduced, run.clock).model(rows.hub, load)
-            replacements, listed = reduced.replacements, None
+            replacements, listed, error = reduced.replacements, None, error + extension.error
             start = start and _in_bits(extension.completed(start), reduced, products)
         else:
             model, rows, listed = as_stated(program, run.clock)

@@ -8,9 +8,13 @@ import highspy
 import pytest
 
 import crosscut
-from crosscut.adapters.programs import program, solving
+from crosscut.adapters.ocean.constrained import program_of_cqm
+from crosscut.adapters.programs import program
+from crosscut.adapters.programs.solving import solve_program
 from crosscut.cli import main
+from crosscut.solver.ground_state import METHODS
 from support import programs
+from support.time_outs import interrupted_runs
 
 LP, MPS, OPB = (programs.FILES[name] for name in ("lp", "mps", "opb"))
 
@@ -62,13 +66,24 @@ def test_what_a_constrained_model_may_not_have():
     cqm = random_cqm(0)
     with pytest.raises(crosscut.CrosscutError, match="num_reads"):
         sample(cqm, num_reads=2)
-    cqm.add_constraint(dimod.Binary("a") + dimod.Binary("b") <= 1, label="wish", weight=2)
-    with pytest.raises(crosscut.CrosscutError, match="'wish' is soft"):
-        sample(cqm)
-    cqm = dimod.ConstrainedQuadraticModel()
-    cqm.set_objective(dimod.Integer("count", upper_bound=7))
-    with pytest.raises(crosscut.CrosscutError, match="'count' is an integer from 0 to 7"):
-        sample(cqm)
+    for variable, words in [
+        (dimod.Integer("count"), "'count' is an integer from 0 to 9.0072e"),
+        (dimod.Real("level", upper_bound=7), "'level' is continuous from 0 to 7"),
+    ]:
+        cqm = dimod.ConstrainedQuadraticModel()
+        cqm.set_objective(-variable)
+        with pytest.raises(crosscut.CrosscutError, match=words):
+            sample(cqm)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_takes_constraints(method):
+    for seed in range(6):
+        cqm = dimod.generators.random_knapsack(
+            4, seed=seed, value_range=(1, 9), weight_range=(1, 4)
+        )
+        found = crosscut.CrossingSampler().sample_cqm(cqm, method=method, num_threads=1)
+        assert (found.info["status"], found.first.energy) == ("optimal", feasible_energies(cqm)[0])
 
 
 @pytest.mark.parametrize("format", programs.FILES)
@@ -159,30 +174,24 @@ def test_refused_files(text, cause):
         crosscut.read_cqm(io.StringIO(text))
 
 
-def test_a_time_out_at_any_step_before_the_search_leaves_a_true_bound(monkeypatch):
-    class Countdown:
-        def __init__(self, looks):
-            self.looks = looks
-
-        def expired(self):
-            self.looks -= 1
-            return self.looks < 0
-
+@pytest.mark.parametrize("is_wide", [False, True])
+def test_a_time_out_at_any_look_at_the_clock_leaves_a_true_result(is_wide, monkeypatch):
     monkeypatch.setattr(program, "_BATCH", 2)
-    presolve, penalties = solving.presolve, solving.Penalties
-    monkeypatch.setattr(solving, "presolve", lambda given, _: presolve(given, clock))
-    monkeypatch.setattr(solving, "Penalties", lambda bits, n, _: penalties(bits, n, clock))
     cqm = crosscut.read_cqm(io.StringIO(LP.replace("3 a + 4 b", "3.5 a + 4.25 b")))
-    lowest = feasible_energies(cqm)[0]
-    for looks in itertools.count():
-        clock = Countdown(looks)
-        found = crosscut.CrossingSampler().sample_cqm(cqm, num_threads=1)
-        assert -17 <= found.info["lower_bound"] <= lowest
-        if clock.looks >= 0:
-            break
-        assert (found.info["status"], len(found)) == ("unknown", 0)
-    assert looks > 10
-    assert (found.info["status"], found.first.energy) == ("optimal", lowest)
+    if is_wide:
+        n, (a, b) = dimod.Integer("n", upper_bound=9), dimod.Binaries("ab")
+        cqm.add_constraint(n + a >= 3)
+        cqm.add_constraint(n * b + 2 * n <= 3, weight=0.5)
+    energies, statuses = feasible_energies(cqm), []
+    for look, run in interrupted_runs():
+        found = solve_program(program_of_cqm(cqm), run)
+        assert found.bound <= energies[0], look
+        assert (
+            found.value
+            in {"optimal": energies[:1], "feasible": energies, "unknown": [None]}[found.status]
+        )
+        statuses.append(found.status)
+    assert (statuses[:10], statuses[-1]) == (["unknown"] * 10, "optimal")
 
 
 @pytest.mark.parametrize(("upper", "bound"), [(1, 11), (7, None)])

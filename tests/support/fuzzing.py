@@ -17,7 +17,7 @@ from crosscut.adapters.files.layouts import read_embedding, read_positions
 from crosscut.adapters.samples.files import read_samples
 from crosscut.adapters.samples.layout import Layout
 from crosscut.physics import Results
-from support import formats, models, programs
+from support import formats, models, program_trials, programs
 
 MODEL = dimod.generators.randint(5, "BINARY", -4, 4, seed=1)
 DEVICES = models.FIXTURES / "devices"
@@ -38,6 +38,10 @@ def seeds():
     texts = [text.strip().encode() for kind in kinds for text in kind.values()]
     found += [(read_and_solve, texts)] * 8  # together, so that they do not crowd out the others
     found.append((solve_program_file, [text.encode() for text in programs.FILES.values()]))
+    with program_trials.random_cqm(np.random.default_rng(4)).to_file() as file:
+        found.append(
+            (solve_program_file, [file.read(), b"c x\np wcnf 3 2 9\n9 1 2 0\n4 -1 -2 3 0\n"])
+        )
     written = sorted((models.FIXTURES / "writers").iterdir())
     found.append((solve_program_file, [path.read_bytes() for path in written]))
     scipy.sparse.save_npz(archive := io.BytesIO(), scipy.sparse.csr_array(np.eye(3)), False)
@@ -75,8 +79,8 @@ def read_and_solve(data):
 def solve_program_file(data):
     cqm = crosscut.read_cqm(io.BytesIO(data), "qubo")
     if len(cqm.variables) < 9:
-        for sample in crosscut.CrossingSampler().sample_cqm(cqm).samples():
-            assert cqm.check_feasible(sample)
+        found = crosscut.CrossingSampler().sample_cqm(cqm)
+        assert dimod.SampleSet.from_samples_cqm(found, cqm).record.is_feasible.all()
 
 
 def validate_samples(data):

@@ -126,8 +126,9 @@ def integer_program_against_highs(rng):
     try:
         verdict = programs.verdict(problem, solver)
     except crosscut.CrosscutError as error:
-        assert "narrower bounds on it" in str(error)
-        return False
+        if "narrower bounds on it" in str(error):
+            return False
+        raise
     value = problem.objective.value()
     expected = programs.highs_value(problem)
     assert verdict == (expected is not None, expected is None, expected is not None)

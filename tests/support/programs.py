@@ -53,7 +53,7 @@ def max_cut_program(graph, inequalities, cat):
     x = {v: problem.add_variable(f"x{i}", cat="Binary") for i, v in enumerate(graph)}
     terms = []
     for k, (u, v, weight) in enumerate(graph.edges(data="weight")):
-        z = problem.add_variable(f"z{k}", 0, 1, cat)
+        z = problem.add_variable(f"z{k}", 0, None if cat == "Integer" else 1, cat)
         terms.append(weight * z)
         for rule in CUT if inequalities == 4 else CUT[:2] if weight > 0 else CUT[2:]:
             problem += rule(x[u], x[v], z)
