@@ -30,7 +30,7 @@ from crosscut.adapters.files.limits import free_memory, size_text
 from crosscut.adapters.files.source import Input, Source
 from crosscut.adapters.ocean.constrained import cqm_of_program
 from crosscut.adapters.options import whole_number
-from crosscut.adapters.programs.program import Domain, Program, add
+from crosscut.adapters.programs.program import Domain, Polynomial, Program, add
 from crosscut.errors import CrosscutError, FormatError
 from crosscut.output.atomic import write_atomically
 
@@ -233,7 +233,7 @@ def _as_stated(program: Program, lines: Lines, maximise: bool) -> Program:
     """With the offset and the scale of the file's settings."""
     objective = dict(program.objective)
     add(objective, (), lines.offset)
-    parities = {key: weight * lines.scale for key, weight in program.parities.items()}
+    parities: Polynomial = {key: weight * lines.scale for key, weight in program.parities.items()}
     if lines.scale != 1:
         objective = {key: weight * lines.scale for key, weight in objective.items()}
     return replace(program, objective=objective, parities=parities, maximise=maximise)

@@ -1,1 +1,1 @@
-"""0/1 programs with constraints, from any library or file, as models that the solver takes."""
+"""Programs with constraints, integers or higher degrees, as models that the solver takes."""

@@ -80,14 +80,14 @@ class Extension:
         for v in variables:
             if self._spans[v][1] > MOST_WIDTH + self._spans[v][0]:
                 raise CrosscutError(domains[v].refusal(self.program.labels[v]))
-        least, most = map(Fraction, span_of(miss, self._spans, self._clock))
+        least, most = span_of(miss, self._spans, self._clock)
         if most <= row.leeway:
             return {}
         is_whole = all(domains[v].is_integer for v in variables)
         for step in _steps(miss) if is_whole else ():
             steps: Polynomial = {key: n for key, w in miss.items() if (n := round(w / step))}
             rest: Polynomial = {key: w - step * steps.get(key, 0) for key, w in miss.items()}
-            low, high = map(Fraction, span_of(rest, self._spans, self._clock))
+            low, high = span_of(rest, self._spans, self._clock)
             slip = max(-low, high)
             if slip <= row.leeway < step - slip and most < _MOST_STEPS * step:
                 top = most + slip

@@ -69,12 +69,15 @@ def narrowed(program: Program, clock: Clock, by_objective: bool = True) -> list[
 
     propagate()
     if by_objective and rows_of:
+        # Once its rows are sure to hold, a variable gains nothing by going on against its cost.
         rows = [hard[r] for r in sorted({r for own in rows_of.values() for r in own})]
         for v, (lower, upper) in _safe_values(program, rows, spans, clock).items():
             cost = program.objective.get((v,), 0) * (-1 if program.maximise else 1)
-            if v in rows_of and cost >= 0 and (enough := max(lower, spans[v][0])) > -MOST_WIDTH:
+            if v not in rows_of or not (cost or rows_of[v]):
+                continue
+            if cost >= 0 and (enough := max(lower, spans[v][0])) > -MOST_WIDTH:
                 narrow(v, -math.inf, whole(enough, enough)[0])
-            if v in rows_of and cost <= 0 and (enough := min(upper, spans[v][1])) < MOST_WIDTH:
+            if cost <= 0 and (enough := min(upper, spans[v][1])) < MOST_WIDTH:
                 narrow(v, whole(enough, enough)[1], math.inf)
         propagate()
     if any(lower > upper for lower, upper in spans):
@@ -98,12 +101,10 @@ def _safe_values(
     return {v: span for v, span in safe.items() if v not in in_products}
 
 
-def span_of(terms: Polynomial, spans: Sequence[Span], clock: Clock) -> Span:
-    """Bounds on the polynomial's values."""
+def span_of(terms: Polynomial, spans: Sequence[Span], clock: Clock) -> tuple[Fraction, Fraction]:
+    """Bounds on the values of a polynomial in bounded variables."""
     own = [_term_span(key, weight, spans) for key, weight in watched(terms.items(), clock)]
-    if any(isinstance(end, float) for span in own for end in span):
-        return -math.inf, math.inf
-    return sum(least for least, _ in own), sum(most for _, most in own)
+    return Fraction(sum(least for least, _ in own)), Fraction(sum(most for _, most in own))
 
 
 def in_bits(lower: int, upper: int, first: int) -> Polynomial:
@@ -130,8 +131,8 @@ def solved(weight: Exact, lower: Limit, upper: Limit) -> Span:
 
 def whole(lower: Limit, upper: Limit) -> tuple[float, float]:
     return (
-        lower if lower in (-math.inf, math.inf) else math.ceil(lower),
-        upper if upper in (-math.inf, math.inf) else math.floor(upper),
+        float(lower) if lower in (-math.inf, math.inf) else math.ceil(lower),
+        float(upper) if upper in (-math.inf, math.inf) else math.floor(upper),
     )
 
 

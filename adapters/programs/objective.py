@@ -79,7 +79,8 @@ class Objective:
 def model_of_spins(n: int, terms: Mapping[tuple[int, ...], Exact], offset: Fraction) -> Model:
     bonds = {key: weight for key, weight in terms.items() if len(key) == 2 and weight}
     numbers = real_numbers([*bonds.values(), *(terms.get((v,), 0) for v in range(n))], str)
-    return Model(range(n), Terms(pairs(list(bonds)), *np.split(numbers, [len(bonds)]), offset))
+    couplings, fields = np.split(numbers, [len(bonds)])
+    return Model(range(n), Terms(pairs(list(bonds)), couplings, fields, offset))
 
 
 def four_times_in_spins(polynomial: Polynomial, clock: Clock) -> Spins:

@@ -136,11 +136,11 @@ def presolve(program: Program, clock: Clock, memory: float) -> BitProgram:
             constraints.append(Constraint(rows[own_rows[0]].name, terms, -math.inf, 0))
     before = magnitude(objective) if integers else 0
     objective = substituted(objective, replacements, clock)
-    growth = max(Fraction(magnitude(objective), before), 1) if before else 1
+    growth = Fraction(max(magnitude(objective), before), before) if before else Fraction(1)
     more = math.lcm(*{weight.denominator for weight in objective.values()})
     objective = {key: int(weight * more) for key, weight in watched(objective.items(), clock)}
     unit = Fraction(1, common * more)
-    return BitProgram(n, objective, unit, constraints, replacements, integers, Fraction(growth))
+    return BitProgram(n, objective, unit, constraints, replacements, integers, growth)
 
 
 def magnitude(terms: Mapping[tuple[int, ...], Exact]) -> Exact:

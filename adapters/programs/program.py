@@ -103,6 +103,7 @@ class Program:
         default_factory=dict
     )  # the objective's products of 3 or more spins
     _fractions: dict[int, Exact] = field(default_factory=dict)  # of variables fixed at a fraction
+    _reach: dict[int, Exact] = field(default_factory=dict)  # of integers beyond -1 and 1
 
     @property
     def labels(self) -> list[Hashable]:
@@ -122,6 +123,8 @@ class Program:
         self.domains.append(domain := domain.snapped())
         if domain.lower == domain.upper and domain.lower % 1:
             self._fractions[self.numbers[label]] = exact(domain.lower, "a bound")
+        elif domain.is_integer and (reach := max(-domain.lower, domain.upper)) > 1:
+            self._reach[self.numbers[label]] = int(min(reach, 2**53))
 
     def add_bit(self, label: Hashable, is_spin: bool = False) -> None:
         self.add_variable(label, Domain(0, 1, True))
@@ -157,7 +160,7 @@ class Program:
         lower = lower if lower == -math.inf else exact(lower, where)
         upper = upper if upper == math.inf else exact(upper, where)
         limits = [limit for limit in (lower, upper) if not isinstance(limit, float)]
-        leeway = leeway_of(polynomial, limits, self._fractions)
+        leeway = leeway_of(polynomial, limits, self._fractions, self._reach)
         self.constraints.append(
             Constraint(name, polynomial, lower, upper, leeway, exact(weight, where), power)
         )
@@ -188,7 +191,7 @@ class Program:
             else:
                 key = tuple(sorted(numbers[label] for label in labels))
             if spins and not spins.isdisjoint(key):
-                share = {(): exact(weight, where)}
+                share: Polynomial = {(): exact(weight, where)}
                 for v in key:
                     share = product(share, {(v,): 2, (): -1} if v in spins else {(v,): 1})
                 add_all(found, share)

@@ -71,7 +71,7 @@ def solve_program(
     starts: Iterable[Sequence[Exact]] = (),
 ) -> Outcome:
     """The result is no worse than any of the ``starts``, which must be feasible."""
-    options = {"method": checked_method(method, run), "progress": progress}
+    options: dict[str, Any] = {"method": checked_method(method, run), "progress": progress}
     options |= {"gap": checked_gap(gap), "absolute_gap": checked_gap(absolute_gap)}
     sign = -1 if program.maximise else 1
     start = min(map(list, starts), key=lambda values: sign * program.value(values), default=None)
@@ -82,11 +82,10 @@ def solve_program(
     except OutOfTime:
         found = Outcome("unknown", _termwise_bound(program))
     if start is not None:
-        if found.status == "infeasible":
-            raise ProofError("a program with a feasible state was proved infeasible")
-        value = program.value(start)
+        if sign * (value := program.value(start)) < sign * found.bound:
+            raise ProofError("a feasible start is beyond the bound")
         if found.value is None or sign * value < sign * found.value:
-            status = "optimal" if found.status == "optimal" else "feasible"
+            status: Status = "optimal" if found.status == "optimal" else "feasible"
             found = replace(found, status=status, values=start, value=value)
     return found
 

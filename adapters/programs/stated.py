@@ -75,7 +75,7 @@ def as_stated(program: Program, clock: Clock) -> tuple[Model, Rows, list[Any]]:
 def _at_least(weights: dict[int, Fraction], least: Fraction, unit: Fraction) -> Row:
     """In whole units, rounded outward. Its upper limit rules nothing out."""
     whole = {v: round(w / unit) for v, w in weights.items()}
-    slip = sum(max(w / unit - whole[v], 0) for v, w in weights.items())
+    slip = sum(max(w / unit - whole[v], Fraction(0)) for v, w in weights.items())
     lowest, most = (sum(w for w in whole.values() if w * sign > 0) for sign in (-1, 1))
     lower = min(max(math.ceil(least / unit - slip), lowest), most + 1)
     return Row({v: w for v, w in whole.items() if w}, lower, max(lower, most))

@@ -102,3 +102,16 @@ def test_other_rows_get_no_such_room(weights, limit):
     found = crosscut.CrossingSampler().sample_cqm(row_of(weights, "==", limit, [1, 1, 1]))
     assert found.info["status"] == "infeasible"
     assert json.loads(json.dumps(found.info, allow_nan=False))["lower_bound"] is None
+
+
+@pytest.mark.parametrize(
+    ("third", "most"), [(1 / 3, 3 * 10**8), (0.333333333333, 3000), (float(np.float32(1 / 3)), 30)]
+)
+@pytest.mark.parametrize("is_stated", [True, False])
+def test_an_integer_multiplies_the_noise_of_its_weight(third, most, is_stated):
+    x = dimod.Integer("x", upper_bound=most + 1 if is_stated else None)
+    cqm = dimod.CQM()
+    cqm.set_objective(-x)
+    cqm.add_constraint(third * x - dimod.Integer("y") == 0)
+    cqm.add_constraint(x <= most + 1)
+    assert crosscut.CrossingSampler().sample_cqm(cqm).first.sample == {"x": most, "y": most // 3}

@@ -101,7 +101,8 @@ def dqm_against_dimod(rng):
 def integer_program(rng):
     """Many of its bounds are left to a row, to another variable, or to the objective."""
     problem = pulp.LpProblem("test", sense := pick([pulp.LpMinimize, pulp.LpMaximize], rng))
-    cost, number, x, objective = pick(NUMBERS, rng), pick(NUMBERS, rng), [], []
+    # Whether an equation in irregular floats can hold is a matter of tolerances.
+    cost, number, x, objective = pick(NUMBERS, rng), pick(NUMBERS[:-1], rng), [], []
     for i in range(rng.integers(2, 7)):
         lower = int(rng.integers(-9, 4))
         upper, kind = lower + int(rng.integers(pick([3, 20, 300], rng))), rng.integers(5)
