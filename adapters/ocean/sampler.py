@@ -11,6 +11,7 @@ import dimod
 import numpy as np
 
 from crosscut.adapters.exact import float_above, float_below
+from crosscut.adapters.fingerprint import fingerprint
 from crosscut.adapters.interrupts import result_on_interrupt
 from crosscut.adapters.log import LogOption, logged
 from crosscut.adapters.model import model_of_bqm
@@ -139,6 +140,7 @@ class CrossingSampler(dimod.Sampler):  # type: ignore[misc]
             optimal=answer.optimal,
             lower_bound=min(bound, float(np.min(sampleset.record.energy))),
             tolerance=float_above(answer.fixed.tolerance, "the tolerance"),
+            fingerprint=fingerprint(model.terms),
             **answer.statistics,
             timing={
                 "preprocessing_ns": prepared - started,

@@ -56,10 +56,11 @@ def solve_program(
     method: Any = "auto",
     progress: ProgressOption = False,
     certificate: PathOption = None,
+    gap: Any = None,
 ) -> Outcome:
     checked_method(method, run)
     try:
-        return _solve(program, run, certificate, method=method, progress=progress)
+        return _solve(program, run, certificate, method=method, progress=progress, gap=gap)
     except Infeasible:
         return Outcome("infeasible", -math.inf if program.maximise else math.inf)
     except OutOfTime:

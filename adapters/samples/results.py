@@ -12,7 +12,7 @@ from crosscut.adapters.files.records import FLAWS, describe, labels_of
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.samples.layout import Layout, Samples
 
-_HEADLINE = re.compile(r"\s*(cut|energy|maximum) \S+: (optimal|not proved)")
+_HEADLINE = re.compile(r"\s*(cut|energy|minimum|maximum) \S+: (optimal|not proved)")
 _JSON_KEYS = ('"labels"', '"sample"', '"convention"', '"bound"')
 
 

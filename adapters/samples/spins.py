@@ -12,10 +12,16 @@ from crosscut.adapters.samples.layout import UNUSED, Samples, some
 from crosscut.errors import CrosscutError
 from crosscut.graph import Signs
 
-_INTEGRALITY = 1e-5  # by how much the values of Gurobi and CPLEX may miss a whole number
+INTEGRALITY = 1e-5  # by how much the values of Gurobi and CPLEX may miss a whole number
 
 
 def spins_of(samples: Samples, wanted: Sequence[Hashable], kind: str, notes: list[str]) -> Signs:
+    return as_spins(columns_of(samples, wanted, kind, notes), wanted, notes)
+
+
+def columns_of(
+    samples: Samples, wanted: Sequence[Hashable], kind: str, notes: list[str]
+) -> NDArray[Any]:
     column = {label: i for i, label in enumerate(samples.labels)}
     if len(column) < len(samples.labels):
         repeated = next(v for i, v in enumerate(samples.labels) if column[v] != i)
@@ -28,24 +34,23 @@ def spins_of(samples: Samples, wanted: Sequence[Hashable], kind: str, notes: lis
         raise CrosscutError(f"the samples lack the {kind} {some(missing)}{has}{hint}")
     if extra:
         notes.append(f"The samples' columns {some(extra)} are not in the model, and are ignored.")
-    values = samples.values.take([column[label] for label in wanted], axis=1)
-    if values.dtype.kind == "f" and (noisy := _is_noisy(values)).any():
-        notes.append(f"{noisy.sum()} values are a hair off a spin or a bit, and are read as it.")
-        values = np.where(noisy, values.round(), values)
-    return _as_spins(values, wanted)
+    return samples.values.take([column[label] for label in wanted], axis=1)
 
 
 def is_state(value: float) -> bool:
     """Whether it is a spin or a bit, as far as a MILP solver's noise lets one tell."""
-    return any(abs(value - whole) <= _INTEGRALITY for whole in (-1, 0, 1))
+    return any(abs(value - whole) <= INTEGRALITY for whole in (-1, 0, 1))
 
 
 def _is_noisy(values: NDArray[Any]) -> NDArray[np.bool_]:
     miss = abs(values - values.clip(-1, 1).round())
-    return np.asarray((miss > 0) & (miss <= _INTEGRALITY))
+    return np.asarray((miss > 0) & (miss <= INTEGRALITY))
 
 
-def _as_spins(values: NDArray[Any], labels: Sequence[Hashable]) -> Signs:
+def as_spins(values: NDArray[Any], labels: Sequence[Hashable], notes: list[str]) -> Signs:
+    if values.dtype.kind == "f" and (noisy := _is_noisy(values)).any():
+        notes.append(f"{noisy.sum()} values are a hair off a spin or a bit, and are read as it.")
+        values = np.where(noisy, values.round(), values)
     up, down, zero = values == 1, values == -1, values == 0
     if not (good := up | down | zero).all():
         row, column = np.unravel_index(good.argmin(), good.shape)

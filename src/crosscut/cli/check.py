@@ -8,11 +8,19 @@ examples:
 from __future__ import annotations
 
 import argparse
+from typing import Any
+
+import numpy as np
 
 from crosscut.adapters.milp import MilpSampler
+from crosscut.adapters.model import model_of_bqm
 from crosscut.adapters.ocean.sampler import CrossingSampler
+from crosscut.adapters.options import start_run
 from crosscut.cli import inputs, output
 from crosscut.cli.exits import Exit, stop_on_ctrl_c
+from crosscut.fixed_point import to_fixed_point
+from crosscut.solver.constraints.finding import kinds
+from crosscut.validation.penalties import rows_in
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,9 +29,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> Exit:
     model = inputs.load_model(options)
-    arguments = inputs.solver_options(options, model)
+    arguments = inputs.solver_options(options, model.bqm.variables)
     with stop_on_ctrl_c() as interruption:
         results = {"crosscut": CrossingSampler().sample(model.bqm, **arguments)}
+        recognised = _found_rows(model.bqm, results["crosscut"], options)
         results["milp"] = MilpSampler().sample(model.bqm, time_limit=options.time_limit)
 
     lowest = min(float(result.record.energy[0]) for result in results.values())
@@ -47,10 +56,18 @@ def run(options: argparse.Namespace) -> Exit:
         )
         for name, r in found.items()
     ]
-    text = output.table([*output.model_rows(model), *rows, ("verdict", verdict)])
-    output.emit(
-        options,
-        text,
-        {"verdict": verdict, **found["crosscut"], "milp": found["milp"], **output.describe(model)},
+    text = output.table(
+        [*output.model_rows(model), *output.found_rows(recognised), *rows, ("verdict", verdict)]
     )
+    record = {"verdict": verdict, **found["crosscut"], **recognised, "milp": found["milp"]}
+    output.emit(options, text, record | output.describe(model))
     return interruption.exit_code(proved) if consistent else Exit.MISMATCH
+
+
+def _found_rows(bqm: Any, result: Any, options: argparse.Namespace) -> dict[str, Any]:
+    """As the sampler's ``info`` has them, but for a model of any size."""
+    graph = to_fixed_point(model_of_bqm(bqm).terms).graph
+    if not (rows := rows_in(graph, start_run(options.time_limit, 1, 0))):
+        return {}
+    state = np.append(np.where(result.record.sample[0] > 0, 1, -1), 1).astype(np.int8)
+    return {"rows": kinds(rows), "broken_rows": int(rows.broken(state).sum())}

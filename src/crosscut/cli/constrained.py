@@ -19,14 +19,19 @@ from crosscut.errors import CrosscutError
 
 
 def solve(options: argparse.Namespace, file: ProgramFile) -> Exit:
-    if options.pos or options.drawing:
-        raise CrosscutError("--pos and --drawing are for models without constraints")
     program, started = file.program, time.perf_counter()
     with stop_on_ctrl_c() as interruption:
         limits = options.time_limit, options.threads, options.seed, None, options.memory_limit
         with logged(start_run(*limits, options.disable), options.log) as run:
             try:
-                outcome = solve_program(program, run, options.method, sys.stderr.isatty())
+                outcome = solve_program(
+                    program,
+                    run,
+                    options.method,
+                    sys.stderr.isatty(),
+                    options.certificate,
+                    gap=options.gap,
+                )
             except CrosscutError as error:
                 raise CrosscutError(f"{file.name}: {error}") from None
     seconds, info = time.perf_counter() - started, outcome.info
@@ -37,20 +42,18 @@ def solve(options: argparse.Namespace, file: ProgramFile) -> Exit:
 
     if value is not None:
         name = "maximum" if program.maximise else "minimum"
-        headline = output.headline(name, value, info["optimal"], interruption.why_stopped)
+        why = output.why_unproved(value, bound, options.gap, interruption.why_stopped)
+        headline = output.headline(name, value, info["optimal"], why)
     elif outcome.status == "infeasible":
         headline = "infeasible: proved"
     else:
         headline = f"no feasible state found, {interruption.why_stopped}"
-    size = {"variables": len(program.domains), "constraints": len(program.constraints)}
     rows = [
         *output.value_rows(value, bound, outcome.tolerance),
-        ("model", ", ".join(f"{count} {name}" for name, count in size.items())),
-        *(("note", note) for note in file.notes),
+        *output.model_rows(file),
         output.work_row(seconds, info),
     ]
-    record = {"value": value, "bound": bound, **info, "seconds": seconds, "convention": "qubo"}
-    record |= {"maximise": program.maximise, "format": file.format, **size, "notes": file.notes}
+    record = {"value": value, "bound": bound, **info, "seconds": seconds, **output.describe(file)}
     record |= {"labels": [encode_label(label) for label in program.labels], "sample": state}
     text = f"{headline}\n\n{output.table(rows)}"
     listing = "\n".join(f"{v} {x}" for v, x in zip(program.labels, state or (), strict=False))

@@ -42,7 +42,7 @@ def run(options: argparse.Namespace) -> Exit:
     ax = new_axes(offscreen=True) if picture else None  # without matplotlib, fail before the work
     # A drawing does not depend on what the weights mean, but a cut does.
     model = inputs.load_model(options, None if options.cut is True else "ising")
-    arguments = inputs.solver_options(options, model)
+    arguments = inputs.solver_options(options, model.bqm.variables)
     drawing = _drawing(options, model, arguments)
 
     cut, code = None, Exit.DONE

@@ -12,9 +12,11 @@ from crosscut.adapters.files.conventions import CONVENTIONS
 from crosscut.adapters.files.formats import registry
 from crosscut.adapters.files.formats.dialects import DIALECTS
 from crosscut.adapters.files.layouts import read_positions
-from crosscut.adapters.files.models import ModelFile, load
+from crosscut.adapters.files.models import ModelFile, ProgramFile, load, load_any
 from crosscut.adapters.samples.layout import BIT_ORDERS
 from crosscut.errors import CrosscutError
+
+_WITHOUT_CONSTRAINTS = "pos", "drawing", "embedding", "fairness"
 
 
 def add_file_arguments(parser: argparse.ArgumentParser) -> None:
@@ -96,9 +98,24 @@ def load_model(options: argparse.Namespace, assumed: str | None = None) -> Model
     )
 
 
-def solver_options(options: argparse.Namespace, model: ModelFile) -> dict[str, Any]:
+def load_model_or_program(options: argparse.Namespace) -> ModelFile | ProgramFile:
+    found = load_any(
+        options.file,
+        options.convention,
+        options.format,
+        maximise=options.maximise,
+        instance=options.instance,
+        dialect=options.dialect,
+    )
+    for name in _WITHOUT_CONSTRAINTS:
+        if isinstance(found, ProgramFile) and getattr(options, name, None):
+            raise CrosscutError(f"--{name} is for models without constraints")
+    return found
+
+
+def solver_options(options: argparse.Namespace, variables: Any) -> dict[str, Any]:
     return {
-        "pos": options.pos and read_positions(options.pos, model.bqm.variables),
+        "pos": options.pos and read_positions(options.pos, variables),
         "drawing": options.drawing and Drawing.load(options.drawing),
         "time_limit": options.time_limit,
         "num_threads": options.threads,
@@ -108,20 +125,24 @@ def solver_options(options: argparse.Namespace, model: ModelFile) -> dict[str, A
     }
 
 
-def convention_note(model: ModelFile) -> str:
+def convention_note(model: ModelFile | ProgramFile) -> str:
+    if isinstance(model, ProgramFile):
+        return (
+            f"The energy is {'minus the maximised' if model.program.maximise else 'the'} objective."
+        )
     meaning = model.meaning
     if model.maximise:
         meaning += f"; energy = -{'cut' if model.convention == 'maxcut' else 'objective'}"
     return f"The convention is {model.convention}: {meaning}."
 
 
-def target_of(text: str | None, model: ModelFile) -> float | str | None:
+def target_of(text: str | None, model: ModelFile | ProgramFile) -> float | str | None:
     """An energy if it is a number. Any other text is for the library to check."""
     try:
         energy = float(text or "")
     except ValueError:
         return text
-    if energy > 0 and model.convention == "maxcut":
+    if energy > 0 and isinstance(model, ModelFile) and model.convention == "maxcut":
         raise CrosscutError(f"--target is an energy, which is minus the cut: give -{energy:.12g}")
     return energy
 

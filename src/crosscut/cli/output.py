@@ -4,23 +4,34 @@ from __future__ import annotations
 
 import argparse
 import json
+import math
 import os
 import sys
 from collections.abc import Mapping
 from typing import Any
 
-from crosscut.adapters.files.models import ModelFile
+from crosscut.adapters.files.models import ModelFile, ProgramFile
 from crosscut.output.atomic import attempt_to_write, write_atomically
 from crosscut.output.text import printable
 
 
-def in_file_terms(model: ModelFile, energy: float) -> float | int:
+def in_file_terms(model: ModelFile | ProgramFile, energy: float) -> float | int:
     """The file's objective: the energy, or its negative if that is maximised."""
-    value = float(-energy if model.maximise else energy)
+    maximise = model.program.maximise if isinstance(model, ProgramFile) else model.maximise
+    value = float(-energy if maximise else energy)
     return int(value) if value.is_integer() and abs(value) < 2**53 else value
 
 
-def describe(model: ModelFile) -> dict[str, Any]:
+def describe(model: ModelFile | ProgramFile) -> dict[str, Any]:
+    if isinstance(model, ProgramFile):
+        return {
+            "convention": "qubo",
+            "maximise": model.program.maximise,
+            "format": model.format,
+            "variables": len(model.program.domains),
+            "constraints": len(model.program.constraints),
+            "notes": model.notes,
+        }
     return {
         "convention": model.convention,
         "maximise": model.maximise,
@@ -31,15 +42,27 @@ def describe(model: ModelFile) -> dict[str, Any]:
     }
 
 
-def model_rows(model: ModelFile) -> list[tuple[str, Any]]:
+def model_rows(model: ModelFile | ProgramFile) -> list[tuple[str, Any]]:
+    notes = [("note", note) for note in model.notes]
+    if isinstance(model, ProgramFile):
+        size = "{variables} variables, {constraints} constraints".format(**describe(model))
+        return [("model", size), *notes]
     size = f"{model.bqm.num_variables} variables, {model.bqm.num_interactions} interactions"
     meaning = f"{model.convention}: {model.meaning}"
-    return [("model", size), ("convention", meaning), *(("note", note) for note in model.notes)]
+    return [("model", size), ("convention", meaning), *notes]
+
+
+def found_rows(info: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    """The constraints that were recognised in the couplings."""
+    if "rows" not in info:
+        return []
+    kinds = ", ".join(f"{count} {kind}" for kind, count in info["rows"].items())
+    return [("rows found", f"{kinds}; the state breaks {info['broken_rows'] or 'none'}")]
 
 
 def value_rows(value: float | None, bound: float, tolerance: float) -> list[tuple[str, Any]]:
     return [
-        *([] if value is None else [("value", f"{value:.15g}")]),
+        *([] if value is None or math.isinf(value) else [("value", f"{value:.15g}")]),
         ("bound", f"{bound:.15g}"),
         *([("tolerance", f"{tolerance:.2g}")] if tolerance else []),
     ]
@@ -48,6 +71,10 @@ def value_rows(value: float | None, bound: float, tolerance: float) -> list[tupl
 def work_row(seconds: float, info: Mapping[str, Any]) -> tuple[str, Any]:
     methods = ", ".join(info["methods"]) or "no search"
     return "work", f"{seconds:.3f} s, {info['planar_solves']} planar solves ({methods})"
+
+
+def why_unproved(value: float, bound: float, gap: float | None, stopped: str) -> str:
+    return "within the gap" if gap and abs(value - bound) <= gap * abs(value) else stopped
 
 
 def headline(name: str, value: float, optimal: bool, stopped: str) -> str:

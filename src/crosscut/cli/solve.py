@@ -12,11 +12,10 @@ from __future__ import annotations
 import argparse
 
 from crosscut.adapters.files.label_codec import encode_label
-from crosscut.adapters.files.models import ProgramFile, load_any
+from crosscut.adapters.files.models import ProgramFile
 from crosscut.adapters.ocean.sampler import CrossingSampler
 from crosscut.cli import constrained, inputs, output
 from crosscut.cli.exits import Exit, stop_on_ctrl_c
-from crosscut.errors import CrosscutError
 from crosscut.solver.ground_state import METHODS
 from crosscut.solver.registry import NAMES
 
@@ -24,6 +23,12 @@ from crosscut.solver.registry import NAMES
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_model_arguments(parser, "also write the result, with the state, to this file")
     inputs.add_certificate_argument(parser)
+    parser.add_argument(
+        "--gap",
+        type=float,
+        metavar="SHARE",
+        help="stop this near the bound: 0.01 is 1%% of the value",
+    )
     parser.add_argument(
         "--method", choices=METHODS, default="auto", help="default: the cheapest for each block"
     )
@@ -47,20 +52,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> Exit:
     options.disable = [name for names in options.disable for name in names.split(",")]
     options.log = options.log == "-" or options.log
-    model = load_any(
-        options.file,
-        options.convention,
-        options.format,
-        maximise=options.maximise,
-        instance=options.instance,
-        dialect=options.dialect,
-    )
+    model = inputs.load_model_or_program(options)
     if isinstance(model, ProgramFile):
-        if options.certificate:
-            raise CrosscutError("--certificate is for models without constraints")
         return constrained.solve(options, model)
-    arguments = inputs.solver_options(options, model) | {"certificate": options.certificate}
-    arguments |= {"disable": options.disable, "log": options.log}
+    arguments = inputs.solver_options(options, model.bqm.variables)
+    arguments |= {key: vars(options)[key] for key in ("certificate", "disable", "log", "gap")}
     with stop_on_ctrl_c() as interruption:
         sampleset = CrossingSampler().sample(model.bqm, method=options.method, **arguments)
     info = dict(sampleset.info)
@@ -70,10 +66,12 @@ def run(options: argparse.Namespace) -> Exit:
     labels, state = list(sampleset.variables), sampleset.record.sample[0].tolist()
 
     name = "cut" if model.convention == "maxcut" else "maximum" if model.maximise else "energy"
-    headline = output.headline(name, value, info["optimal"], interruption.why_stopped)
+    why = output.why_unproved(value, bound, options.gap, interruption.why_stopped)
+    headline = output.headline(name, value, info["optimal"], why)
     rows = [
         *output.value_rows(value, bound, info["tolerance"]),
         *output.model_rows(model),
+        *output.found_rows(info),
         output.work_row(seconds, info),
     ]
     record = {"value": value, "bound": bound, **info, "seconds": seconds, **output.describe(model)}

@@ -4,6 +4,7 @@ examples:
   crosscut validate model.json samples.json
   crosscut validate bonds.txt samples.csv --as ising --pos sites.txt -o report.html
   crosscut validate logical.json physical.json --embedding chains.json --json
+  crosscut validate program.lp samples.csv
   crosscut validate model.json counts.json --bit-order qiskit
   crosscut validate model.json kept.json --num-reads 1000 --target 1% --time-limit 10
 """
@@ -12,9 +13,11 @@ from __future__ import annotations
 
 import argparse
 import json
+import math
 from dataclasses import replace
 
 from crosscut.adapters.files.layouts import read_embedding
+from crosscut.adapters.files.models import ProgramFile
 from crosscut.adapters.samples.files import read_samples
 from crosscut.cli import inputs, output
 from crosscut.cli.exits import Exit, stop_on_ctrl_c
@@ -51,14 +54,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> Exit:
-    model = inputs.load_model(options)
-    variables = list(model.bqm.variables)
+    model = inputs.load_model_or_program(options)
+    judged = model.program if isinstance(model, ProgramFile) else model.bqm
+    variables = model.program.labels if isinstance(model, ProgramFile) else [*model.bqm.variables]
     embedding = read_embedding(options.embedding, variables) if options.embedding else None
     samples = read_samples(options.samples, layout_of(variables, embedding, options.bit_order))
-    arguments = inputs.solver_options(options, model)
+    arguments = inputs.solver_options(options, variables)
     with stop_on_ctrl_c() as interruption:
         report = validate(
-            model.bqm,
+            judged,
             samples,
             embedding=embedding,
             time_per_read=options.time_per_read,
@@ -88,10 +92,12 @@ def run(options: argparse.Namespace) -> Exit:
         record = {
             "value": value,
             "bound": bound,
-            "convention": model.convention,
+            "convention": output.describe(model)["convention"],
             "time_to_solution_interval": report.time_to_solution_interval,
         }
         output.show(output.to_json(record | json.loads(report.to_json())))
     else:
         output.show(report.summary())
+    if report.lower_bound == math.inf:
+        return Exit.INFEASIBLE
     return Exit.MISMATCH if report.mismatch else interruption.exit_code(report.optimal)

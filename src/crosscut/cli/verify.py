@@ -8,9 +8,11 @@ examples:
 from __future__ import annotations
 
 import argparse
+import math
 import sys
 
 from crosscut.adapters.certificates import verify
+from crosscut.adapters.files.models import ProgramFile
 from crosscut.cli import inputs, output
 from crosscut.cli.exits import Exit
 from crosscut.errors import CertificateError
@@ -26,10 +28,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> Exit:
-    model = inputs.load_model(options)
+    model = inputs.load_model_or_program(options)
+    proved = model.program if isinstance(model, ProgramFile) else model.bqm
     try:
         limits = {"time_limit": options.time_limit, "memory_limit": options.memory_limit}
-        found = verify(model.bqm, options.proof, progress=sys.stderr.isatty(), **limits)
+        found = verify(proved, options.proof, progress=sys.stderr.isatty(), **limits)
     except TimeoutError as error:
         print(f"crosscut: {printable(str(error))}", file=sys.stderr)
         return Exit.STOPPED
@@ -38,12 +41,21 @@ def run(options: argparse.Namespace) -> Exit:
         return Exit.MISMATCH
     value, bound = (output.in_file_terms(model, x) for x in (found.energy, found.lower_bound))
     rows = [*output.value_rows(value, bound, found.tolerance), *output.model_rows(model)]
-    headline = "verified: optimal" if found.optimal else "verified: a bound, short of the value"
+    if found.lower_bound == math.inf:
+        status, headline, code = "infeasible", "infeasible", Exit.INFEASIBLE
+    elif found.energy == math.inf:
+        status, headline, code = "unknown", "a bound, with no feasible state", Exit.STOPPED
+    elif found.optimal:
+        status, headline, code = "optimal", "optimal", Exit.DONE
+    else:
+        status, headline, code = "feasible", "a bound, short of the value", Exit.STOPPED
     record = {
         "value": value,
         "bound": bound,
         "tolerance": found.tolerance,
         "optimal": found.optimal,
+        **({"status": status} if isinstance(model, ProgramFile) else {}),
     }
-    output.emit(options, f"{headline}\n\n{output.table(rows)}", record | output.describe(model))
-    return Exit.DONE if found.optimal else Exit.STOPPED
+    text = f"verified: {headline}\n\n{output.table(rows)}"
+    output.emit(options, text, record | output.describe(model))
+    return code

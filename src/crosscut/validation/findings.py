@@ -12,23 +12,24 @@ from crosscut.graph import Floats, Indices, Weights
 from crosscut.validation import rates
 from crosscut.validation.clusters import Cluster
 from crosscut.validation.fairness import Fairness
+from crosscut.validation.feasibility import Feasibility
 from crosscut.validation.mismatch import Mismatch
 from crosscut.validation.origin import Origin
 from crosscut.validation.reads import ChainBreaks
 from crosscut.validation.target import Target
 
-STATUSES = ("optimal", "suboptimal", "undecided")
+STATUSES = ("optimal", "suboptimal", "undecided", "infeasible")  # the last is for programs
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Findings:
     """The arrays have one entry for each row of the samples, in their order."""
 
-    ground_energy: float  # the lowest energy known; the proven one if ``optimal``
-    lower_bound: float
+    ground_energy: float  # the lowest energy known; the proven one if ``optimal``; or infinite
+    lower_bound: float  # infinite if a program is proved infeasible
     optimal: bool
     tolerance: float
-    ground_state: dict[Hashable, int]
+    ground_state: dict[Hashable, int]  # empty if no feasible state is known
     energies: Floats  # recomputed from the model
     num_occurrences: Weights
     status: NDArray[np.str_]  # one of STATUSES
@@ -46,6 +47,12 @@ class Findings:
     fairness: Fairness | None = None  # only if it was asked for
     target: Target | None = None  # if there is one, success and time refer to it
     missing_reads: int = 0  # taken, but not among the samples; they count as failures
+    feasibility: Feasibility | None = None  # of a program, or of a BQM in which rows were found
+
+    @property
+    def is_of_program(self) -> bool:
+        """Then only feasible reads can succeed."""
+        return self.feasibility is not None and self.feasibility.found is None
 
     @property
     def num_reads(self) -> int:
@@ -55,7 +62,8 @@ class Findings:
     @property
     def counts(self) -> dict[str, int]:
         """The number of reads of each status."""
-        return {s: int(self.num_occurrences[self.status == s].sum()) for s in STATUSES}
+        statuses = STATUSES if self.is_of_program else STATUSES[:-1]
+        return {s: int(self.num_occurrences[self.status == s].sum()) for s in statuses}
 
     @property
     def success_probability(self) -> float:
@@ -69,8 +77,9 @@ class Findings:
 
     @property
     def residual_energies(self) -> Floats:
-        """Above ``ground_energy``."""
-        return np.where(self.status == "optimal", 0.0, self.energies - self.ground_energy)
+        """Above ``ground_energy``; NaN for an infeasible sample."""
+        cases = [self.status == "optimal", self.status == "infeasible"]
+        return np.select(cases, [0.0, np.nan], self.energies - self.ground_energy)
 
     @property
     def time_to_solution(self) -> float | None:

@@ -12,7 +12,7 @@ from crosscut.validation.axes import HEIGHT, MOST_TICKS, across, chart, round_st
 from crosscut.validation.findings import STATUSES, Findings
 from crosscut.validation.markup import element, legend, swatch
 
-_COLOURS = dict(zip(STATUSES, ("#1a9850", "#4575b4", "#e08214"), strict=True))
+_COLOURS = dict(zip(STATUSES[:-1], ("#1a9850", "#4575b4", "#e08214"), strict=True))
 _LEAST_BARS, _MOST_BARS = 6, 40
 _FILL = 0.86  # of a bar's slot
 _LEAST_HEIGHT = 1.5  # pixels, so that one read among many shows
@@ -20,14 +20,15 @@ _LEAST_HEIGHT = 1.5  # pixels, so that one read among many shows
 
 def histogram(found: Findings) -> str:
     """Stacked by status. Bar b is for the energies above b - 1 widths, and up to b widths."""
-    residual = np.maximum(found.residual_energies, 0) * (found.num_occurrences > 0)
+    shown_reads = found.num_occurrences * (found.status != "infeasible")
+    residual = np.where(shown_reads > 0, np.maximum(found.residual_energies, 0), 0)
     # In units of a power of ten, so that energies at either end of the floats can be binned.
     unit = 10.0 ** max(math.floor(math.log10(residual.max() or 1)), sys.float_info.min_10_exp)
     width, is_exact = _bar_width(residual / unit)
     place = np.ceil(residual / unit / width - 1e-6).astype(int)
     last = int(place.max())
     slots = max(last + 1, _LEAST_BARS)
-    most = np.bincount(place, found.num_occurrences).max()
+    most = np.bincount(place, shown_reads).max()
 
     bars, below = [], np.zeros(slots)
     for status, colour in _COLOURS.items():
@@ -54,7 +55,7 @@ def histogram(found: Findings) -> str:
     if not is_exact:
         title += f"; rounded up to a multiple of {width * unit:.4g}"
     shown = [swatch(colour, status) for status, colour in _COLOURS.items() if found.counts[status]]
-    return chart(bars, x, y, title, "reads") + legend(shown)
+    return chart(bars, x, y, title, "feasible " * found.is_of_program + "reads") + legend(shown)
 
 
 def _bar_width(residual: Floats) -> tuple[float, bool]:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from crosscut.adapters.model import Model
+from crosscut.adapters.programs.program import Program
 
 _NAMING_KEYS = ("sampler", "sampler_name", "solver", "solver_name")
 # The keys that a sampler is known to leave in ``info`` or in its timing.
@@ -23,7 +24,7 @@ _MARKS = {
 @dataclass(frozen=True)
 class Origin:
     model: str | None
-    vartype: str
+    vartype: str | None  # None for a program, whose variables each have their own
     interactions: int
     fields: int  # linear terms that are not zero
     sampler: str | None
@@ -31,19 +32,18 @@ class Origin:
 
 
 def origin_of(
-    model: Model, name: str | None, sampler: str | None, info: Mapping[str, Any]
+    model: Model | Program, name: str | None, sampler: str | None, info: Mapping[str, Any]
 ) -> Origin:
     for argument, text in (("name", name), ("sampler", sampler)):
         if not isinstance(text, str | None):
             raise TypeError(f"{argument} must be a text or None, not {type(text).__name__}")
-    return Origin(
-        name,
-        "BINARY" if model.terms.binary else "SPIN",
-        len(model.terms.quadratic),
-        int(np.count_nonzero(model.terms.linear)),
-        sampler or _sampler_in(info),
-        release(),
-    )
+    if isinstance(model, Program):
+        degrees = [len(key) for key in model.objective]
+        vartype, sizes = None, (degrees.count(2), degrees.count(1))
+    else:
+        vartype = "BINARY" if model.terms.binary else "SPIN"
+        sizes = len(model.terms.quadratic), int(np.count_nonzero(model.terms.linear))
+    return Origin(name, vartype, *sizes, sampler or _sampler_in(info), release())
 
 
 def release() -> str:

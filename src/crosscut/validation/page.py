@@ -7,14 +7,19 @@ from crosscut.validation.findings import Findings
 from crosscut.validation.histogram import histogram
 from crosscut.validation.markup import colour_of, document, element, escape, facts, swatch, table
 from crosscut.validation.site_map import site_map
-from crosscut.validation.summary import example_title, summary_rows
+from crosscut.validation.summary import broken_lines, broken_title, example_title, summary_rows
 
 _MOST_CLUSTERS = 20
 
 
 def fragment(found: Findings) -> str:
     """Styled inline, so that it changes nothing around it in a notebook."""
-    parts = [facts(summary_rows(found)), element("h3", "Energies"), histogram(found)]
+    parts = [facts(summary_rows(found))]
+    if found.counts.get("infeasible", 0) < found.num_occurrences.sum():
+        parts += [element("h3", "Energies"), histogram(found)]
+    if broken := broken_lines(found):
+        rows = [(escape(share), escape(name)) for share, name in broken]
+        parts += [element("h3", broken_title(found)), table(("Reads", "Constraint"), rows)]
     has_breaks = found.chain_breaks and any(found.chain_breaks.by_variable.values())
     if found.example is not None:
         parts += [element("h3", "Wrong clusters"), element("p", escape(example_title(found) + "."))]

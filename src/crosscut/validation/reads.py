@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,13 +37,14 @@ class ChainBreaks:
 
 @dataclass(frozen=True)
 class Reads:
-    spins: Signs
+    spins: NDArray[Any]  # for a program, its variables' values
     occurrences: Weights
     reported: Floats | None  # the energies that came with them, if they are the model's; or NaN
     is_sorted: bool  # by the energies that came with them, as after `SampleSet.truncate`
     info: Mapping[str, Any]
     chain_breaks: ChainBreaks | None
     notes: list[str]
+    has_other_columns: bool
 
 
 def layout_of(variables: Sequence[Hashable], embedding: Any, bit_order: str | None) -> Layout:
@@ -54,8 +55,13 @@ def layout_of(variables: Sequence[Hashable], embedding: Any, bit_order: str | No
 
 
 def collect_reads(
-    variables: Sequence[Hashable], given: Any, embedding: Any, bit_order: str | None
+    variables: Sequence[Hashable],
+    given: Any,
+    embedding: Any,
+    bit_order: str | None,
+    read: Callable[[Samples, list[str]], NDArray[Any]] | None = None,
 ) -> Reads:
+    """``read`` gives the variables' values if they are no spins, and may add notes."""
     samples = as_samples(given, layout_of(variables, embedding, bit_order))
     if not len(samples.values):
         raise CrosscutError("there are no samples")
@@ -74,7 +80,7 @@ def collect_reads(
     if chains:
         spins, breaks = _vote(spins_of(samples, qubits, "qubits", notes), variables, chains, share)
     else:
-        spins = spins_of(samples, variables, "variables", notes)
+        spins = read(samples, notes) if read else spins_of(samples, variables, "variables", notes)
         breaks = _reported_breaks(vectors.get("chain_break_fraction"), share, notes)
     has_energies = not chains and not np.isnan(reported).all()
     return Reads(
@@ -85,6 +91,7 @@ def collect_reads(
         samples.info,
         breaks,
         notes,
+        len(samples.labels) > len(variables),
     )
 
 

@@ -6,8 +6,10 @@ import json
 import os
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crosscut.errors import CrosscutError
 from crosscut.fixed_point import FixedPoint, Terms
@@ -43,12 +45,15 @@ class Report(Findings):
     """How good some samples are. Print it, show it in a notebook, or `save` it."""
 
     _evidence: Evidence | None = None
+    _table: tuple[list[Hashable], NDArray[Any]] | None = None  # a program's labels and samples
 
     def clusters(self, row: int) -> list[Cluster]:
         """The clusters whose flip lowers the sample in this row, largest gain first.
 
         Together they take it to a ground state, or at least to the best state known.
         """
+        if self.is_of_program:
+            raise CrosscutError("a program has no clusters, as a flip could break a constraint")
         row = range(len(self.energies))[row]
         if self.status[row] != "suboptimal":
             return []
@@ -72,10 +77,11 @@ class Report(Findings):
 
     def to_csv(self) -> str:
         """One row for each sample: its energy, residual, status, occurrences and values."""
-        samples = None if self._evidence is None else self._evidence.spins[:, :-1]
-        if self._evidence and self._evidence.terms.binary and samples is not None:
-            samples = (samples > 0).astype(np.int8)
-        return report_format.to_csv(self, samples)
+        if self._evidence is None:
+            return report_format.to_csv(self, *self._table or ([], None))
+        spins = self._evidence.spins[:, :-1]
+        samples = (spins > 0).astype(np.int8) if self._evidence.terms.binary else spins
+        return report_format.to_csv(self, list(self.ground_state), samples)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """As HTML, JSON or CSV if the suffix says so, and else as the summary."""

@@ -6,19 +6,21 @@ import csv
 import io
 import math
 from collections.abc import Hashable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crosscut.adapters.files.label_codec import decode_label, encode_label
 from crosscut.adapters.files.stored import StoredFormat
 from crosscut.errors import CrosscutError, FormatError
-from crosscut.graph import Indices, Signs, pairs
+from crosscut.graph import Indices, pairs
 from crosscut.output.text import spreadsheet_text
 from crosscut.validation.clusters import Cluster
 from crosscut.validation.fairness import Fairness
+from crosscut.validation.feasibility import Feasibility
 from crosscut.validation.findings import STATUSES, Findings
 from crosscut.validation.mismatch import Mismatch
 from crosscut.validation.origin import Origin
@@ -26,11 +28,10 @@ from crosscut.validation.reads import ChainBreaks
 from crosscut.validation.target import Target, reaching
 
 # Version 2 lets the chain breaks by variable be null, 3 adds the fairness, and 4 the target, the
-# missing reads and the test of fit. A report is written in the lowest version that holds it.
+# missing reads, the test of fit and the feasibility. A report is written in the lowest version that
+# holds it.
 FORMAT = StoredFormat("report", 4, FormatError, older=(1, 2, 3))
 _PLAIN = (
-    "ground_energy",
-    "lower_bound",
     "optimal",
     "tolerance",
     "distinct_ground_states",
@@ -47,6 +48,8 @@ def to_record(found: Findings) -> dict[str, Any]:
     record = {
         **FORMAT.header(),
         "version": version,
+        "ground_energy": _stored(found.ground_energy),
+        "lower_bound": _stored(found.lower_bound),
         **{key: getattr(found, key) for key in _PLAIN},
         "num_reads": found.num_reads,
         "counts": found.counts,
@@ -77,7 +80,9 @@ def to_record(found: Findings) -> dict[str, Any]:
     if version >= 4:
         ends = found.time_to_solution_interval
         record |= {
-            "target": found.target and asdict(found.target),
+            "target": found.target
+            and asdict(found.target) | {"energy": _stored(found.target.energy)},
+            "feasibility": found.feasibility and _feasibility_record(found.feasibility),
             "missing_reads": found.missing_reads,
             "time_to_solution_interval": ends and [t if math.isfinite(t) else None for t in ends],
         }
@@ -86,7 +91,8 @@ def to_record(found: Findings) -> dict[str, Any]:
 
 def _version(found: Findings) -> int:
     fair, breaks = found.fairness, found.chain_breaks
-    if found.target or found.missing_reads or (fair and fair.fit_p_value is not None):
+    has_fit = fair and fair.fit_p_value is not None
+    if found.target or found.missing_reads or found.feasibility or has_fit:
         return 4
     return 3 if fair else 2 if breaks and not breaks.by_variable else 1
 
@@ -98,14 +104,18 @@ def from_json(text: str | bytes) -> dict[str, Any]:
         labels = [decode_label(label) for label in record["variables"]]
         breaks = record["chain_breaks"]
         rows = len(record["energies"])
-        if not set(record["status"]) <= set(STATUSES):
-            raise ValueError("a status is unknown")
         version = record["version"]
+        feasibility = _feasibility(record["feasibility"], rows) if version >= 4 else None
+        is_of_program = feasibility and feasibility.found is None
+        if not set(record["status"]) <= set(STATUSES if is_of_program else STATUSES[:-1]):
+            raise ValueError("a status is unknown")
         target, missing = (record["target"], record["missing_reads"]) if version >= 4 else (None, 0)
         if min(missing, target["hits"] if target else 0) < 0:
             raise ValueError("a number of reads is negative")
         return {
             **{key: record[key] for key in _PLAIN},
+            **{key: float(record[key]) for key in ("ground_energy", "lower_bound")},
+            "feasibility": feasibility,
             "ground_state": dict(zip(labels, record["ground_state"], strict=True)),
             "energies": np.array(record["energies"], np.float64).reshape(rows),
             "num_occurrences": np.array(record["num_occurrences"], np.int64).reshape(rows),
@@ -139,23 +149,42 @@ def from_json(text: str | bytes) -> dict[str, Any]:
         raise FormatError(f"the report is damaged: {error!r}") from None
 
 
-def to_csv(found: Findings, samples: Signs | None) -> str:
+def to_csv(found: Findings, labels: list[Hashable], samples: NDArray[Any] | None) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
-    labels = [] if samples is None else [spreadsheet_text(label) for label in found.ground_state]
     columns: dict[str, Any] = {
         "energy": found.energies,
         "residual": found.residual_energies,
         "status": found.status,
         "num_occurrences": found.num_occurrences,
     }
+    if found.feasibility and not found.is_of_program:
+        columns["satisfies_rows"] = np.array(found.feasibility.is_feasible, int)
     if found.target:
         hit = reaching(found.target.energy, found.ground_energy, found.energies, found.status)
         columns["reaches_target"] = hit.astype(int)
-    writer.writerow([*columns, *labels])
+    writer.writerow([*columns, *map(spreadsheet_text, labels)])
     for i, row in enumerate(zip(*(column.tolist() for column in columns.values()), strict=True)):
         writer.writerow([*row, *(() if samples is None else samples[i].tolist())])
     return text.getvalue()
+
+
+def _stored(energy: float) -> float | str:
+    """JSON has no infinity."""
+    return energy if math.isfinite(energy) else str(energy)
+
+
+def _feasibility_record(found: Feasibility) -> dict[str, Any]:
+    return vars(found) | {"broken": [[_label(name), reads] for name, reads in found.broken]}
+
+
+def _feasibility(record: dict[str, Any] | None, samples: int) -> Feasibility | None:
+    if record is None:
+        return None
+    if len(record["is_feasible"]) != samples:
+        raise ValueError("the feasibility is not that of each sample")
+    broken = [(decode_label(name), int(reads)) for name, reads in record["broken"]]
+    return replace(Feasibility(**record), broken=broken)
 
 
 def _bonds(listed: Any, variables: int) -> Indices:

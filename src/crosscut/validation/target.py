@@ -43,8 +43,10 @@ def checked_target(given: Any) -> float | str | None:
 def target_of(
     given: float | str, best: float, energies: Floats, status: NDArray[np.str_], counts: Weights
 ) -> Target:
-    """``best`` is the lowest energy known."""
-    if isinstance(given, str):
+    """``best`` is the lowest energy known, which is infinite if no state is feasible."""
+    if isinstance(given, str) and best == math.inf:
+        goal, energy = given, best
+    elif isinstance(given, str):
         goal, energy = given, best + (0 if given == "best" else abs(best) * float(given[:-1]) / 100)
         if not math.isfinite(energy):
             raise CrosscutError(f"the target {given} is beyond the range of floats")
@@ -57,7 +59,8 @@ def reaching(target: float, best: float, energies: Floats, status: NDArray[np.st
     """Ties with the best state are taken from the status, which integers have decided."""
     slack = min(_ROUNDING * max(abs(target), abs(best)), _MOST_ROUNDING)
     ties: Mask = (status != "suboptimal") & (best <= target + slack)
-    return ties | (energies <= target + slack) if target > best + slack else ties
+    hits = ties | (energies <= target + slack) if target > best + slack else ties
+    return np.asarray(hits & (status != "infeasible"))
 
 
 def goal_in_words(goal: str, proved: bool) -> str:

@@ -2,23 +2,35 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import dimod
 import numpy as np
 
 from crosscut.adapters.drawing.positions import points_of
 from crosscut.adapters.exact import as_float, check_spread, float_above
 from crosscut.adapters.interrupts import result_on_interrupt
-from crosscut.adapters.model import model_of_bqm
+from crosscut.adapters.model import Model, model_of_bqm
+from crosscut.adapters.ocean.constrained import program_of_cqm
 from crosscut.adapters.options import PathOption, seconds, start_run
+from crosscut.adapters.programs.program import Program
 from crosscut.adapters.watching import ProgressOption
-from crosscut.validation.effort import effort_of, warn_of_missing_reads
+from crosscut.errors import CrosscutError
+from crosscut.solver.run import Run
+from crosscut.validation.claims import warn_of_claims
+from crosscut.validation.constrained import judge_program
+from crosscut.validation.effort import Effort, effort_of, warn_of_missing_reads
 from crosscut.validation.fairness import judge_fairness
 from crosscut.validation.mismatch import find_mismatch
 from crosscut.validation.origin import origin_of
-from crosscut.validation.reads import collect_reads, warn_of_bit_order
+from crosscut.validation.penalties import judge_penalties
+from crosscut.validation.reads import Reads, collect_reads, warn_of_bit_order
 from crosscut.validation.report import Evidence, Report
 from crosscut.validation.site_map import MOST_BONDS
+from crosscut.validation.states import program_values
 from crosscut.validation.target import checked_target, target_of
 from crosscut.validation.verdicts import judge, values_of, with_apex
 
@@ -48,7 +60,9 @@ def validate(
     """Were these samples optimal, how far off, and where?
 
     Args:
-        bqm: The model that was sampled; with an embedding, the logical one.
+        bqm: The model that was sampled; with an embedding, the logical one. Of a
+            ConstrainedQuadraticModel only feasible reads can succeed, and it takes no
+            ``embedding``, ``pos``, ``drawing`` or ``fairness``.
         sampleset: A SampleSet, a DataFrame, counts of bit strings, or anything that
             `dimod.as_samples` takes, as spins or bits. docs/validation.md has the rest.
         time_limit: When it runs out, the ground energy is a bracket and the best samples may be
@@ -77,16 +91,16 @@ def validate(
     """
     run = start_run(time_limit, num_threads, seed, memory_limit=memory_limit)
     target = checked_target(target)
-    model = model_of_bqm(bqm)
-    labels, terms = list(model.labels), model.terms
-    magnitude = check_spread(terms.linear, terms.quadratic)
-    offset = as_float(terms.offset, "the offset")
-    positions = None if pos is None else points_of(labels, pos)
-    reads = collect_reads(labels, sampleset, embedding, bit_order)
+    program, spins = _program_of(bqm)
+    if program:
+        _refuse(embedding=embedding, pos=pos, drawing=drawing, fairness=fairness or None)
+    model = program or model_of_bqm(bqm)
+    read = partial(program_values, program, spins) if program else None
+    reads = collect_reads(list(model.labels), sampleset, embedding, bit_order, read)
     per_read = None if time_per_read is None else seconds(time_per_read, "time_per_read")
     effort = effort_of(reads, num_reads, per_read)
     warn_of_missing_reads([effort])
-    notes = reads.notes + warn_of_bit_order([terms], bit_order)
+    notes = reads.notes + warn_of_claims(reads.info, None if program else bqm)
     if effort.missing:
         kept = int(reads.occurrences.sum())
         notes.append(
@@ -94,13 +108,60 @@ def validate(
             "count as failures, so success is too low if good ones were dropped. The energies "
             "are those of the reads that are here."
         )
-    notes += effort.notes
-
     origin = origin_of(model, name, sampler, reads.info)
-    layout = {"pos": pos if drawing is None else None, "drawing": drawing}
-    verdicts = judge(
-        bqm, model, reads.spins, run, progress=progress, certificate=certificate, **layout
+
+    options = {"progress": progress, "certificate": certificate}
+    if isinstance(model, Program):
+        report = judge_program(model, spins, reads, effort, run, **options)
+    else:
+        notes += warn_of_bit_order([model.terms], bit_order)
+        report = _judge_bqm(bqm, model, reads, effort, run, pos, drawing, fairness, **options)
+    outcomes = report.ground_energy, report.energies, report.status, reads.occurrences
+    return replace(
+        report,
+        notes=notes + effort.notes + report.notes,
+        origin=origin,
+        target=None if target is None else target_of(target, *outcomes),
     )
+
+
+def _program_of(given: Any) -> tuple[Program | None, set[Hashable]]:
+    """With the variables that the user knows as spins."""
+    if isinstance(given, dimod.ConstrainedQuadraticModel):
+        return program_of_cqm(given), {v for v in given.variables if given.vartype(v) is dimod.SPIN}
+    if not isinstance(given, Program | dimod.BinaryQuadraticModel):
+        raise TypeError(
+            "expected a dimod.BinaryQuadraticModel or ConstrainedQuadraticModel, not "
+            + type(given).__name__
+        )
+    return given if isinstance(given, Program) else None, set()
+
+
+def _refuse(**options: Any) -> None:
+    for name, value in options.items():
+        if value is not None:
+            raise CrosscutError(f"{name} is for models without constraints")
+
+
+def _judge_bqm(
+    bqm: Any,
+    model: Model,
+    reads: Reads,
+    effort: Effort,
+    run: Run,
+    pos: Any,
+    drawing: Any,
+    fairness: bool,
+    **options: Any,
+) -> Report:
+    """The options are those of `solve_model`."""
+    labels, terms = list(model.labels), model.terms
+    magnitude = check_spread(terms.linear, terms.quadratic)
+    offset = as_float(terms.offset, "the offset")
+    positions = None if pos is None else points_of(labels, pos)
+    layout = {"pos": pos if drawing is None else None, "drawing": drawing}
+    verdicts = judge(bqm, model, reads.spins, run, **options, **layout)
+    rows = judge_penalties(model, verdicts, reads.spins, reads.occurrences, effort.missing, run)
 
     energies, example = verdicts.energies, verdicts.example
     evidence = Evidence(verdicts.fixed, with_apex(reads.spins), verdicts.best, terms)
@@ -109,6 +170,7 @@ def validate(
     has_map = positions is not None and np.count_nonzero(terms.quadratic) <= MOST_BONDS
     clusters = [] if example is None else evidence.clusters(example, labels, run.clock.remaining())
     fair = None
+    gaps: list[str] = []
     if fairness:
         energies_of_all = None if effort.missing else energies
         fair, gaps = judge_fairness(
@@ -118,9 +180,8 @@ def validate(
             energies_of_all,
             is_optimal,
             run,
-            progress is True,
+            options["progress"] is True,
         )
-        notes += gaps
     return Report(
         ground_energy=verdicts.ground_energy,
         lower_bound=verdicts.lower_bound,
@@ -139,15 +200,10 @@ def validate(
         example=example,
         example_clusters=clusters,
         positions=positions,
-        notes=notes + verdicts.notes,
-        origin=origin,
+        notes=gaps + verdicts.notes,
         bonds=terms.ends[terms.quadratic != 0] if has_map else None,
         fairness=fair,
-        target=None
-        if target is None
-        else target_of(
-            target, verdicts.ground_energy, energies, verdicts.status, reads.occurrences
-        ),
+        feasibility=rows,
         missing_reads=effort.missing,
         _evidence=evidence,
     )

@@ -16,6 +16,7 @@ from crosscut.adapters.ocean.samplesets import energies_of
 from crosscut.adapters.solving import solve_model
 from crosscut.fixed_point import FixedPoint
 from crosscut.graph import Floats, Signs
+from crosscut.rows import Rows
 from crosscut.solver.run import Run
 from crosscut.validation.energies import graph_energies, model_energies
 
@@ -35,6 +36,7 @@ class Verdicts:
     best: Signs  # the lowest state known, with the apex
     fixed: FixedPoint
     notes: list[str]
+    rows: Rows | None  # those that the solver found
 
 
 def judge(bqm: Any, model: Model, samples: Signs, run: Run, **options: Any) -> Verdicts:
@@ -71,6 +73,7 @@ def judge(bqm: Any, model: Model, samples: Signs, run: Run, **options: Any) -> V
         best=spins[best].copy(),
         fixed=fixed,
         notes=[f"No certificate was written: {unwritten}."] if unwritten else [],
+        rows=answer.rows,
     )
 
 

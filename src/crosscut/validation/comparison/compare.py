@@ -19,6 +19,7 @@ from crosscut.adapters.options import seconds, start_run
 from crosscut.adapters.samples.layout import some
 from crosscut.adapters.watching import ProgressOption
 from crosscut.errors import CrosscutError
+from crosscut.validation.claims import warn_of_claims
 from crosscut.validation.comparison.result import QUANTILES, Comparison
 from crosscut.validation.comparison.trials import Trial
 from crosscut.validation.effort import Effort, effort_of, warn_of_missing_reads
@@ -160,6 +161,7 @@ def _instances(
         for sampler in samples:
             with _naming(f"{sampler} on instance {key}"):
                 reads = collect_reads(list(model.labels), given[sampler][i], None, bit_order)
+                reads.notes.extend(warn_of_claims(reads.info, models[key]))
                 effort = effort_of(reads, taken[sampler][i], _checked_time(times[sampler][i]))
             entries.append(_Entry(str(sampler), reads, effort))
         yield _Instance(str(key), size, models[key], model, magnitude, targets[i], entries)
