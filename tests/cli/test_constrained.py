@@ -79,7 +79,7 @@ def test_options_that_need_a_graph_are_refused(run):
     for option in ("--fairness", "--pos reads.csv", "--embedding reads.csv"):
         code, text = run(f"validate min.lp reads.csv {option}")
         assert code == 2
-        assert f"{option.split()[0]} is for models without constraints" in text
+        assert f"{option.split()[0]} is only for binary quadratic models" in text
 
 
 def test_the_gap_stops_a_search(run):

@@ -36,12 +36,15 @@ READS = [[0, 0, 0], [0, 0, 0], [1, 1, 0], [1, 0, 0], [0, 1, 0]], "xyz"
 def test_every_state_of_a_cqm_is_judged_as_dimod_would(seed):
     rng = random.Random(seed)
     terms = [rng.choice([dimod.Binary, dimod.Spin])(f"v{i}") for i in range(5)]
-    terms.append(terms[0] * terms[1])
+    terms[3:] = [dimod.Integer("n", lower_bound=-2, upper_bound=3)] if seed % 2 else terms[3:]
+    terms.append(terms[0] * terms[-1])
     cqm = dimod.CQM()
     cqm.set_objective(sum(rng.randint(-4, 4) * term for term in terms) + 3)
     for name in "abc":
         left = sum(rng.choice([-2, -1, 1, 3]) / 10 * term for term in rng.sample(terms, 3))
         cqm.add_constraint(left, rng.choice(["<=", ">=", "=="]), rng.randint(-1, 2) / 10, name)
+    if seed % 3 == 0:
+        cqm.add_constraint(terms[0] + terms[1] + terms[3] == 2, label="soft", weight=1.5)
     truth = dimod.ExactCQMSolver().sample_cqm(cqm)
     feasible, energies = truth.record.is_feasible, truth.record.energy
     best = energies[feasible].min(initial=math.inf)
@@ -52,17 +55,30 @@ def test_every_state_of_a_cqm_is_judged_as_dimod_would(seed):
     assert report.feasibility.share == feasible.mean()
     counts = (~truth.record.is_satisfied).sum(axis=0).tolist()
     broken = {name: n for name, n in zip(truth.info["constraint_labels"], counts, strict=True) if n}
+    broken.pop("soft", None)
     assert dict(report.feasibility.broken) == broken
     if feasible.any():
-        assert cqm.check_feasible(report.ground_state)
-        assert cqm.objective.energy(report.ground_state) == best
+        lowest = truth.filter(lambda row: row.is_feasible).lowest()
+        assert report.ground_state in map(dict, lowest.samples())
+
+
+@pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
+def test_a_polynomial(vartype):
+    terms = {"abc": -3, "bcde": 2.5, "ae": 1, "d": -0.5, "": 1}
+    polynomial = dimod.BinaryPolynomial(terms, vartype)
+    truth = dimod.ExactPolySolver().sample_poly(polynomial)
+    report = crosscut.validate(polynomial, truth)
+    assert report.energies.tolist() == truth.record.energy.tolist()
+    assert report.counts["optimal"] == len(truth.lowest())
+    samples = dimod.HigherOrderComposite(crosscut.CrossingSampler()).sample_poly(polynomial, 0.1)
+    assert "do not carry over" in crosscut.validate(polynomial, samples).summary()
 
 
 @pytest.mark.parametrize("values", [[0, 1], [-100, 127], [2.0**52, -3.0], [0.1, 2.5, -7.0]])
 @pytest.mark.parametrize("weight", [3, 2**61 + 1, Fraction(0.1)])
 def test_sums_are_exact(values, weight):
     table = np.array([*itertools.product(values, repeat=2)])
-    polynomial = {(): 1, (0,): weight, (0, 1): -weight, (1, 1): 5}
+    polynomial = {(): 1, (0,): weight, (0, 1): -weight, (1, 1): 5, (0, 0, 1): 2}
     expected = [evaluate(polynomial, [*map(Fraction, row)]) for row in table.tolist()]
     assert States(table).values_of(polynomial) == expected
 
@@ -78,7 +94,7 @@ def test_only_feasible_reads_succeed():
     lines = list(csv.DictReader(io.StringIO(report.to_csv())))
     assert [line["reaches_target"] + line["x"] for line in lines] == ["00", "00", "01", "11", "10"]
     assert crosscut.validate(choose_one(), READS, target="best").target.hits == 1
-    with pytest.raises(crosscut.CrosscutError, match="no clusters"):
+    with pytest.raises(crosscut.CrosscutError, match="clusters are only"):
         report.clusters(4)
 
 
@@ -137,7 +153,7 @@ def test_penalties_in_reported_energies_are_no_mismatch():
 
 @pytest.mark.parametrize("option", ["embedding", "pos", "drawing", "fairness"])
 def test_options_that_a_program_refuses(option):
-    with pytest.raises(crosscut.CrosscutError, match=f"{option} is for models without"):
+    with pytest.raises(crosscut.CrosscutError, match=f"{option} is only for binary"):
         crosscut.validate(choose_one(), READS, **{option: {"x": [0]}})
 
 

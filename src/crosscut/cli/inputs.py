@@ -16,7 +16,7 @@ from crosscut.adapters.files.models import ModelFile, ProgramFile, load, load_an
 from crosscut.adapters.samples.layout import BIT_ORDERS
 from crosscut.errors import CrosscutError
 
-_WITHOUT_CONSTRAINTS = "pos", "drawing", "embedding", "fairness"
+_ONLY_FOR_BQMS = "pos", "drawing", "embedding", "fairness"
 
 
 def add_file_arguments(parser: argparse.ArgumentParser) -> None:
@@ -107,9 +107,9 @@ def load_model_or_program(options: argparse.Namespace) -> ModelFile | ProgramFil
         instance=options.instance,
         dialect=options.dialect,
     )
-    for name in _WITHOUT_CONSTRAINTS:
+    for name in _ONLY_FOR_BQMS:
         if isinstance(found, ProgramFile) and getattr(options, name, None):
-            raise CrosscutError(f"--{name} is for models without constraints")
+            raise CrosscutError(f"--{name} is only for binary quadratic models")
     return found
 
 

@@ -16,7 +16,7 @@ from crosscut.errors import CrosscutError
 logger = logging.getLogger(__name__)
 
 _ANOTHER_MODEL = (
-    "The samples' fingerprint is another model's, as after a composite that scales, clips, fixes "
+    "The samples' fingerprint is another model's, as after a composite that scales, clips, reduces "
     "or embeds. So info['optimal'] and info['lower_bound'] do not carry over to this model."
 )
 

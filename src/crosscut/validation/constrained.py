@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Hashable
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -11,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from crosscut.adapters.exact import as_float, float_below
-from crosscut.adapters.programs.program import Exact, Program, evaluate
+from crosscut.adapters.programs.program import Exact, Program
+from crosscut.adapters.programs.program import exact as exact_number
 from crosscut.adapters.programs.solving import Outcome, solve_program
 from crosscut.graph import Floats, Mask
 from crosscut.solver.run import Run
@@ -21,43 +21,34 @@ from crosscut.validation.feasibility import feasibility_of
 from crosscut.validation.mismatch import Mismatch, find_mismatch
 from crosscut.validation.reads import Reads
 from crosscut.validation.report import Report
-from crosscut.validation.states import States, conditions
+from crosscut.validation.states import States, conditions, objective_values, with_spins
 
-_NO_CLUSTERS = "There are no clusters, as flipping one could break a constraint."
+_NO_CLUSTERS = "Clusters are left out, as they are for binary quadratic models."
 _SLACKS = (
     "The reported energies are not compared, as the other columns may be slacks with penalties."
 )
 
 
 def judge_program(
-    program: Program,
-    spins: Collection[Hashable],
-    reads: Reads,
-    effort: Effort,
-    run: Run,
-    **options: Any,
+    program: Program, reads: Reads, effort: Effort, run: Run, **options: Any
 ) -> Report:
-    """``spins`` are the labels of a CQM's spins. The options are those of `solve_program`."""
+    """The options are those of `solve_program`."""
     sign, labels, values = -1 if program.maximise else 1, program.labels, reads.spins
-    states, rows = States(values), conditions(program)
-    exact = [sign * value for value in states.values_of(program.objective)]
+    exact, rows = [sign * value for value in objective_values(program, values)], conditions(program)
     energies = np.array([as_float(energy, "a state's energy") for energy in exact])
     feasibility = feasibility_of(
-        states.breaking(rows), lambda i: rows[i].name, reads.occurrences, effort.missing
+        States(values).breaking(rows), lambda i: rows[i].name, reads.occurrences, effort.missing
     )
     is_feasible = np.array(feasibility.is_feasible)
-    outcome = solve_program(program, run, **options)
+    lowest = sorted(np.flatnonzero(is_feasible).tolist(), key=exact.__getitem__)[:1]
+    starts = [[exact_number(x, "a sample") for x in values[row].tolist()] for row in lowest]
+    outcome = solve_program(program, run, starts=starts, **options)
 
-    known: list[list[Exact]] = [] if outcome.values is None else [outcome.values]
-    if is_feasible.any():
-        lowest = min(np.flatnonzero(is_feasible).tolist(), key=exact.__getitem__)
-        known.append([*map(Fraction, values[lowest].tolist())])
-    state = min(known, key=lambda own: sign * evaluate(program.objective, own), default=None)
-    best = math.inf if state is None else sign * evaluate(program.objective, state)
+    best = math.inf if outcome.value is None else sign * outcome.value
     bound, tolerance = sign * outcome.bound + 0.0, Fraction(outcome.tolerance)
     if best < bound:
         # A continuous variable can use a constraint's leeway, which the solver does not.
-        if bound == math.inf or all(domain.is_integer for domain in program.domains):
+        if all(domain.is_integer for domain in program.domains):
             raise ProofError("a feasible sample is below the bound")
         bound = float_below(Fraction(best), "the bound")
     optimal = _is_proved(outcome, best, bound)
@@ -71,17 +62,14 @@ def judge_program(
     notes = [_NO_CLUSTERS] + [_SLACKS] * (reads.has_other_columns and reads.reported is not None)
     if unwritten := outcome.statistics.get("certificate_error"):
         notes.append(f"No certificate was written: {unwritten}.")
-    is_spin = np.array([label in spins for label in labels], bool)
-    shown = {
-        v: _plain(2 * x - 1 if v in spins else x) for v, x in zip(labels, state or (), strict=False)
-    }
-    table = np.where(is_spin, 2 * values - 1, values)
+    state = map(_plain, program.with_spins(outcome.values or []))
+    table = with_spins(program, values)
     return Report(
-        ground_energy=math.inf if state is None else as_float(best, "the energy"),
+        ground_energy=math.inf if outcome.value is None else as_float(best, "the energy"),
         lower_bound=bound,
         optimal=optimal,
         tolerance=outcome.tolerance,
-        ground_state=shown,
+        ground_state=dict(zip(labels, state, strict=False)),
         energies=energies,
         num_occurrences=reads.occurrences,
         status=status,
@@ -95,7 +83,9 @@ def judge_program(
         example_clusters=[],
         positions=None,
         notes=notes,
-        feasibility=replace(feasibility, constraints=len(program.constraints)),
+        feasibility=replace(
+            feasibility, constraints=sum(not r.weight for r in program.constraints)
+        ),
         missing_reads=effort.missing,
         _table=(labels, table if (table % 1).any() else table.astype(np.int64)),
     )

@@ -38,8 +38,8 @@ def origin_of(
         if not isinstance(text, str | None):
             raise TypeError(f"{argument} must be a text or None, not {type(text).__name__}")
     if isinstance(model, Program):
-        degrees = [len(key) for key in model.objective]
-        vartype, sizes = None, (degrees.count(2), degrees.count(1))
+        degrees = [len(key) for key in [*model.objective, *model.parities]]
+        vartype, sizes = None, (sum(degree > 1 for degree in degrees), degrees.count(1))
     else:
         vartype = "BINARY" if model.terms.binary else "SPIN"
         sizes = len(model.terms.quadratic), int(np.count_nonzero(model.terms.linear))

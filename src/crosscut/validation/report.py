@@ -53,7 +53,7 @@ class Report(Findings):
         Together they take it to a ground state, or at least to the best state known.
         """
         if self.is_of_program:
-            raise CrosscutError("a program has no clusters, as a flip could break a constraint")
+            raise CrosscutError("clusters are only for binary quadratic models")
         row = range(len(self.energies))[row]
         if self.status[row] != "suboptimal":
             return []

@@ -3,29 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
+from functools import cache
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from crosscut.adapters.programs.program import Constraint, Polynomial, Program
+from crosscut.adapters.programs.program import Constraint, Exact, Polynomial, Program
 from crosscut.adapters.samples.layout import Samples
 from crosscut.adapters.samples.spins import INTEGRALITY, as_spins, columns_of
 from crosscut.errors import CrosscutError
 from crosscut.graph import Mask
 
-_PRODUCTS_AT_ONCE = 2**20  # bounds the memory
+_FACTORS_AT_ONCE = 2**20  # bounds the memory
 
 
-def program_values(
-    program: Program, spins: Collection[Hashable], samples: Samples, notes: list[str]
-) -> NDArray[Any]:
+def program_values(program: Program, samples: Samples, notes: list[str]) -> NDArray[Any]:
     """A spin of the user's model is a bit of the program. Either may be given as the other."""
     labels = program.labels
     given = columns_of(samples, labels, "variables", notes)
-    is_spin = np.array([label in spins for label in labels], bool)
+    is_spin = _is_spin(program)
     is_bit = np.array(
         [d.is_integer and d.lower >= 0 and d.upper <= 1 for d in program.domains], bool
     )
@@ -35,6 +35,26 @@ def program_values(
     for v in np.flatnonzero(~is_bit).tolist():
         values[:, v] = _numbers(given[:, v], labels[v], program.domains[v].is_integer, notes)
     return values
+
+
+def with_spins(program: Program, values: NDArray[Any]) -> NDArray[Any]:
+    return np.where(_is_spin(program), 2 * values - 1, values)
+
+
+def objective_values(program: Program, values: NDArray[Any]) -> list[Exact]:
+    """`Program.value` of each row."""
+    states = States(values)
+    parts: list[Sequence[Exact]] = [states.values_of(program.objective)]
+    if program.parities:
+        parts.append(States(with_spins(program, values)).values_of(program.parities))
+    for row in program.constraints:
+        if row.weight:
+            parts.append([*map(cache(row.penalty), states.values_of(row.terms))])
+    return [sum(own) for own in zip(*parts, strict=True)]
+
+
+def _is_spin(program: Program) -> Mask:
+    return np.isin(np.arange(len(program.domains)), [*program.spins])
 
 
 def _numbers(given: NDArray[Any], label: Hashable, is_integer: bool, notes: list[str]) -> Any:
@@ -54,8 +74,8 @@ def _numbers(given: NDArray[Any], label: Hashable, is_integer: bool, notes: list
 
 
 def conditions(program: Program) -> list[Constraint]:
-    """Its constraints, and those bounds that a sample can break."""
-    return program.constraints + [
+    """Its hard constraints, and those bounds that a sample can break."""
+    return [row for row in program.constraints if not row.weight] + [
         Constraint(f"the bounds of {label!r}", {(v,): 1}, _limit(own.lower), _limit(own.upper))
         for v, (label, own) in enumerate(zip(program.labels, program.domains, strict=True))
         if (own.lower, own.upper, own.is_integer) != (0, 1, True)
@@ -67,22 +87,22 @@ def _limit(bound: float) -> Fraction | float:
 
 
 class States:
-    """They are held as integers over one denominator, which is also the last variable."""
+    """They are held as integers over one denominator."""
 
     def __init__(self, values: NDArray[Any]) -> None:
-        self._one, table = 1, np.pad(values, ((0, 0), (0, 1)), constant_values=1).T
+        self._one, table = 1, values.T
         if table.dtype.kind == "f" and (table % 1).any():
             exact = np.frompyfunc(Fraction, 1, 1)(table)
             self._one = max(value.denominator for value in exact.flat)  # all are powers of two
             table = exact * self._one // 1
         elif table.dtype.kind == "f":
             table = table.astype(np.int64)
-        self._top = int(abs(table).max())
-        self._table = np.ascontiguousarray(table, object if self._top >> 31 else None)
+        self._table = np.ascontiguousarray(table)
+        self._top = max(int(table.max(initial=0)), -int(table.min(initial=0)), self._one)
 
-    def values_of(self, polynomial: Polynomial) -> list[Fraction]:
+    def values_of(self, polynomial: Polynomial) -> Sequence[Exact]:
         sums, scale = self._sums(polynomial)
-        return [Fraction(total, scale) for total in sums.tolist()]
+        return [total if scale == 1 else Fraction(total, scale) for total in sums.tolist()]
 
     def breaking(self, constraints: Sequence[Constraint]) -> Iterator[Mask]:
         for row in constraints:
@@ -97,12 +117,16 @@ class States:
     def _sums(self, polynomial: Polynomial) -> tuple[NDArray[Any], int]:
         """Integers, and what to divide them by."""
         scale = math.lcm(*(weight.denominator for weight in polynomial.values()))
-        whole = [w.numerator * (scale // w.denominator) for w in polynomial.values()]
-        kind = object if max(sum(map(abs, whole)), 1) * self._top**2 >> 62 else np.int64
-        weights, sums = np.array(whole, kind), np.zeros(self._table.shape[1], kind)
-        factors = np.array([(*key, -1, -1)[:2] for key in polynomial], np.intp)
-        step = _PRODUCTS_AT_ONCE // len(sums) + 1
-        for start in range(0, len(weights), step):
-            u, v = factors[start : start + step].T
-            sums += weights[start : start + step] @ (self._table[u] * self._table[v]).astype(kind)
-        return sums, scale * self._one**2
+        whole = {key: w.numerator * (scale // w.denominator) for key, w in polynomial.items()}
+        degree = max(map(len, whole), default=0)
+        kind = object if sum(map(abs, whole.values())) * self._top**degree >> 62 else np.int64
+        sums = np.zeros(self._table.shape[1], kind)
+        for length, group in groupby(sorted(whole, key=len), len):
+            keys = list(group)
+            weights = np.array([whole[key] * self._one ** (degree - length) for key in keys], kind)
+            factors = np.array(keys, np.intp)
+            step = _FACTORS_AT_ONCE // (len(sums) * max(length, 1)) + 1
+            for start in range(0, len(keys), step):
+                products = self._table[factors[start : start + step]].astype(kind).prod(axis=1)
+                sums += weights[start : start + step] @ products
+        return sums, scale * self._one**degree

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,6 +14,7 @@ from crosscut.adapters.exact import as_float, check_spread, float_above
 from crosscut.adapters.interrupts import result_on_interrupt
 from crosscut.adapters.model import Model, model_of_bqm
 from crosscut.adapters.ocean.constrained import program_of_cqm
+from crosscut.adapters.ocean.forms import PolynomialForm
 from crosscut.adapters.options import PathOption, seconds, start_run
 from crosscut.adapters.programs.program import Program
 from crosscut.adapters.watching import ProgressOption
@@ -60,9 +60,9 @@ def validate(
     """Were these samples optimal, how far off, and where?
 
     Args:
-        bqm: The model that was sampled; with an embedding, the logical one. Of a
-            ConstrainedQuadraticModel only feasible reads can succeed, and it takes no
-            ``embedding``, ``pos``, ``drawing`` or ``fairness``.
+        bqm: The model that was sampled; with an embedding, the logical one. It may also be a
+            ConstrainedQuadraticModel, of which only feasible reads succeed, or a BinaryPolynomial.
+            These take no ``embedding``, ``pos``, ``drawing`` or ``fairness``.
         sampleset: A SampleSet, a DataFrame, counts of bit strings, or anything that
             `dimod.as_samples` takes, as spins or bits. docs/validation.md has the rest.
         time_limit: When it runs out, the ground energy is a bracket and the best samples may be
@@ -91,11 +91,11 @@ def validate(
     """
     run = start_run(time_limit, num_threads, seed, memory_limit=memory_limit)
     target = checked_target(target)
-    program, spins = _program_of(bqm)
+    program = _program_of(bqm)
     if program:
         _refuse(embedding=embedding, pos=pos, drawing=drawing, fairness=fairness or None)
     model = program or model_of_bqm(bqm)
-    read = partial(program_values, program, spins) if program else None
+    read = partial(program_values, program) if program else None
     reads = collect_reads(list(model.labels), sampleset, embedding, bit_order, read)
     per_read = None if time_per_read is None else seconds(time_per_read, "time_per_read")
     effort = effort_of(reads, num_reads, per_read)
@@ -112,7 +112,7 @@ def validate(
 
     options = {"progress": progress, "certificate": certificate}
     if isinstance(model, Program):
-        report = judge_program(model, spins, reads, effort, run, **options)
+        report = judge_program(model, reads, effort, run, **options)
     else:
         notes += warn_of_bit_order([model.terms], bit_order)
         report = _judge_bqm(bqm, model, reads, effort, run, pos, drawing, fairness, **options)
@@ -125,22 +125,23 @@ def validate(
     )
 
 
-def _program_of(given: Any) -> tuple[Program | None, set[Hashable]]:
-    """With the variables that the user knows as spins."""
+def _program_of(given: Any) -> Program | None:
     if isinstance(given, dimod.ConstrainedQuadraticModel):
-        return program_of_cqm(given), {v for v in given.variables if given.vartype(v) is dimod.SPIN}
+        return program_of_cqm(given)
+    if isinstance(given, dimod.BinaryPolynomial):
+        return PolynomialForm(given).program
     if not isinstance(given, Program | dimod.BinaryQuadraticModel):
         raise TypeError(
-            "expected a dimod.BinaryQuadraticModel or ConstrainedQuadraticModel, not "
-            + type(given).__name__
+            "expected a dimod.BinaryQuadraticModel, ConstrainedQuadraticModel or BinaryPolynomial, "
+            f"not {type(given).__name__}"
         )
-    return given if isinstance(given, Program) else None, set()
+    return given if isinstance(given, Program) else None
 
 
 def _refuse(**options: Any) -> None:
     for name, value in options.items():
         if value is not None:
-            raise CrosscutError(f"{name} is for models without constraints")
+            raise CrosscutError(f"{name} is only for binary quadratic models")
 
 
 def _judge_bqm(
