@@ -34,11 +34,11 @@ def read_result(source: Source, layout: Layout) -> Samples:
         labels, state, energy = _of_text(source, layout) if is_text else _of_json(source.json())
         if len(state) != len(labels) or len(set(labels)) < len(labels):
             raise ValueError("it does not have one value for each label")
-        if not (set(state) <= {-1, 1} or set(state) <= {0, 1}):
-            raise ValueError("its values are neither spins nor bits")
+        if not all(isinstance(value, int | float) for value in state):
+            raise ValueError("its values are not all numbers")
     except FLAWS as error:
         raise source.as_error(error, f"the result is damaged: {describe(error)}") from None
-    return Samples(np.array([state], np.int8), labels, {"energy": np.array([energy])})
+    return Samples(np.array([state]), labels, {"energy": np.array([energy])})
 
 
 def _of_json(record: dict[str, Any]) -> tuple[list[Hashable], list[int], float]:

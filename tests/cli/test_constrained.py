@@ -61,9 +61,10 @@ def test_a_program_is_certified_and_validated(run, name, code, value, status):
     assert run(f"verify {'min' if name == 'max' else 'max'}.lp a")[0] == 4
 
 
-@pytest.mark.parametrize("name", ["min", "max"])
+@pytest.mark.parametrize("name", ["min", "max", "whole"])
 @pytest.mark.parametrize("result", ["state.txt", "state.json"])
 def test_a_programs_result_is_a_sample(run, name, result):
+    Path("whole.lp").write_text("Maximize\n 3 a\nSubject To\n a <= 300\nGeneral\n a\nEnd\n")
     run(f"solve {name}.lp -o {result}")
     code, record = run(f"validate {name}.lp {result} --json")
     assert (code, record["status"]) == (0, ["optimal"])
