@@ -12,7 +12,7 @@ from crosscut.adapters.files.records import FLAWS, describe, labels_of
 from crosscut.adapters.files.source import Source
 from crosscut.adapters.samples.layout import Layout, Samples
 
-_HEADLINE = re.compile(r"\s*(cut|energy|maximum) \S+: (optimal|not proved)")
+_HEADLINE = re.compile(r"\s*(cut|energy|minimum|maximum) \S+: (optimal|not proved)")
 _JSON_KEYS = ('"labels"', '"sample"', '"convention"', '"bound"')
 
 
@@ -34,11 +34,11 @@ def read_result(source: Source, layout: Layout) -> Samples:
         labels, state, energy = _of_text(source, layout) if is_text else _of_json(source.json())
         if len(state) != len(labels) or len(set(labels)) < len(labels):
             raise ValueError("it does not have one value for each label")
-        if not (set(state) <= {-1, 1} or set(state) <= {0, 1}):
-            raise ValueError("its values are neither spins nor bits")
+        if not all(isinstance(value, int | float) for value in state):
+            raise ValueError("its values are not all numbers")
     except FLAWS as error:
         raise source.as_error(error, f"the result is damaged: {describe(error)}") from None
-    return Samples(np.array([state], np.int8), labels, {"energy": np.array([energy])})
+    return Samples(np.array([state]), labels, {"energy": np.array([energy])})
 
 
 def _of_json(record: dict[str, Any]) -> tuple[list[Hashable], list[int], float]:
