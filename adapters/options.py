@@ -40,7 +40,9 @@ def start_run(
     disable: Any = None,
 ) -> Run:
     clock, rng, memory = start_clock(time_limit), generator(seed), memory_bytes(memory_limit)
-    run = Run(clock, rng, memory=memory, time_limit=seconds(time_limit), disabled=_disabled(disable))
+    run = Run(
+        clock, rng, memory=memory, time_limit=seconds(time_limit), disabled=_disabled(disable)
+    )
     if executor is None:
         return replace(run, threads=_threads(num_threads))
     pool, workers = as_executor(executor)

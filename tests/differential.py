@@ -27,6 +27,9 @@ SHARES = {
     trials.oracle_against_brute_force: 0.045,
     trials.large_under_relabelling_and_gauge: 0.005,
     # These come on top of the models.
+    engines.rows_against_brute_force: 0.1,
+    engines.assignment_against_brute_force: 0.02,
+    engines.reads_against_brute_force: 0.04,
     program_trials.cqm_against_dimod: 0.05,
     program_trials.polynomial_against_dimod: 0.02,
     program_trials.dqm_against_dimod: 0.01,

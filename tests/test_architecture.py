@@ -5,7 +5,7 @@ from support.models import ROOT
 
 LAYERS = [
     {"_kernels", "checker", "errors", "lazy"},
-    {"graph", "headroom", "fixed_point", "clock", "output"},
+    {"graph", "rows", "headroom", "fixed_point", "clock", "output"},
     {"drawing"},
     {"solver"},
     {"counting"},
@@ -19,8 +19,8 @@ SOLVER_LAYERS = [
     "policy energy_step reasons run",
     "contraction terms solution",
     "moats piece incumbent",
-    "engine",
-    "scheduler planar elimination",
+    "engine pool",
+    "scheduler planar elimination depth_first",
     "reductions",
     "states",
     "tree",

@@ -166,7 +166,9 @@ class Landscape:
     def recombine(self, spins: _Signs, other: _Signs, /) -> _Signs:
         """The better parts of both, then single flips. The result is worse than neither."""
 
-    def anneal(self, hot: float, cold: float, sweeps: int, seed: int, clock: Clock, /) -> _Signs: ...
+    def anneal(
+        self, hot: float, cold: float, sweeps: int, seed: int, clock: Clock, /
+    ) -> _Signs: ...
 
 class Walker:
     """See local_search/walker.h. Each search returns its lowest state and its work."""

@@ -880,7 +880,11 @@ def independent(claim: Claim, step: Any) -> list[Claim]:
     single, pair, most = in_bits(claim, integers([step["hub"]])[0], integers(step["on"]))
     order = integers(step["order"])
     require(sorted(order) == sorted(v for v in single if single[v] < 0), "a bad order")
-    place, gains, around = {v: i for i, v in enumerate(order)}, [-single[v] for v in order], Counter[int]()
+    place, gains, around = (
+        {v: i for i, v in enumerate(order)},
+        [-single[v] for v in order],
+        Counter[int](),
+    )
     for (u, v), cost in pair.items():
         require(cost >= max(0, -max(single[u], single[v])), f"nodes {u} and {v} have no conflict")
         if u in place and v in place:
@@ -906,37 +910,45 @@ def independent(claim: Claim, step: Any) -> list[Claim]:
 
 
 def assign(claim: Claim, step: Any) -> list[Claim]:
-    """Some lowest state is a permutation matrix of bits, and none of those is below the target.
-
-    Either the claim's rows say so, or penalties do. A state whose lines miss by k in all pays k of
-    those; it is mended by taking out at most k bits, and then adding at most k / 2.
-    """
-    (hub,), cells, penalties = integers([step["hub"]]), [*map(integers, step["matrix"])], integers(step["penalties"])
+    """Some lowest state is a permutation matrix of bits, and none of those is below the target."""
+    (hub,), cells = integers([step["hub"]]), [*map(integers, step["matrix"])]
     size, lines = len(cells), [*cells, *map(list, zip(*cells, strict=True))]
     number = {node: i for i, node in enumerate(itertools.chain(*cells))}
     require(len(lines) == 2 * size and len(number) == size**2 and hub not in number, "a bad matrix")
-    WATCH.get()(40 * size**4 * size)
+    WATCH.get()(40 * size**5)
     costs, pairs, most = in_bits(claim, hub, defaultdict(lambda: 1))
-    single, pair = np.zeros(size**2, object), np.zeros((size**2, size**2), object)
+    single: Any = np.zeros(size**2, object)
+    pair: Any = np.zeros((size**2, size**2), object)
     single[[number[v] for v in costs]] = [*costs.values()]
     for (u, v), cost in pairs.items():
         pair[number[u], number[v]] = pair[number[v], number[u]] = cost
-    known = {(frozenset(edges), least) for edges, least in claim.rows}
+    known, penalties = (
+        {(frozenset(e), least) for e, least in claim.rows},
+        integers(step["penalties"]),
+    )
     for line, penalty in zip(lines, penalties, strict=True):
         own = np.array([number[v] for v in line])  # take off 2 * penalty * (sum - 1) ** 2
-        pair[own[:, None], own] -= 4 * penalty * (own[:, None] != own)
-        single[own], most = single[own] + 2 * penalty, most - 2 * penalty
+        pair[own[:, None], own] -= 4 * penalty * (own[:, None] != own).astype(object)
+        single[own], most = single[own] + 2 * penalty, most + 2 * penalty
         sides = {(frozenset((v, hub, 2 * a) for v in line), a * (4 - 2 * size)) for a in (1, -1)}
         require(not known or sides <= known, "a line is no row of the claim")
     single, pair = single.reshape(size, size), pair.reshape([size] * 4)
-    taking_out = max(-(single + np.minimum(pair, 0).sum(axis=(2, 3))).min(), 0)
-    adding = max((single + np.maximum(pair, 0).max(axis=3).sum(axis=2)).max(), 0)
-    require(known or 2 * taking_out + adding <= 4 * min(penalties), "the penalties are too weak")
-    # In 64 bits, rounded down, and each pair's cost half in each of its two entries.
-    scale = Fraction(2**40, max(abs(single).max(), abs(pair).max(), 1))
-    rounded = (np.int64(own * scale.numerator // scale.denominator) for own in (2 * single, pair))
-    no_permutation(*rounded, math.floor(2 * most * scale))
+    require(known or mending(single, pair) <= 4 * min(penalties), "the penalties are too weak")
+    # In 64 bits, rounded down, and with half of each pair's cost in each of its two entries.
+    top = max(abs(single).max(), abs(pair).max(), 1)
+    single, pair = ((own * 2**40 // top).astype(np.int64) for own in (2 * single, pair))
+    no_permutation(single, pair, most * 2**41 // top)
     return []
+
+
+def mending(single: Any, pair: Any) -> int:
+    """Twice what it costs at most to make a permutation of a state, for each miss of a line.
+
+    With k misses in all, take out at most k bits until no line has two, and add at most k / 2.
+    """
+    taking_out = -(single + np.minimum(pair, 0).sum(axis=(2, 3))).min()
+    dearest = [np.maximum(pair, 0).max(axis=axis).sum(axis=2) for axis in (2, 3)]
+    return int(2 * max(taking_out, 0) + max((single + np.minimum(*dearest)).max(), 0))
 
 
 def reduced(matrices: Any) -> Any:
@@ -949,27 +961,30 @@ def reduced(matrices: Any) -> Any:
 
 
 def no_permutation(single: Any, pair: Any, most: int) -> None:
-    """Moves cost about as Hahn and Grant do, which changes no permutation's total, and splits."""
-    size = len(single)
-    require(size or most < 0, "a state is too low")
+    """Moves cost about as Hahn and Grant do, which raises no permutation's total, and splits.
+
+    Then no cost is negative, so a choice that costs more than ``most`` is out.
+    """
     WATCH.get()(0)
+    if (size := len(single)) == 1:
+        require(int(single[0, 0]) > most, "a state is too low")
+        return
     other = ~np.eye(size, dtype=bool)
-    can_meet, gain = other[:, None, :, None] & other[None, :, None, :], math.inf
-    partners = pair[can_meet].reshape(size, size, max(size - 1, 0), max(size - 1, 0))
-    while size > 1 and 20 * gain > max(most, 0) and (most >= 0 or gain == math.inf):
+    can_meet = other[:, None, :, None] & other[None, :, None, :]
+    while True:
+        partners = pair[can_meet].reshape(size, size, size - 1, size - 1)
         single += reduced(partners)
         most -= (gain := int(reduced(single)))
-        if 20 * gain > most >= 0:
-            pair[can_meet] = (partners + (single // (size - 1))[:, :, None, None]).ravel()
-            partners = ((pair + pair.transpose(2, 3, 0, 1)) // 2)[can_meet].reshape(partners.shape)
-            single %= size - 1
+        if most < 0 or 20 * gain <= most:
+            break
+        pair[can_meet] = (partners + (single // (size - 1))[:, :, None, None]).ravel()
+        pair, single = (pair + pair.transpose(2, 3, 0, 1)) // 2, single % (size - 1)
     pair[can_meet] = partners.ravel()
-    if size and (most >= 0 or size == 1):
-        i = int(np.maximum(most - single, 0).astype(float).sum(axis=1).argmin())
-        for p in np.flatnonzero(single[i] <= most):
-            own = np.delete(np.delete(single + pair[i, p] + pair[:, :, i, p], i, 0), p, 1)
-            rest = pair[np.ix_(other[i], other[p], other[i], other[p])]
-            no_permutation(own, rest, most - int(single[i, p]))
+    i = int(np.maximum(float(most) - single, 0).sum(axis=1).argmin())
+    for p in np.flatnonzero([cost <= most for cost in single[i].tolist()]):
+        own = (single + pair[i, p] + pair[:, :, i, p])[np.ix_(other[i], other[p])]
+        rest = pair[np.ix_(other[i], other[p], other[i], other[p])]
+        no_permutation(own, rest, most - int(single[i, p]))
 
 
 Rule = Callable[[Claim, Any], Sequence[Claim | None]]

@@ -51,7 +51,9 @@ class Rows:
 
     def __add__(self, other: Rows) -> Rows:
         names = "nodes", "weights", "lower", "upper", "penalty"
-        joined: dict[str, Any] = {name: np.concatenate([vars(self)[name], vars(other)[name]]) for name in names}
+        joined: dict[str, Any] = {
+            name: np.concatenate([vars(self)[name], vars(other)[name]]) for name in names
+        }
         return replace(
             self, start=np.append(self.start, other.start[1:] + self.start[-1]), **joined
         )

@@ -189,7 +189,5 @@ def test_a_mobius_ladder_and_a_klein_bottle_agree_with_elimination():
     klein.add_edges_from(((i, 0), (6 - i, 29)) for i in range(7))
     for graph in (klein, nx.circulant_graph(200, [1, 100])):
         bqm = models.glass(graphs.arrays(graph), 0, "small")
-        assert (
-            len({SAMPLER.sample(bqm, method=m).first.energy for m in SAMPLER.properties["methods"]})
-            == 1
-        )
+        methods = "auto", "crossings", "elimination"
+        assert len({SAMPLER.sample(bqm, method=m).first.energy for m in methods}) == 1

@@ -89,7 +89,7 @@ def test_a_state_that_breaks_a_hard_bond_is_not_within_the_gap(monkeypatch):
         try:
             run.report(energy, bound)
         except OutOfTime:
-            return LowStates(spins[None], np.array([energy]), bound, False)
+            return LowStates(spins[None], np.array([energy]), bound, 0, None)
         return solve(task, run, *rest)
 
     monkeypatch.setattr(solving, "solve", stopping_early)

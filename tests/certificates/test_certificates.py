@@ -164,7 +164,7 @@ def test_the_check_keeps_its_limits_and_tells_its_progress(path, tmp_path, capsy
 
 def test_methods_without_a_rule_are_off_and_the_log_says_so(path):
     SAMPLER.sample_ising({}, {(0, 1): 1}, certificate=path, log=(log := io.StringIO()))
-    assert "off: leaves, low-rank (leaves and low-rank have no rule" in log.getvalue()
+    assert "(enumeration, leaves, low-rank, squares have no rule" in log.getvalue()
     with pytest.raises(crosscut.CrosscutError, match="writes no certificate"):
         SAMPLER.sample_ising({}, {(0, 1): 1}, certificate=path, method="splits")
 

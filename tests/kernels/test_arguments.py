@@ -55,7 +55,7 @@ def exercise(call, rng):
         np.ones(m, np.int8),
     )
     rotation, mean = k.embed(n, ends[:8]), rng.uniform(-1, 1, m).astype(np.float32)
-    match rng.integers(7):
+    match rng.integers(9):
         case 0:
             core = call(k.PlanarIsing, n, ends[:8], rotation)
             call(core.set_all, weight[:8], 0 * signs[:8])
@@ -124,8 +124,27 @@ def exercise(call, rng):
             call(k.embed, n, ends)
         case 6:
             landscape = call(k.Landscape, n, ends, weight)
-            call(landscape.recombine, signs[:n], landscape.anneal(3, 0, CLOCK))
+            call(landscape.recombine, signs[:n], landscape.anneal(2.0, 1.0, 3, 0, CLOCK))
             call(landscape.energies, signs[None, :n])
+            walker = call(k.Walker, n, ends, weight, bool(rng.integers(2)))
+            call(lambda *given: walker.tabu(*given, 999, 0, CLOCK), signs[:n], 2)
+            call(lambda start: walker.anneal(start, 2.0, 1.0, 3, 0, CLOCK), signs[:n])
+        case 7:
+            start, zeros = np.int32([0, 3, n]), np.zeros(2, np.int64)
+            rows = call(k.Rows, n, start, nodes, weight[:n], zeros, zeros + 1, zeros)
+            prices, free = rng.normal(size=(1, 2)), np.zeros(n, np.int8)
+            call(rows.propagate, free, np.int32([0, 1]))
+            call(rows.price, weight[:n], 3, prices, free, 5)
+            call(lambda *given: rows.exhaust(*given, 999), weight[:n], 3, prices, free, 5, nodes)
+            model = np.zeros(2, np.int8), ends, weight, 0, np.ones(n, np.int8)
+            call(lambda *given: rows.anneal(*given, 1.0, 999, 0, CLOCK), *model)
+            call(k.unit_rows, n, ends, weight, 1, CLOCK)
+        case 8:
+            sets = call(k.IndependentSets, abs(weight[:n]) + 1, rng.random((n, n)) < 0.5)
+            tours = call(k.Assignments, rng.integers(9, size=(3, 3)), np.ones((9, 9), np.int64))
+            for search in (sets, tours):
+                call(search.bound, 99, CLOCK)
+                call(search.resume, 99, 999, CLOCK)
 
 
 @pytest.mark.parametrize(("exercise", "rounds"), [(exercise, 3000), (exercise_counting, 600)])

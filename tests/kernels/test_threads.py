@@ -16,13 +16,17 @@ def test_threads_share_a_landscape_a_clock_and_cycles():
     n, ends = graphs.grid(40)
     weight = np.random.default_rng(0).integers(-999, 1000, len(ends))
     clock, landscape, rotation = k.Clock(math.inf), k.Landscape(n, ends, weight), k.embed(n, ends)
-    cycles = k.pack_cycles(n, ends, weight, 0, landscape.anneal(9, 0, clock), 10**5, clock)
+    cycles = k.pack_cycles(
+        n, ends, weight, 0, landscape.anneal(9.0, 1.0, 9, 0, clock), 10**5, clock
+    )
 
     def work(seed):
         core = k.Lagrangian(n, ends, weight, rotation)
         core.add_cycles(cycles, False)
         bound = core.try_prices(0, 0, clock)
-        return bound, landscape.recombine(landscape.anneal(50, seed, clock), core.spins()).tolist()
+        return bound, landscape.recombine(
+            landscape.anneal(9.0, 1.0, 50, seed, clock), core.spins()
+        ).tolist()
 
     with ThreadPoolExecutor(3) as pool:
         assert list(pool.map(work, range(6))) == [work(seed) for seed in range(6)]
@@ -34,5 +38,9 @@ def test_the_looks_of_all_threads_stop_a_shared_clock():
     clock = k.Clock(math.inf)
     clock.stop(60)
     with ThreadPoolExecutor(3) as pool:
-        list(pool.map(lambda seed: landscape.anneal(90, seed, clock.within(math.inf)), range(3)))
+        list(
+            pool.map(
+                lambda seed: landscape.anneal(9.0, 1.0, 90, seed, clock.within(math.inf)), range(3)
+            )
+        )
     assert clock.remaining() == 0  # one thread alone looks 30 times

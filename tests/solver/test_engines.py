@@ -36,21 +36,32 @@ RULES = {
     "fix",
     "inverse",
     "rest",
+    *("rows", "products", "squares", "limit"),
 }
 RULES -= {"contract", "tie_dominant"}  # only version 1 has them
 
 
 def test_random_policies_reach_every_method_and_rule():
-    reached, trials = Counter(), 700
-    for seed in range(trials):
+    reached, trials = Counter(), 650 * [engines.engines_against_brute_force]
+    trials += 300 * [engines.rows_against_brute_force] + 60 * [
+        engines.assignment_against_brute_force
+    ]
+    for seed, trial in enumerate(trials):
         try:
-            reached.update(engines.engines_against_brute_force(np.random.default_rng(seed)))
+            reached.update(trial(np.random.default_rng(seed)))
         except BaseException as error:
             error.add_note(f"seed {seed}")
             raise
     assert not [name for name in NAMES if not reached[name]]
     assert not [name for name in RULES if not reached[f"rule {name}"]]
-    assert reached["proved"] > trials / 2
+    assert reached["proved"] > len(trials) / 2
+
+
+def test_a_pool_holds_the_lowest_states_below_its_bound():
+    ends = Counter()
+    for seed in range(100):
+        ends.update(engines.reads_against_brute_force(np.random.default_rng(seed)))
+    assert ends["proved"] > 20 < ends["open"]
 
 
 def test_the_audit_knows_the_optima():

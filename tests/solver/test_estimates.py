@@ -46,7 +46,7 @@ def test_a_young_root_is_not_judged_by_a_rival_that_is_nearly_done():
     n, ends = graphs.arrays(nx.grid_graph((6, 6, 6), periodic=True))
     graph = Graph(n, ends, np.random.default_rng(0).choice([-1, 1], len(ends)))
     incumbent, run = Incumbent(graph), seeded()
-    incumbent.offer(incumbent.landscape.anneal(1000, 0, run.clock))
+    incumbent.offer(incumbent.landscape.anneal(3.0, 0.3, 1000, 0, run.clock))
     search = Search(incumbent, flattened(graph), CycleBound, run)
     search.advance(run.allowing(solves=62))
     alone = search.estimate(run)

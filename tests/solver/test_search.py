@@ -155,7 +155,8 @@ def test_a_search_that_never_closes_costs_two_solves_for_each_leaf(monkeypatch):
 
 def test_an_engine_without_planar_solves_is_held_to_the_theorem_too():
     graph, configuration = drawn(0, 5, 8)
-    engine = WithinTheorem(Annealing(incumbent := Incumbent(graph)), configuration)
+    engine = WithinTheorem(Annealing(searches.site(graph)), configuration)
+    incumbent = engine.incumbent
     solution = drive(Rivals(incumbent, [engine]), seeded().allowing(1))
     assert solution.bound == optimum(graph)
 

@@ -265,6 +265,6 @@ def test_the_solver_takes_tables_for_a_full_rydberg_array():
     """Each block of 2 x 2 sites holds one atom."""
     graph = hardware.independent_set(np.argwhere(np.ones((16, 16))), 1.5, np.ones(256, int), 2)
     with searches.without_early_elimination(), mock.patch.object(penalties, "_MOST_ROUNDS", 0):
-        found = ground_state(Task(graph), run := seeded())
+        found = ground_state(Task(graph), run := seeded(disabled=frozenset({"cliques"})))
     assert (found.gap, np.count_nonzero(found.spins[:-1] == found.spins[-1])) == (0, 64)
     assert run.tally.methods == {"presolve", "tables"}

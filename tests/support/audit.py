@@ -75,7 +75,10 @@ def audited():
     def checked_reduce(self, incumbent, reduction, *rest):
         if _is_small(incumbent.graph) and not isinstance(self, _Bounding):
             piece = reduction.piece
-            least, reduced = optima(incumbent.graph, incumbent.rows)[0], optima(piece.graph, piece.rows)[0]
+            least, reduced = (
+                optima(incumbent.graph, incumbent.rows)[0],
+                optima(piece.graph, piece.rows)[0],
+            )
             exact = reduced + reduction.constant == least * reduction.scale
             assert exact or reduction.cutoff == least
         reduce(self, incumbent, reduction, *rest)

@@ -48,7 +48,10 @@ def random_switches(rng, with_rows):
     off = {name for name in NAMES if rng.random() < 0.3}
     if rng.random() < 0.7:
         suited = [e.name for e in REGISTRY if e.build and with_rows in e.with_rows]
-        searches = 4 * ["linear"] if with_rows else 2 * ["crossings", "cycles", "tables"]
+        searches = (
+            ["linear", "linear", "assignment"] if with_rows else ["crossings", "cycles", "tables"]
+        )
+        searches = 2 * searches + ["cliques"]
         off = (off | {*engines}) - {models.pick([*suited, *searches], rng), "rows"}
     return frozenset(off)
 
@@ -81,7 +84,23 @@ def _independent_set(n, rng):
     return hardware.independent_set(rng.random((n - 1, 2)), rng.uniform(0.3, 0.6), values, penalty)
 
 
+def _near_independent_set(n, rng):
+    """In any gauge, with penalties that may be just enough or not quite."""
+    ends, gains = (
+        graphs.random_graph(n - 1, int(n * rng.uniform(2, 6)), rng)[1],
+        rng.integers(-1, 6, n - 1),
+    )
+    bonds = np.maximum(gains[ends].min(axis=1), 1) + rng.integers(
+        -int(rng.random() < 0.3), 2, len(ends)
+    )
+    graph = hardware.with_fields(
+        n - 1, ends, bonds, Graph(n - 1, ends, bonds).at_nodes(bonds) - 2 * gains
+    )
+    return replace(graph, weight=graph.weight * graph.states(rng.choice(np.int8([-1, 1]), n)))
+
+
 FAMILIES = [
+    _near_independent_set,
     lambda n, rng: _weighted(graphs.random_graph(n, int(n * rng.uniform(1, 4)), rng), rng),
     lambda n, rng: _weighted(graphs.random_graph(n, int(n * rng.uniform(4, 9)), rng), rng),
     lambda n, rng: _weighted(graphs.random_graph(n, int(n * rng.uniform(4, 9)), rng), rng),
@@ -149,6 +168,17 @@ def random_solve(rng, certifies, draw=graph_task):
     assert found.bound <= audit.optima(task.graph, task.rows)[0] <= found.energy == energy
     assert not set(log.counts) & off - {"presolve", "rows"}
     return task, found, log
+
+
+def assignment_against_brute_force(rng):
+    """The engine alone, so that each trial is about its proof or its refusal to apply."""
+    with (
+        mock.patch.object(rows, "random_program", lambda rng, most=0: rows.assignment(rng)),
+        mock.patch(
+            f"{__name__}.random_switches", return_value=frozenset(NAMES) - {"rows", "assignment"}
+        ),
+    ):
+        return rows_against_brute_force(rng)
 
 
 def reads_against_brute_force(rng):

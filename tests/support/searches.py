@@ -14,13 +14,14 @@ from crosscut.graph import Graph
 from crosscut.solver import policy
 from crosscut.solver.cycles.planar_bound import CycleBound, planar_first
 from crosscut.solver.elimination.engine import Elimination
+from crosscut.solver.engine import Site
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.lowest.narrowing import cheap_plan
 from crosscut.solver.piece import Piece
 from crosscut.solver.run import Run
 from crosscut.solver.scheduler import Rivals, drive
-from crosscut.solver.states.annealing import Annealing
+from crosscut.solver.states.heuristic import Heuristic
 from crosscut.solver.tree.bound import Patience
 from crosscut.solver.tree.remainder import Remainder
 from crosscut.solver.tree.search import Search
@@ -66,6 +67,10 @@ def flattened(graph):
     return planar_first(Piece(graph, planar_subgraph(graph, run.rng, run.clock)))
 
 
+def site(graph):
+    return Site(Piece.bare(graph), Incumbent(graph), None)
+
+
 def search(graph, run, engine_for=None, bound=CycleBound):
     """The search alone. Returns a function that goes on with it."""
     incumbent = Incumbent(graph)
@@ -97,7 +102,7 @@ def patience(root, child=CycleBound.child_patience):
 @contextmanager
 def without_local_search():
     """States stay poor for long, so a false proof shows."""
-    with mock.patch.object(Incumbent, "offer", Incumbent.adopt), switched_off(Annealing):
+    with mock.patch.object(Incumbent, "offer", Incumbent.adopt), switched_off(Heuristic):
         yield
 
 

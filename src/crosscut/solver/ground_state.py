@@ -14,6 +14,7 @@ from crosscut.drawing.configuration import Configuration
 from crosscut.graph import Graph, Mask, Signs, indices
 from crosscut.rows import Rows
 from crosscut.solver import policy
+from crosscut.solver.cliques.engine import conflicts_of
 from crosscut.solver.constraints.finding import described, find_rows
 from crosscut.solver.constraints.ways import found_rows, told_rows
 from crosscut.solver.crossings.engine import splits
@@ -164,7 +165,9 @@ def _with_found_rows(task: Task, incumbent: Incumbent, run: Run) -> Engine:
     def on_graph(graph: Graph, run: Run) -> Engine:
         return _engine(replace(task, apex=None) if graph is task.graph else Task(graph), run)
 
-    return found_rows(incumbent, found, on_graph, every_method)
+    # Cliques of an independent set's graph can pass for rows.
+    is_stable = conflicts_of(Piece.bare(task.graph), run) is not None
+    return found_rows(incumbent, found, on_graph, every_method, is_stable)
 
 
 def _portfolio(task: Task, incumbent: Incumbent, run: Run) -> Engine:

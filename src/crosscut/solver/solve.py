@@ -38,4 +38,6 @@ def solve(
         run = replace(run, listener=lambda by, *both: hear(by, *(x + constant for x in both)))
     found = low_states(Task(tied.graph, task.method, drawn, hint), count, run)
     spins, reason = tied.restore(found.spins), tied.because(found.reason)
-    return LowStates(spins, found.energies + constant, found.bound + constant, found.settled, reason)
+    return LowStates(
+        spins, found.energies + constant, found.bound + constant, found.settled, reason
+    )

@@ -41,7 +41,9 @@ class Assignment(DepthFirst[list[int]]):
         self._hub, self._nodes = rows.hub, site.piece.graph.n
         penalties = [0] * 2 * size if rows.are_walls else _penalties(self._matrix, site.piece)
         fields = {"hub": rows.hub, "matrix": self._matrix, "penalties": penalties}
-        super().__init__(site, beginnings(size, known, min(_PLACED, size - 1)), Step("assign", fields))
+        super().__init__(
+            site, beginnings(size, known, min(_PLACED, size - 1)), Step("assign", fields)
+        )
 
     def _subtree(self, part: list[int] | None) -> Subtree:
         placed = part or []

@@ -62,7 +62,9 @@ def _matrix_of(rows: Rows) -> Indices | None:
     for nodes, weights, lower, upper in map(rows.__getitem__, range(len(rows))):
         if abs(weights.sum()) != size or abs(weights).max() != 1:
             return None
-        limits[frozenset(nodes.tolist())].append((lower, upper) if weights[0] > 0 else (-upper, -lower))
+        limits[frozenset(nodes.tolist())].append(
+            (lower, upper) if weights[0] > 0 else (-upper, -lower)
+        )
     for own in limits.values():
         if max(lower for lower, _ in own) != 1 or min(upper for _, upper in own) != 1:
             return None
@@ -84,5 +86,6 @@ def _is_enough(penalty: int, problem: Problem) -> bool:
     """
     single, pair = problem.single, problem.pair
     taking_out = -(single + np.minimum(pair, 0).sum(axis=(2, 3))).min()
-    adding = (single + np.maximum(pair, 0).max(axis=3).sum(axis=2)).max()
+    dearest = (np.maximum(pair, 0).max(axis=axis).sum(axis=2) for axis in (2, 3))
+    adding = (single + np.minimum(*dearest)).max()
     return bool(2 * max(taking_out, 0) + max(adding, 0) <= 2 * penalty)

@@ -1,4 +1,4 @@
-"""Permutations of the places that change no cost, such as the turns of a tour or a grid's mirrors."""
+"""Permutations of the places that change no cost, such as a tour's turns or a grid's mirrors."""
 
 from __future__ import annotations
 

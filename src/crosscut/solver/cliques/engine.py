@@ -29,7 +29,7 @@ class Conflicts:
 
 @fact
 def conflicts_of(piece: Piece, run: Run) -> Conflicts | None:
-    """Of two nodes that are on, one can go off for free if their coupling is as large as its gain."""
+    """Of two nodes that are on, one can go off for free if their coupling costs what it gains."""
     graph, hub = piece.graph, piece.graph.hub
     if hub == NO_HUB or graph.n > policy.MOST_FOR_BIT_SETS:
         return None
@@ -40,7 +40,9 @@ def conflicts_of(piece: Piece, run: Run) -> Conflicts | None:
     if clash >= 0:
         return None
     # Every coupling is now a cost of being on. Of a component's two ways, the fields tell which.
-    on *= np.where(np.bincount(root, fields * on.astype(float), graph.n) < 0, -1, 1)[root].astype(np.int8)
+    on *= np.where(np.bincount(root, fields * on.astype(float), graph.n) < 0, -1, 1)[root].astype(
+        np.int8
+    )
     gains, (u, v) = bonds.at_nodes(abs(bonds.weight)) - fields * on, bonds.ends.T
     if (2 * abs(bonds.weight) < np.minimum(gains[u], gains[v])).any():
         return None
@@ -69,7 +71,7 @@ def applies(piece: Piece, run: Run) -> bool:
 class Cliques(DepthFirst[int]):
     """A part is the sets whose last node is a given one."""
 
-    method, seconds_per_visit = "cliques", 6e-10
+    method, seconds_per_visit = "cliques", 1.5e-9
 
     def __init__(self, site: Site, run: Run) -> None:
         model = conflicts_of(site.piece, run)
@@ -84,7 +86,11 @@ class Cliques(DepthFirst[int]):
     def _subtree(self, part: int | None) -> Subtree:
         model = self._model
         last = [] if part is None else [part]
-        free = np.arange(len(model.nodes)) if part is None else np.flatnonzero(~model.matrix[part, :part])
+        free = (
+            np.arange(len(model.nodes))
+            if part is None
+            else np.flatnonzero(~model.matrix[part, :part])
+        )
         kernel = IndependentSets(model.gains[free], model.matrix[np.ix_(free, free)])
 
         def spins(chosen: Indices) -> Signs:

@@ -48,7 +48,7 @@ def with_slack(rows: Rows, n: int) -> tuple[Rows, int]:
 
 
 class Squaring:
-    """At level 0 a wall's penalty exceeds what one flip gains, which is enough as a rule, and a found
+    """At level 0 a wall's penalty exceeds what one flip gains, which is enough as a rule. A found
     row has its own. Each higher level halves that. At DECISIVE, a wall's exceeds the graph's whole
     range, so that the lowest state is feasible if any is.
     """
@@ -71,7 +71,7 @@ class Squaring:
         reach = graph.magnitude() if level == DECISIVE else int(around.max()) >> level
         unit = int(np.gcd.reduce(graph.weight, initial=0)) or 1
         # A miss costs twice the penalty at least, and four times if the row allows two values.
-        return (reach // (unit * (1 + rows.upper - rows.lower)) + 1) * unit
+        return np.asarray((reach // (unit * (1 + rows.upper - rows.lower)) + 1) * unit)
 
     def at(self, level: int, run: Run) -> Reduction | None:
         """None if it does not fit the memory or the integers."""

@@ -47,7 +47,9 @@ class Way(Reduced):
         left = self._engine.estimate(run) if self._engine.incumbent.gap else math.inf
         if left < URGENT or lag == 1:
             return left
-        return max(left, min(lag, policy.MOST_WAY_LAG) * policy.SEARCH_NEAR * (self.spent - self.grace))
+        return max(
+            left, min(lag, policy.MOST_WAY_LAG) * policy.SEARCH_NEAR * (self.spent - self.grace)
+        )
 
     def _work(self, run: Run) -> None:
         inner = self._engine.incumbent
@@ -75,14 +77,15 @@ class _Bounding(Way):
 
 
 def found_rows(
-    incumbent: Incumbent, found: Found, on_graph: GraphEngine, on_rows: EngineFor
+    incumbent: Incumbent, found: Found, on_graph: GraphEngine, on_rows: EngineFor, is_eager: bool
 ) -> Engine:
-    """A certificate speaks of the whole graph on either way."""
+    """``is_eager`` starts with the graph. A certificate speaks of that on either way."""
     whole = Piece.bare(incumbent.graph)
     piece = Piece.with_rows(found.rest, found.rows, whole.step)
     as_rows = Way(incumbent, Reduction(piece, found.constant, _same, _same), on_rows, "rows")
     exact = Reduction(whole, 0, _same, _same)
-    as_graph = _squares(piece, incumbent, on_graph, *_second_way(piece), found.constant, exact)
+    due, grace = (0, policy.FREE_WORK) if is_eager else _second_way(piece)
+    as_graph = _squares(piece, incumbent, on_graph, due, grace, found.constant, exact)
     return Rivals(incumbent, [as_rows, as_graph])
 
 

@@ -126,6 +126,9 @@ class Root(Relaxation):
                 partial(lemma, program, cut.columns, cut.weights, cut.lower, refutation)
             )
         rows = Rows.of(program.own.hub, ((cut.columns, cut.weights, cut.lower, 0) for cut in cuts))
+        if run.log:
+            with run.turn_of("cuts"):
+                run.log.note(f"adds {len(cuts):,} rows")
         self.use(program.with_cuts(rows))
         self.simplex.add_rows(self.program)
         return True

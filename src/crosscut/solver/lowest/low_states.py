@@ -49,7 +49,7 @@ def low_states(task: Task, count: int, run: Run) -> LowStates:
     if count == 1:
         best = ground_state(task, run)
         energies = np.array([best.energy])
-        return LowStates(best.spins[None], energies, best.bound, best.gap == 0, best.reason)
+        return LowStates(best.spins[None], energies, best.bound, int(not best.gap), best.reason)
 
     best, known, quiet = first_guess(graph), None, replace(run.aside(), certifies=False)
     fewest, others = (count - 1).bit_length(), best.bound  # no other state is below the latter
@@ -70,7 +70,10 @@ def low_states(task: Task, count: int, run: Run) -> LowStates:
         spins, energies = known = _nearby_states(graph, best.spins, count, freed, run)
         if energies[-1] > others and (suits_pool or run.tally.rows) and task.method == "auto":
             spins, bound = pooled(graph, task.apex, spins, quiet)
-            energies, others = Landscape(graph.n, graph.ends, graph.weight).energies(spins), max(others, bound)
+            energies, others = (
+                Landscape(graph.n, graph.ends, graph.weight).energies(spins),
+                max(others, bound),
+            )
             known = spins, energies
         if energies[-1] > others and not best.gap:
             excess = int(energies[-1]) - best.energy
@@ -79,7 +82,7 @@ def low_states(task: Task, count: int, run: Run) -> LowStates:
             others = int(known[1][-1])
     unhurried = Run(rng=run.rng, disabled=run.disabled)
     spins, energies = known or _nearby_states(graph, best.spins, count, fewest, unhurried)
-    settled = int(np.count_nonzero(energies <= others)) * (best.bound == energies[0])
+    settled = int(np.count_nonzero(energies <= others) * (best.bound == energies[0]))
     return LowStates(spins, energies, best.bound, settled, best.reason)
 
 

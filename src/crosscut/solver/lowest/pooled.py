@@ -46,5 +46,7 @@ def _engine(pool: Pool, apex: int | None, run: Run) -> Engine:
         return every_method(piece, Pool(piece.graph, pool.states, piece.rows, clock))
 
     if apex is not None and run.allows("rows") and (found := find_rows(pool.graph, apex, run)):
-        return found_rows(pool, found, lambda graph, _: on_piece(Piece.bare(graph)), on_piece)
+        return found_rows(
+            pool, found, lambda graph, _: on_piece(Piece.bare(graph)), on_piece, False
+        )
     return every_method(Piece.bare(pool.graph), pool)

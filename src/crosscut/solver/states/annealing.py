@@ -93,7 +93,9 @@ class Annealing(Heuristic):
         is_cheap = sweeps * (graph.n + graph.m) * _SECONDS_PER_VISIT < _CHEAP
         growth = _QUICK_GROWTH if is_single or incumbent.gap > incumbent.far_gap else _GROWTH
         if sweeps < (_LONGEST if is_single or is_cheap else _MOST_SWEEPS):
-            self._sweeps = int(sweeps * (growth if is_single or sweeps < _MOST_SWEEPS / 2 else _GROWTH))
+            self._sweeps = int(
+                sweeps * (growth if is_single or sweeps < _MOST_SWEEPS / 2 else _GROWTH)
+            )
         spins = anneal(self._piece, incumbent, run, sweeps)
         if is_single:
             return

@@ -57,7 +57,7 @@ class Visit:
         self._free, self.remainder = where(fixed == 0), Remainder(graph, fixed)
         if node.firm is not None:
             self.remainder.restrict(node.firm)
-        if node.edges and not bound.is_exact and incumbent.is_beaten_in(graph.ends[self._edges], self._states):
+        if not bound.is_exact and node.edges and self._holds_a_read():
             self._patience = Patience(0, -1)  # no bound can close it
         self._ascent = bound.ascend(self._edges, self._states, node.start, run)
         run.tally.count(nodes=1)
@@ -99,6 +99,10 @@ class Visit:
         if self.gaps:
             self.node.start, self.node.firm = self._bound.multipliers(), self.remainder.firm
         return replace(self.node)
+
+    def _holds_a_read(self) -> bool:
+        ends = self._setting.piece.graph.ends[self._edges]
+        return self._incumbent.is_beaten_in(ends, self._states)
 
     def _exhausted(self) -> list[Node]:
         """The node has no better state, whatever its bound says."""
