@@ -6,8 +6,8 @@ from pathlib import Path
 
 import crosscut
 from harness import prove, timed
-from instances import make
 from page import seconds, table
+from programs import bqm_of
 
 
 def certificates():
@@ -21,8 +21,14 @@ def certificates():
             "rydberg:35:80:unit",
             "league:40:pm",
             "complete:40:pm",
+            "king:50:pm",
+            "chimera:8:pm",
+            "pegasus:4:pm",
+            "knapsack:200",
+            "potts:20:4",
+            "tour:10",
         ):
-            bqm = make(name).bqm()
+            bqm = bqm_of(name)
             energy, plain = timed(prove, bqm)
             certified = timed(prove, bqm, certificate=path)[1]
             start = time.perf_counter()

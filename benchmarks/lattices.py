@@ -7,6 +7,7 @@ from annealing import anneal
 from harness import attempt, prove, timed
 from instances import make
 from page import ratio, seconds, table
+from programs import bqm_of
 
 NEARLY_PLANAR = (
     "torus:100:pm",
@@ -57,8 +58,9 @@ def tails():
 
 
 def lowest_states():
+    names = "grid:30:gauss", "torus:20:gauss", "cubic:6:gauss", "complete:50:pm", "knapsack:40"
     rows = [
-        (name, *(seconds(timed(prove, make(name).bqm(), num_reads=k)[1]) for k in (10, 1000)))
-        for name in ("grid:30:gauss", "torus:20:gauss")
+        (name, *(seconds(timed(prove, bqm_of(name), num_reads=k)[1]) for k in (1, 10, 100)))
+        for name in names
     ]
-    return table(["Instance", "The 10 lowest states", "The 1,000 lowest"], rows)
+    return table(["Instance", "The lowest state", "The 10 lowest", "The 100 lowest"], rows)

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 
+import dimod
 import numpy as np
 import pytest
 
@@ -42,6 +43,18 @@ def test_the_formulations_have_the_least_energy(name, benchmark_module):
     costs = sum(np.take(table, states[:, v]) for v, table in enumerate(unary))
     costs = costs + sum(np.take(table, states[:, pair] @ [2, 1]) for pair, table in binary)
     assert instance.energy(2 * states[costs.argmin()] - 1) == least
+
+
+@pytest.mark.parametrize("name", ["knapsack:6:50", "partition:8:9", "bisection:8", "layout:3"])
+def test_the_three_forms_of_an_application_have_one_optimum(name, benchmark_module):
+    model, solvers = (
+        benchmark_module("programs").application(name),
+        benchmark_module("general_solvers"),
+    )
+    feasible = dimod.ExactCQMSolver().sample_cqm(model.told()).filter(lambda row: row.is_feasible)
+    values, _ = solvers.run(solvers.highs, model.linearised(), 60)
+    assert model.objective.energy(dict(enumerate(values))) == feasible.first.energy
+    assert dimod.ExactSolver().sample(model.bare()).first.energy == feasible.first.energy
 
 
 def test_each_section_has_its_place(benchmark_module):

@@ -61,8 +61,10 @@ class DepthFirst(Engine, Generic[_Part]):
         """None stands for all parts."""
 
     def _estimate(self, run: Run) -> float:
-        each = max([self._recent, *(subtree.work for subtree in self._begun.values())])
-        return min(each * self._open / run.local_threads, policy.SEARCH_FAR * self.spent)
+        return min(self._work_left() / run.local_threads, policy.SEARCH_FAR * self.spent)
+
+    def _work_left(self) -> float:
+        return self._open * max([self._recent, *(own.work for own in self._begun.values())])
 
     def _work(self, run: Run) -> None:
         run.tally.methods.add(self.method)
@@ -73,6 +75,7 @@ class DepthFirst(Engine, Generic[_Part]):
             incumbent.prove(min(Ladder(energy, self._step).lift(bound), energy), self._reason)
             run.tally.count(_SECONDS_PER_CALL)
         run.in_threads(lambda thread: self._search(thread, run))
+        incumbent.to_proof = self._work_left()
         if not self._open:
             incumbent.prove(incumbent.energy, self._reason)
 

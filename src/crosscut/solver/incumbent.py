@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from dataclasses import replace
 from functools import cached_property, partial
@@ -35,6 +36,7 @@ class Incumbent:
             self.solution = replace(self.solution, reason=partial(edgewise_beside, rows))
         self.first_reason = self.solution.reason  # of minus the magnitude
         self.far_gap = -policy.FAR_GAP * self.solution.bound
+        self.to_proof = math.inf  # the work that an engine which can tell has last expected
         self.listener: Listener | None = None
         self._lock = threading.Lock()
         if hint is not None:

@@ -74,6 +74,7 @@ FREE_WORK: Annotated[float, 0, 1] = 0.15  # seconds for them at once, where the 
 MOST_WAY_LAG: Annotated[float, 1, 99] = 10  # a way whose bound lags gets 1 / this of its usual work
 CHAINS_FIRST: Annotated[float, 0, 99] = 10  # solves of annealing, so that a root has a state
 LONG_ROOT: Annotated[float, 0, 9999] = 300  # solves; a program that takes more seldom ends a proof
+MOST_DIVE_STEPS: Annotated[int, 0, 99] = 40  # at a root; each sets a bit, and many follow it
 CUT_ROUNDS: Annotated[int, 0, 50] = 30  # at a root; the last ones gain little
 CUT_GAIN: Annotated[float, 0, 0.5] = 0.02  # the share of the gap that a round must close
 RELIABLE: Annotated[int, 0, 8] = 2  # tries of a split, after which their mean is trusted

@@ -8,7 +8,7 @@ namespace {
 // A member has heavy edges to this share of the others. The objective may cancel the rest.
 constexpr double kJoined = 0.85;
 // Failures may take this much work, so much for each edge, and so many times that of the successes.
-constexpr std::int64_t kLeastPatience = 100'000, kPatiencePerEdge = 2, kPatiencePerSuccess = 20;
+constexpr std::int64_t kLeastPatience = 100'000, kPatiencePerEdge = 2, kPatiencePerSuccess = 3;
 
 class Peeler {
  public:

@@ -53,12 +53,12 @@ def conflicts_of(piece: Piece, run: Run) -> Conflicts | None:
 
 
 def _ordered(matrix: Mask, gains: Weights) -> Indices:
-    """The gainful nodes. The one that shuts out most of the others comes last, and so on."""
+    """The gainful nodes. The one that shuts out the most gain comes last, and so on."""
     is_left, order = gains > 0, []
     shut_out = matrix @ np.maximum(gains, 0).astype(float)
     shut_out += 1e-6 * (matrix @ shut_out) / max(len(gains), 1)  # for ties
     for _ in range(np.count_nonzero(is_left)):
-        order.append(node := int(np.where(is_left, shut_out / np.maximum(gains, 1), -1).argmax()))
+        order.append(node := int(np.where(is_left, shut_out, -np.inf).argmax()))
         is_left[node] = False
         shut_out -= matrix[node] * float(gains[node])
     return indices(order[::-1])

@@ -130,8 +130,10 @@ def _by_twins(graph: Graph, hub: int, run: Run) -> Rows:
     is_twin &= (degree[u] == degree[v]) & (abs(abs(a) - abs(b)) > _FLOAT_NOISE * abs(a))
     if not is_twin.any():
         return Rows.of(hub, [])
-    # Twins form cliques, and the edges at a clique's first node stand for it.
-    first, second = np.minimum(u, v)[is_twin], np.maximum(u, v)[is_twin]
+    # Twins form cliques. The heaviest of each has the most digits, and stands for it.
+    is_heavier = abs(a) > abs(b)
+    first, second = np.where(is_heavier, u, v)[is_twin], np.where(is_heavier, v, u)[is_twin]
+    first, second = (own[np.argsort(-abs(weight[is_twin]))] for own in (first, second))
     leaders, at = np.unique(first, return_index=True)
     chosen = at[~np.isin(leaders, second)][:_MOST_TWINS]
     order = np.argsort(graph.ends.ravel(), kind="stable")

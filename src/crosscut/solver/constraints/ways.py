@@ -83,6 +83,7 @@ def found_rows(
     whole = Piece.bare(incumbent.graph)
     piece = Piece.with_rows(found.rest, found.rows, whole.step)
     as_rows = Way(incumbent, Reduction(piece, found.constant, _same, _same), on_rows, "rows")
+    as_rows.grace = policy.FREE_WORK
     exact = Reduction(whole, 0, _same, _same)
     due, grace = (0, policy.FREE_WORK) if is_eager else _second_way(piece)
     as_graph = _squares(piece, incumbent, on_graph, due, grace, found.constant, exact)
@@ -101,7 +102,9 @@ def told_rows(
         rows_due, due = policy.LATE * seconds_per_solve(piece.graph), 0
 
     def as_rows(run: Run) -> Engine:
-        return Way(incumbent, Reduction(piece, 0, _same, _same), on_rows)
+        way = Way(incumbent, Reduction(piece, 0, _same, _same), on_rows)
+        way.grace = policy.FREE_WORK
+        return way
 
     as_graph = _squares(piece, incumbent, on_graph, due, grace)
     return Rivals(incumbent, [Deferred(incumbent, rows_due, as_rows, "rows"), as_graph])

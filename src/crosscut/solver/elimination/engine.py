@@ -64,6 +64,7 @@ class Elimination(Engine):
         while self.incumbent.gap and not run.spent():
             buckets.step(run)
             run.tally.share_done = buckets.share_done()
+            self.incumbent.to_proof = buckets.seconds_left()
             if buckets.least is not None:
                 self.incumbent.prove(buckets.least, buckets.reason)
             if buckets.spins is not None:

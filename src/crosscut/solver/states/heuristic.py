@@ -27,6 +27,7 @@ class Heuristic(Engine):
         super().__init__(site.incumbent)
         self._piece, self._delay, self._eagerness = site.piece, delay, eagerness
         self._first_bound = -site.piece.graph.magnitude()
+        self._patience = delay  # the work before its share begins to fade
         self._last_gain = 0.0  # the work spent by then
 
     @abstractmethod
@@ -35,7 +36,7 @@ class Heuristic(Engine):
 
     def _estimate(self, run: Run) -> float:
         incumbent = self.incumbent
-        patience = max(self._delay, policy.LEAST_TURN * seconds_per_solve(incumbent.graph))
+        patience = max(self._patience, policy.LEAST_TURN * seconds_per_solve(incumbent.graph))
         staleness = (patience + self.spent) / (patience + self._last_gain)
         if staleness > policy.MOST_STALE and math.isinf(run.clock.remaining()):
             return math.inf  # or a call that nothing can prove would never end
@@ -50,6 +51,8 @@ class Heuristic(Engine):
         if (left := run.clock.remaining()) >= (1 - policy.URGENT_FROM) * run.time_limit:
             return False
         if run.tally.work_on_states > policy.URGENT_SHARE * run.tally.work:
+            return False
+        if self.incumbent.to_proof < left * run.threads:
             return False
         best = self.incumbent.solution
         is_judged = best.bound > self._first_bound or not self._piece.kept.any()

@@ -7,15 +7,19 @@ from dataclasses import replace
 import numpy as np
 
 from crosscut.graph import Mask, Signs
+from crosscut.headroom import MODEL_BITS
 from crosscut.rows import Rows
 from crosscut.solver.piece import Piece, fact
 from crosscut.solver.run import Run
 
-_DUST = 2.0**-44  # of a penalty's largest field; what floats lose in summing it is less
+_DUST = 2.0**-40  # of a penalty's largest field; what floats lose in summing it is less
+_ROUNDED = 2.0 ** (MODEL_BITS - 5)  # a model of floats fills its bits, and its rows take most
 
 
 def dust_of(rows: Rows) -> float:
     """Smaller weights are what rounding has left of the rows' squares."""
+    if rows.load() < _ROUNDED:
+        return 0
     size = rows.totals(abs(rows.weights)) + abs(rows.centres.astype(float))
     return _DUST * float(((rows.penalty * size)[rows.owner] * abs(rows.weights)).max(initial=0))
 

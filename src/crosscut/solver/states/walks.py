@@ -36,6 +36,7 @@ def tabu_applies(piece: Piece, run: Run) -> bool:
 class Tabu(Heuristic):
     def __init__(self, site: Site, run: Run) -> None:
         super().__init__(site, policy.TABU_DUE)
+        self._patience = 0  # it has its best early
         self._steps = float(_FIRST_STEPS)
 
     def _try(self, run: Run) -> None:

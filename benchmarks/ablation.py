@@ -1,0 +1,42 @@
+"""What each method earns: a model that needs it, solved with it and without."""
+
+import crosscut
+from harness import solve, timed
+from page import ratio, seconds, table
+from programs import bqm_of
+
+NEEDED_BY = {
+    "planar": "grid:100:gauss",
+    "presolve": "scatter:100:512:gauss",
+    "penalties": "disk:1000:10:unit",
+    "elimination": "league:40:pm",
+    "persistence": "field:100:gauss",
+    "cliques": "disk:150:20:unit",
+    "tables": "chimera:8:pm",
+    "sweep": "chimera:8:pm",
+    "crossings": "pinned:100:30:gauss",
+    "cycles": "cubic:6:gauss",
+    "semidefinite": "complete:60:pm",
+    "remainders": "torus:100:gauss",
+    "restarts": "torus:200:gauss",
+    "windows": "king:50:pm",
+    "rows": "knapsack:200",
+    "linear": "partition:50:400",
+    "cuts": "knapsack:60:50",
+    "chains": "knapsack:60:50",
+    "assignment": "layout:12",
+}
+PATIENCE = 10  # times the time with the method
+
+
+def ablation():
+    assert set(NEEDED_BY) <= set(crosscut.CrossingSampler().properties["engines"])
+    rows = []
+    for method, name in NEEDED_BY.items():
+        bqm = bqm_of(name)
+        answer, took = timed(solve, bqm)
+        other, without = timed(solve, bqm, disable=[method], time_limit=PATIENCE * took)
+        assert other.bound <= answer.energy <= other.energy, name
+        factor = ratio(without / took) if other.optimal else f"over {PATIENCE}"
+        rows.append((f"`{method}`", name, seconds(took), factor))
+    return table(["Method", "Instance", "With it", "Times as long without"], rows)
