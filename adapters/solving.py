@@ -81,7 +81,7 @@ def solve_model(
     configuration = _configuration(model, fixed.graph, ties, pos, drawing, run)
     hint = None if hint is None else np.append(hint, np.int8(1))
     task = Task(fixed.graph, method, configuration, hint, rows=rows or None, apex=model.n)
-    unwritten = None
+    unwritten = run.tally.rows = None
     with closing(Watcher(fixed, run.tally, shown, progress, gap, absolute_gap)) as watcher:
         own = replace(run, report=watcher.report) if progress or gap or absolute_gap else run
         if run.log:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
 from functools import partial
 
 from crosscut.solver import policy
+from crosscut.solver.cycles.engine import at_once
 from crosscut.solver.engine import Deferred, Engine, Site
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
@@ -35,6 +38,18 @@ def presolved(piece: Piece, incumbent: Incumbent | None = None) -> Engine:
         return Reduced(own, reduction, partial(Blocks, engine_for=every_method))
 
     return Rivals(own, [Deferred(own, 0, reduce, "presolve")])
+
+
+def nearly_planar(piece: Piece, incumbent: Incumbent) -> Engine:
+    """A few matchings end most such proofs, and take less than presolve would."""
+
+    def first(run: Run) -> Engine:
+        search = at_once(Site(piece, incumbent, presolved), run)
+        unhurried = replace(run, most_work=math.inf)  # it gets no second turn
+        search.advance(unhurried.allowing(solves=policy.BEFORE_PRESOLVE))
+        return search.successor or presolved(replace(piece, hint=incumbent.spins), incumbent)
+
+    return Rivals(incumbent, [Deferred(incumbent, 0, first, "crossings")])
 
 
 def every_method(piece: Piece, incumbent: Incumbent | None = None) -> Engine:

@@ -126,11 +126,14 @@ void Assignments::ascend(Level& level, Weight most, double patience, const Clock
 void Assignments::choose_branches(Level& level, Weight most) {
   const int size = level.size;
   const Weight gap = most - level.constant;
-  const auto choice = [&](int line, int k) { return line < size ? line * size + k : k * size + line - size; };
+  const auto choice = [&](int line, int k) {
+    return line < size ? line * size + k : k * size + line - size;
+  };
   std::pair best{std::numeric_limits<double>::max(), 0};
   for (int line = 0; line < 2 * size; ++line) {
     double left = 0;
-    for (int k = 0; k < size; ++k) left += std::max<Weight>(gap + 1 - level.single[choice(line, k)], 0);
+    for (int k = 0; k < size; ++k)
+      left += std::max<Weight>(gap + 1 - level.single[choice(line, k)], 0);
     best = std::min(best, {left, line});
   }
   level.branches.clear();

@@ -8,7 +8,7 @@
 namespace crosscut {
 
 struct Stretch {
-  bool is_over;                       // no other solution costs the most that was allowed, or less
+  bool is_over;                      // no other solution costs the most that was allowed, or less
   std::optional<Vector<int>> found;  // one that does
   std::int64_t work;
 };

@@ -29,7 +29,8 @@ Vector<int> interleaved(int nodes) {
 
 }  // namespace
 
-Spins Landscape::anneal(double hot, double cold, int sweeps, std::uint64_t seed, const Clock& clock) const {
+Spins Landscape::anneal(double hot, double cold, int sweeps, std::uint64_t seed,
+                        const Clock& clock) const {
   std::mt19937_64 random(seed);
   std::uint64_t state = random();
   std::vector<Replicas> replicas(nodes());

@@ -12,10 +12,10 @@
 namespace crosscut {
 namespace {
 
-constexpr int kWidest = 16;                         // floats in a register
-constexpr int kExtraTenure = 10;                    // at most, drawn at each step to break cycles
-constexpr int kStepsPerNode = 5;  // with one tenure
-constexpr std::int64_t kWorkPerLook = 200'000;      // at the clock; well under a millisecond
+constexpr int kWidest = 16;                     // floats in a register
+constexpr int kExtraTenure = 10;                // at most, drawn at each step to break cycles
+constexpr int kStepsPerNode = 5;                // with one tenure
+constexpr std::int64_t kWorkPerLook = 200'000;  // at the clock; well under a millisecond
 constexpr float kNever = -std::numeric_limits<float>::infinity();
 
 void load(auto& lanes, const auto* items) { std::memcpy(&lanes, items, sizeof lanes); }
@@ -106,8 +106,9 @@ Walker::Walker(const Graph& graph, std::span<const Weight> weight, bool is_dense
 Walked Walker::tabu(const Spins& start, int most_tenure, std::int64_t work, std::uint64_t seed,
                     const Clock& clock) const {
   Position at(*this, start);
-  Vector<float> ban(padded_);                   // 0 or kNever
-  Vector<int> held(most_tenure + kExtraTenure + 1);  // the banned nodes, in the order of their release
+  Vector<float> ban(padded_);  // 0 or kNever
+  Vector<int> held(most_tenure + kExtraTenure +
+                   1);  // the banned nodes, in the order of their release
   std::ranges::fill(held, kNone);
   in_widest_registers([&]<int kFloats>() {
     using Lanes = Register<float, kFloats>;
@@ -150,11 +151,13 @@ Walked Walker::anneal(const Spins& start, double hot, double cold, int sweeps, s
   const Vector<float> thresholds = shuffled_thresholds(random, 0);
   Position at(*this, start);
   in_widest_registers([&]<int kFloats>() {
-    for (Cooling cooling(hot, cold, sweeps, clock); cooling.goes_on(nodes_); at.work += 4 * nodes_) {
+    for (Cooling cooling(hot, cold, sweeps, clock); cooling.goes_on(nodes_);
+         at.work += 4 * nodes_) {
       at.keep_if_best();
       const float half = cooling.half_temperature();
       for (int v = 0; v < nodes_; ++v) {
-        if (-at.gains[v] < half * thresholds[random_bits(seed, kThresholdBits)]) at.flip<kFloats>(v);
+        if (-at.gains[v] < half * thresholds[random_bits(seed, kThresholdBits)])
+          at.flip<kFloats>(v);
       }
     }
   });

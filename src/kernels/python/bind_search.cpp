@@ -75,7 +75,8 @@ void bind_landscape(nb::module_& module) {
               std::uint64_t seed, const Clock& clock) {
              require(0 <= tenure && tenure <= self.nodes() && self.nodes() <= 1 << 24,
                      "a bad tenure, or more nodes than floats can number");
-             return walk([&] { return self.tabu(to_spins(self, start), tenure, work, seed, clock); });
+             return walk(
+                 [&] { return self.tabu(to_spins(self, start), tenure, work, seed, clock); });
            })
       .def("anneal", [](const Walker& self, Array<Sign> start, double hot, double cold, int sweeps,
                         std::uint64_t seed, const Clock& clock) {

@@ -9,7 +9,7 @@ struct Exhausted {
   // Of the ways to set the order's bits, some that may obey the walls and cost `most` or less.
   Vector<Sign> states;  // one domain after another
   bool is_all;          // proved: no other does
-  std::int64_t work;  // entries visited
+  std::int64_t work;    // entries visited
 };
 
 // It splits on the bits of `order`, and gives up after so much work or a few states.

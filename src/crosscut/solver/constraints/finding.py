@@ -22,6 +22,7 @@ _MOST_ROUNDS = 4  # one for each size of penalty
 _FLOAT_NOISE = 1e-9  # by which proportional columns may differ
 _MOST_PARTS = 4096  # into which a row's unit cuts the number that it is sought from
 _TWIN_SLIP, _LONE_SLIP = 1e-4, 0.05  # of a unit: floats' rounding, and an objective's couplings
+_MOST_OVERLAP = 40  # entries of the rows' squares for each edge
 _MOST_TWINS = 20_000  # each takes a tenth of a millisecond
 
 
@@ -42,7 +43,7 @@ def find_rows(graph: Graph, hub: int, run: Run) -> Found | None:
     rows, left = Rows.of(hub, []), bonds
     for guess in (_by_twins, *[_unit_rows] * _MOST_ROUNDS, _by_heaviest):
         run.clock.check()
-        if left.m and (more := guess(left, hub, run)) and more.load() < 8 * total:
+        if left.m and (more := guess(left, hub, run)) and _is_plausible(more, graph):
             ends, weight = more.couplings()
             less = _without(left, ends, weight)
             if left.magnitude() - less.magnitude() >= _CLEAN * abs(weight).sum():
@@ -71,6 +72,12 @@ def kinds(rows: Rows) -> dict[str, int]:
 
 def described(rows: Rows) -> str:
     return ", ".join(f"{count:,} {name}" for name, count in kinds(rows).items())
+
+
+def _is_plausible(rows: Rows, graph: Graph) -> bool:
+    """Their squares must not be much larger than the graph, in magnitude or in edges."""
+    entries = float(np.square(rows.lengths.astype(float)).sum())
+    return rows.load() < 8 * graph.magnitude() and entries < _MOST_OVERLAP * graph.m
 
 
 def _without(graph: Graph, ends: Indices, weight: Weights) -> Graph:

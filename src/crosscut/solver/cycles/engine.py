@@ -19,6 +19,13 @@ def by_matchings(site: Site, run: Run) -> Engine:
     return (_first if is_first else _second)(site, CycleBound, run)
 
 
+def at_once(site: Site, run: Run) -> Engine:
+    """On the piece's own planar subgraph, with no look at the other bound."""
+    piece = planar_first(site.piece)
+    with run.preparing(piece.graph):
+        return Search(site.incumbent, piece, CycleBound, run, site.engine_for)
+
+
 def by_program(site: Site, run: Run) -> Engine:
     is_first = not run.allows("crossings") or _suits_program(site.piece, run)
     return (_first if is_first else _second)(site, ProgramBound, run)

@@ -40,7 +40,12 @@ class Root(Relaxation):
         if (priced := self.priced) and not self.is_closed:
             self._polish(run)
             is_behind = self._energy != self._incumbent.energy
-            if is_behind or self._hardened(priced) or self._shrunk() or self._tightened(priced, run):
+            if (
+                is_behind
+                or self._hardened(priced)
+                or self._shrunk()
+                or self._tightened(priced, run)
+            ):
                 return False
         self.use(replace(self.program, domain=self.domain))
         return True
@@ -128,7 +133,9 @@ class Root(Relaxation):
 
     def _limit(self, priced: Priced, ranges: dict[int, tuple[int, int, int]]) -> None:
         terms, limits = partial(pricing, self.program, priced.parts, self.shift), ranges.items()
-        self.steps.append(partial(leaving, terms, {"limit": [(row, own[2]) for row, own in limits]}))
+        self.steps.append(
+            partial(leaving, terms, {"limit": [(row, own[2]) for row, own in limits]})
+        )
 
     def _hardened(self, priced: Priced) -> bool:
         """A row becomes a wall if a miss would cost more than the gap."""
