@@ -303,8 +303,22 @@ def test_a_model_that_the_checker_cannot_read_is_no_false_proof(text, path, tmp_
     assert "model.txt" in capsys.readouterr().err
 
 
-def test_the_stored_certificate_verifies():
-    stored = models.FIXTURES / "certificate-v1.jsonl.gz"
+def stored_program():
+    cqm, x = dimod.ConstrainedQuadraticModel(), list(dimod.Binaries(range(8)))
+    cqm.set_objective(-sum((3 + v % 4) * x[v] + x[v] * x[v - 1] for v in range(8)))
+    cqm.add_constraint(sum((0.4 + v / 10) * x[v] for v in range(8)) <= 2.55)
+    return cqm
+
+
+def test_the_stored_certificate_of_a_program_verifies():
+    truth = dimod.ExactCQMSolver().sample_cqm(stored_program()).filter(lambda row: row.is_feasible)
+    found = crosscut.verify(stored_program(), models.FIXTURES / "certificate-v2-program.jsonl.gz")
+    assert found == crosscut.Verified(truth.first.energy, truth.first.energy, 0, True)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_stored_certificate_verifies(version):
+    stored = models.FIXTURES / f"certificate-v{version}.jsonl.gz"
     assert crosscut.verify(nx.petersen_graph(), stored) == crosscut.Verified(-12, -12, 0, True)
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from unittest import mock
 
 import dimod
@@ -11,8 +12,10 @@ import pytest
 
 import crosscut
 from crosscut.solver import policy
+from crosscut.solver.assignments.problem import problem_of
 from crosscut.solver.ground_state import Task, ground_state
 from crosscut.solver.incumbent import Incumbent
+from crosscut.solver.piece import Piece
 from crosscut.solver.registry import NAMES
 from support import audit, certificates, graphs, models, rows, searches, time_outs
 
@@ -129,6 +132,31 @@ def test_cliques_agree_with_networkx(heaviest, threads, tmp_path):
     assert_proves_exactly(bqm, tmp_path / "proof", truth)
 
 
+def test_assignments_need_penalties_that_make_a_permutation_lowest():
+    applied = set()
+    for seed in range(150):
+        graph, walls = rows.assignment(rng := np.random.default_rng(seed))
+        if graph.n <= 10 and (walls.upper - walls.lower <= 1).all():
+            penalised = replace(walls, penalty=rng.integers(1, rng.integers(2, 300), len(walls)))
+            piece = Piece.with_rows(graph, penalised)
+            applied.add(applies := problem_of(piece, searches.seeded()) is not None)
+            least = rows.all_states(graph, penalised)[1].min()
+            assert not applies or least == rows.all_states(graph, walls)[1].min()
+    assert applied == {False, True}
+
+
+@pytest.mark.parametrize(("penalty", "least"), [(7, -17), (8, -16), (9, -16)])
+def test_a_conflict_must_cost_what_one_of_its_ends_gains(penalty, least):
+    bqm = dimod.BQM(dict.fromkeys(range(20), -8), {}, 0, "BINARY")
+    bqm.add_quadratic_from(
+        (u, v, 20) for u, v in itertools.combinations(range(20), 2) if u // 10 == v // 10
+    )
+    bqm.set_quadratic(0, 1, penalty)
+    found = SAMPLER.sample(bqm, disable=only("cliques"))
+    assert found.info["lower_bound"] <= least
+    assert found.info["optimal"] == (penalty >= 8)
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_a_program_has_a_true_bound_wherever_the_time_runs_out(seed):
     graph, walls = rows.random_program(np.random.default_rng(seed))
@@ -142,11 +170,11 @@ def test_a_program_has_a_true_bound_wherever_the_time_runs_out(seed):
 
 @pytest.mark.parametrize("workers", [pytest.param(None, marks=pytest.mark.threads), 2])
 def test_the_linear_tree_on_threads_and_in_other_processes(workers, tmp_path):
-    """Jeroslow's parity makes every linear program useless, so the tree is large on any machine."""
-    cqm = dimod.ConstrainedQuadraticModel()
-    cqm.set_objective(dimod.BQM({v: -2 - v % 2 for v in range(11)}, {}, 0, "BINARY"))
-    cqm.add_constraint_from_iterable([(v, 200 + 100 * (v % 2) + v) for v in range(11)], "<=", 1390)
-    truth = dimod.ExactCQMSolver().sample_cqm(cqm).filter(lambda row: row.is_feasible).first.energy
+    """Six items fit, and the linear program fills up with a seventh, so any tree is large."""
+    weights, cqm = {v: 200 + v for v in range(11)}, dimod.ConstrainedQuadraticModel()
+    cqm.set_objective(-dimod.BQM(weights, {}, 0, "BINARY"))
+    cqm.add_constraint_from_iterable(weights.items(), "<=", 1390)
+    truth = -sum(sorted(weights.values())[-6:])
     pool = ProcessPoolExecutor(workers) if workers else None
     with mock.patch.object(policy, "LEAST_JOB", 1e-3), pool or searches.without_local_search():
         options = {"disable": only("linear"), "executor": pool, "num_threads": 2}

@@ -7,6 +7,7 @@ namespace {
 
 // A member has heavy edges to this share of the others. The objective may cancel the rest.
 constexpr double kJoined = 0.85;
+constexpr int kCrowd = 256, kStray = 16;  // a stray has edges to less than a sixteenth of a crowd
 // Failures may take this much work, so much for each edge, and so many times that of the successes.
 constexpr std::int64_t kLeastPatience = 100'000, kPatiencePerEdge = 2, kPatiencePerSuccess = 3;
 
@@ -70,8 +71,16 @@ class Peeler {
   }
 
   void drop_loose_members() {
+    const auto support = [&](int v) { return sign_[v] * votes_[v]; };
     while (true) {
-      const auto support = [&](int v) { return sign_[v] * votes_[v]; };
+      // Between two hubs, one at a time would take quadratic time.
+      if (const int size = length(members_); size > kCrowd) {
+        const auto strays =
+            std::ranges::partition(members_, [&](int v) { return kStray * support(v) >= size; });
+        for (int v : strays) count(v, -1);
+        members_.erase(strays.begin(), strays.end());
+        if (members_.empty()) return;
+      }
       const auto loosest = std::ranges::min_element(members_, {}, support);
       work_ += length(members_);
       if (support(*loosest) >= kJoined * (length(members_) - 1)) return;

@@ -7,8 +7,10 @@ from dataclasses import replace
 from functools import partial
 
 from crosscut.graph import Graph
-from crosscut.solver.reasons import EDGEWISE, Reason, Step, written_out
+from crosscut.solver.reasons import EDGEWISE, Reason, Step, first_step, written_out
 from crosscut.solver.tree.frontier import Node
+
+_OPEN = Step("open")  # where the steps of a fix go on
 
 
 class History:
@@ -44,11 +46,13 @@ class History:
                 start=None,
                 firm=None,
                 reason=node.reason and written_out(node.reason),
-                fixes=tuple(partial(_ending_in, written_out(fix(EDGEWISE))) for fix in node.fixes),
+                fixes=tuple(partial(_ending_in, written_out(fix(_OPEN))) for fix in node.fixes),
             )
             for node in self._nodes.values()
         ]
 
 
-def _ending_in(step: Step, rest: Reason) -> Step:
-    return replace(step, then=[*step.then[:-1], rest])
+def _ending_in(step: Step, rest: Reason) -> Reason:
+    if step.rule == _OPEN.rule:
+        return rest
+    return replace(step, then=[*step.then[:-1], _ending_in(first_step(step.then[-1]), rest)])
