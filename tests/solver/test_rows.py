@@ -149,7 +149,7 @@ def test_assignments_need_penalties_that_make_a_permutation_lowest():
 def test_a_conflict_must_cost_what_one_of_its_ends_gains(penalty, least):
     bqm = dimod.BQM(dict.fromkeys(range(20), -8), {}, 0, "BINARY")
     bqm.add_quadratic_from(
-        (u, v, 20) for u, v in itertools.combinations(range(20), 2) if u // 10 == v // 10
+        (u, v, 20) for u, v in itertools.combinations(range(20), 2) if v - u < 10
     )
     bqm.set_quadratic(0, 1, penalty)
     found = SAMPLER.sample(bqm, disable=only("cliques"))
