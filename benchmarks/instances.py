@@ -40,7 +40,7 @@ def lattice(shape, periodic):
 def make(name):
     family, *numbers, kind, seed = (name if name[-1].isdigit() else f"{name}:1").split(":")
     (size, *more), rng = map(int, numbers), np.random.default_rng(int(seed))
-    if family in ("rydberg", "disk"):
+    if family in ("rydberg", "disk", "stable"):
         return _independent_set(family, size, more[0], rng)
     ends = _ends(family, size, more, rng)
     draw = {
@@ -50,7 +50,9 @@ def make(name):
         "unit": np.ones,
     }[kind]
     fields, couplings = np.zeros(ends.max() + 1), draw(len(ends))
-    count = len(fields) if family == "field" else more[0] if family == "pinned" else 0
+    if family == "ferro":
+        couplings = -abs(couplings)
+    count = len(fields) if family in ("field", "ferro") else more[0] if family == "pinned" else 0
     fields[rng.choice(len(fields), count, replace=False)] = draw(count)
     if family == "triaf":
         fields += more[0]
@@ -64,6 +66,8 @@ def _independent_set(family, size, density, rng):
     else:
         points, radius = rng.random((size, 2)), (density / (np.pi * size)) ** 0.5
     ends = KDTree(points).query_pairs(radius, output_type="ndarray")
+    if family == "stable":
+        ends = np.argwhere(np.triu(rng.random((size, size)) < density / 100, 1))
     degree = np.bincount(ends.ravel(), minlength=len(points))
     return Instance(degree - 1.0, ends, np.ones(len(ends)), independent_set=True)
 
@@ -92,7 +96,7 @@ def _ends(family, size, more, rng):
     elif family == "patch":
         block = slice(low := (size - 1 - more[0]) // 2, low + more[0])
         cells = cells[block, block]
-    elif family in ("grid", "pinned", "field"):
+    elif family in ("grid", "pinned", "field", "ferro"):
         return ends
     elif family != "king":
         raise ValueError(f"unknown family {family!r}")

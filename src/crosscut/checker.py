@@ -174,14 +174,6 @@ def row_term(claim: Claim, number: int, price: int) -> Term:
     return [(u, v, price * weight) for u, v, weight in edges], price * least
 
 
-def product_term(claim: Claim, number: int, price: int, node: int, hub: int, sign: int) -> Term:
-    """A row whose edges end at the hub, times ``1 + sign * s[node] * s[hub]``, which is 0 or 2."""
-    edges, least = row_term(claim, number, price)
-    require(sign in (-1, 1) and all(v == hub for _, v, _ in edges), "a product is malformed")
-    turned = [(u, node, sign * weight) for u, _, weight in edges]
-    return [*edges, *turned, (node, hub, -sign * least)], least
-
-
 def is_odd(edges: list[tuple[int, ...]]) -> bool:
     """Whether the signs of these edges, which must form closed walks, multiply to -1."""
     nodes = sorted([u for u, _, _ in edges] + [v for _, v, _ in edges])
@@ -425,8 +417,7 @@ def add_terms(claim: Claim, step: Any) -> list[Claim | None]:
         terms.append(square_term(integers(nodes), [*map(integers, rows)], integers(prices)))
     for kind, term_of in (("cycles", cycle_terms), ("moats", moat_term), ("grams", gram_term)):
         terms += map(term_of, step.get(kind, ()))
-    for kind, term_in in (("rows", row_term), ("products", product_term)):
-        terms += (term_in(claim, *numbers) for numbers in columns(step.get(kind, ())))
+    terms += (row_term(claim, *priced) for priced in columns(step.get("rows", ())))
     left, most = taken_off(claim, scale, terms)
     room = most + sum(map(abs, left.values()))
     if "rest" in step:

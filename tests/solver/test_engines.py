@@ -36,7 +36,7 @@ RULES = {
     "fix",
     "inverse",
     "rest",
-    *("rows", "products", "squares", "limit"),
+    *("rows", "squares", "limit"),
 }
 RULES -= {"contract", "tie_dominant"}  # only version 1 has them
 

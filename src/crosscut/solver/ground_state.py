@@ -34,7 +34,7 @@ from crosscut.solver.registry import NAMES
 from crosscut.solver.run import Run
 from crosscut.solver.scheduler import Rivals, drive
 from crosscut.solver.solution import ProofError, Solution, first_guess
-from crosscut.solver.states.annealing import Annealing, is_out_of_reach
+from crosscut.solver.states.annealing import head_start, is_out_of_reach
 
 Method = Literal["auto", "crossings", "elimination", "splits"]
 METHODS: tuple[Method, ...] = get_args(Method)
@@ -167,7 +167,8 @@ def _with_found_rows(task: Task, incumbent: Incumbent, run: Run) -> Engine:
 
     # Cliques of an independent set's graph can pass for rows.
     is_stable = conflicts_of(Piece.bare(task.graph), run) is not None
-    return found_rows(incumbent, found, on_graph, every_method, is_stable)
+    is_partial = found.rest.magnitude() > policy.UNEXPLAINED * task.graph.magnitude()
+    return found_rows(incumbent, found, on_graph, every_method, is_stable or is_partial)
 
 
 def _portfolio(task: Task, incumbent: Incumbent, run: Run) -> Engine:
@@ -176,10 +177,8 @@ def _portfolio(task: Task, incumbent: Incumbent, run: Run) -> Engine:
         Piece.bare(graph, task.hint) if task.kept is None else Piece(graph, task.kept, task.hint)
     )
     if is_auto and not configuration and task.kept is None:
-        if is_hopeless := run.allows("annealing") and is_out_of_reach(graph, run):
-            first = Annealing(Site(piece, incumbent, presolved))
-            first.name = "annealing"
-            first.advance(run.for_seconds(policy.URGENT_SHARE * run.clock.remaining()))
+        if is_hopeless := is_out_of_reach(graph, run):
+            head_start(Site(piece, incumbent, presolved), run)
         if is_hopeless or (degree := graph.degrees())[degree > 0].min() > policy.HOPELESS_DEGREE:
             return every_method(piece, incumbent)
         if (1 - policy.FAR_FROM_PLANAR) * graph.m > 3 * graph.n:

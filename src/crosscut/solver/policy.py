@@ -72,6 +72,7 @@ MOST_JOB: Annotated[float, 1, 20] = 10  # seconds; a job's return spreads nodes 
 
 # Rows.
 EXPLAINED: Annotated[float, 0, 0.5] = 0.25  # the least share of the couplings that found rows take
+UNEXPLAINED: Annotated[float, 0, 1] = 0.25  # of the magnitudes; with more, the graph goes first
 SECOND_WAY: Annotated[float, 0, 999] = 100  # solves before their squares are tried beside them
 FREE_WORK: Annotated[float, 0, 1] = 0.15  # seconds for them at once, where the objective is dense
 MOST_WAY_LAG: Annotated[float, 1, 99] = 10  # a way whose bound lags gets 1 / this of its usual work
@@ -164,7 +165,7 @@ URGENT_SHARE: Annotated[float, 0, 1] = 0.7  # of all work goes to states then, i
 OUT_OF_REACH: Annotated[float, 0, 99] = 50  # solves; with less time, such states come first
 STILL_GAINING: Annotated[float, 1, 9] = 2  # or up to so many times the work at the last gain
 TABU_DUE: Annotated[float, 0, 1] = 0.1  # seconds
-MOSTLY_FIELDS: Annotated[float, 0, 1] = 0.5  # the share of the nodes with one
+MANY_FIELDS: Annotated[float, 0, 1] = 0.25  # the share of the nodes with one
 MOST_FOR_TABU: Annotated[int, 0, 9999] = 3000  # nodes; each step looks at all of them
 # Tables find good states late and expect little work, so beside them it is eager.
 EAGER_DUE: Annotated[float, 0, 99] = 35  # solves

@@ -14,7 +14,6 @@ namespace {
 
 constexpr int kWidest = 16;                     // floats in a register
 constexpr int kExtraTenure = 10;                // at most, drawn at each step to break cycles
-constexpr int kStepsPerNode = 5;                // with one tenure
 constexpr std::int64_t kWorkPerLook = 200'000;  // at the clock; well under a millisecond
 constexpr float kNever = -std::numeric_limits<float>::infinity();
 
@@ -103,22 +102,17 @@ Walker::Walker(const Graph& graph, std::span<const Weight> weight, bool is_dense
   for (int v = 0; v <= nodes_; ++v) start_.push_back(out.start(v));
 }
 
-Walked Walker::tabu(const Spins& start, int most_tenure, std::int64_t work, std::uint64_t seed,
+Walked Walker::tabu(const Spins& start, int tenure, std::int64_t work, std::uint64_t seed,
                     const Clock& clock) const {
   Position at(*this, start);
   Vector<float> ban(padded_);  // 0 or kNever
-  Vector<int> held(most_tenure + kExtraTenure +
+  Vector<int> held(tenure + kExtraTenure +
                    1);  // the banned nodes, in the order of their release
   std::ranges::fill(held, kNone);
   in_widest_registers([&]<int kFloats>() {
     using Lanes = Register<float, kFloats>;
     const auto below = [&](int end) { return static_cast<int>(random_bits(seed, 32) * end >> 32); };
-    int tenure = 0, steps_left = 0;
     for (int now = 0; at.work < work && !at.is_late(clock); now = (now + 1) % length(held)) {
-      if (--steps_left < 0) {
-        tenure = static_cast<int>(std::pow(most_tenure + 1, below(1000) / 1000.0)) - 1;
-        steps_left = kStepsPerNode * nodes_;
-      }
       if (held[now] != kNone) ban[std::exchange(held[now], kNone)] = 0;
       // Ties go to the first from a random place on.
       Lanes most = Lanes{} + kNever, place = {}, gain, banned;

@@ -18,9 +18,8 @@ class Walker {
 
   int nodes() const { return nodes_; }
 
-  // Always takes the best flip, but none of the last few. Cliques want few and circuits many, so
-  // their number is drawn anew now and then, up to `most_tenure`.
-  Walked tabu(const Spins& start, int most_tenure, std::int64_t work, std::uint64_t seed,
+  // Always takes the best flip, but none that was made in the last `tenure` steps or so.
+  Walked tabu(const Spins& start, int tenure, std::int64_t work, std::uint64_t seed,
               const Clock& clock) const;
 
   // A rejected flip costs next to nothing here, which suits dense graphs.

@@ -9,16 +9,15 @@ from functools import partial
 
 import numpy as np
 
-from crosscut.graph import Floats, Indices, Signs, Weights, find_pairs, indices, pairs
+from crosscut.graph import Floats, Indices, Signs, Weights, indices
 from crosscut.solver.linear.program import Program
-from crosscut.solver.linear.reasons import Corner, corners, propagation
+from crosscut.solver.linear.reasons import propagation
 from crosscut.solver.reasons import EDGEWISE, Reason, Step
 from crosscut.solver.run import Run
 
 _VIOLATION = 0.01  # the least distance of a cut from the solution
 _MOST_CUTS, _CUTS_PER_BIT = 50, 0.5  # in a round
 _DIVISORS = 8  # that a row is rounded by
-_LONGEST_MULTIPLIED, _MOST_MULTIPLIED = 1000, 10  # rows; each takes the square of its length
 _FRACTIONAL = 1e-4
 _SECONDS_PER_ROW, _SECONDS_PER_PAIR = 1e-4, 2e-7  # work
 
@@ -53,8 +52,6 @@ def separated(program: Program, values: Floats, domain: Signs, run: Run) -> list
     cuts = [cut for knapsack in knapsacks if (cut := _rounded(knapsack, values, run))]
     cuts += _packing_cliques(program.own.hub, knapsacks, values, run)
     cuts += _penalty_cliques(program, values, run)
-    for knapsack in sorted(knapsacks, key=lambda k: -len(k.nodes))[:_MOST_MULTIPLIED]:
-        cuts += _multiplied(program, knapsack, values, run)
     distances = np.array([_distance(cut, values) for cut in cuts])
     best = np.argsort(-distances)[: _MOST_CUTS + int(_CUTS_PER_BIT * program.n)]
     return [cuts[i] for i in best if distances[i] > _VIOLATION]
@@ -186,68 +183,3 @@ def _penalty_cliques(program: Program, values: Floats, run: Run) -> list[Cut]:
         weights = np.array([-1] * len(clique) + [1] * len(inside), np.int64)
         cuts.append(Cut(indices(clique + inside), weights, -1, partial(refutation, clique)))
     return cuts
-
-
-def _multiplied(program: Program, knapsack: _Knapsack, values: Floats, run: Run) -> Iterator[Cut]:
-    """The row times one of its bits, or times that bit's complement (Adams and Sherali).
-
-    Each product x_i x_j in it is its column, or else McCormick's bound on it, if that cuts deeper.
-    """
-    nodes, size = knapsack.nodes, len(knapsack.nodes)
-    if size > _LONGEST_MULTIPLIED or np.isin(program.pairs, nodes).all(axis=1).sum() < 2 * size:
-        return
-    run.clock.check()
-    run.tally.count(
-        _SECONDS_PER_PAIR * (size**2 + len(program.pairs)) + size * _SECONDS_PER_ROW / 4
-    )
-    weights = knapsack.weights * knapsack.sides
-    room = knapsack.room - int(knapsack.weights[knapsack.sides < 0].sum())
-    both = pairs(np.stack(np.meshgrid(nodes, nodes, indexing="ij"), axis=-1))
-    for i, product in enumerate(find_pairs(both, program.pairs).reshape(size, size)):
-        node, x = int(nodes[i]), values[nodes]
-        # Five estimates of x_i x_j, each a constant and weights on x_i, x_j and the column.
-        estimates = np.zeros((5, size, 4), np.int64)
-        estimates[:4] = np.array([[0, 0, 0, 0], [-1, 1, 1, 0], [0, 1, 0, 0], [0, 0, 1, 0]])[:, None]
-        is_plain, is_first = program.sides[product] > 0, program.pairs[product, 0] == node
-        estimates[4, :, 1:] = np.transpose(
-            [~is_plain & is_first, ~is_plain & ~is_first, 2 * is_plain - 1]
-        )
-        estimates[:, i] = 0, 1, 0, 0
-        point = np.column_stack(
-            [np.ones(size), np.full(size, x[i]), x, values[program.n + product]]
-        )
-        at_point = (estimates * point).sum(axis=2)
-        for side in (1, -1):
-            factor = -side * weights
-            is_valid = np.array([factor < 0] * 2 + [factor > 0] * 2 + [product >= 0])
-            chosen = np.where(is_valid, factor * at_point, np.inf).argmin(axis=0)
-            constant, on_own, on_nodes, on_products = factor * estimates[chosen, range(size)].T
-            on_nodes -= weights * (side < 0)
-            on_nodes[i] += on_own.sum() + side * room
-            columns, row = np.append(nodes, program.n + product), np.append(on_nodes, on_products)
-            lower = -int(constant.sum()) - room * (side < 0)
-            slack = node, nodes, chosen, abs(weights)
-            proof = partial(_refute_product, program.own.hub, knapsack.number, side, *slack)
-            if row @ values[columns] < lower:
-                yield Cut(indices(columns[row != 0]), row[row != 0], lower, proof)
-
-
-def _refute_product(
-    hub: int,
-    number: int,
-    side: int,
-    node: int,
-    nodes: Indices,
-    chosen: Indices,
-    sizes: Weights,
-    opposite: int,
-) -> Step:
-    """Each of McCormick's bounds is off by a product of two literals."""
-    sides = (1, 1), (-1, -1), (1, -1), (-1, 1)
-    listed: list[Corner] = [
-        (node, sides[k][0], other, sides[k][1], 2 * size)
-        for other, k, size in zip(nodes.tolist(), chosen.tolist(), sizes.tolist(), strict=True)
-        if k < len(sides) and other != node
-    ]
-    product = [[number], [1], [node], [hub], [side]]
-    return _contradiction({opposite: 2}, products=product, **corners(hub, listed))

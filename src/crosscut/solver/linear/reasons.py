@@ -30,7 +30,7 @@ def propagation(numbers: Iterable[int], rest: Reason) -> Step:
     return Step("propagate", {"rows": [int(x) for x in numbers if x != UNNUMBERED]}, [rest])
 
 
-def corners(hub: int, listed: Iterable[Corner]) -> dict[str, Any]:
+def _corners(hub: int, listed: Iterable[Corner]) -> dict[str, Any]:
     """Four times each price times the product of its two factors."""
     u, a, v, b, prices = np.array([*listed], object).reshape(-1, 5).T
     hubs, count = np.full(len(u), hub), len(u)
@@ -111,4 +111,4 @@ def pricing(program: Program, parts: Floats, shift: int | None) -> Step:
         sums = [[*weights, sum(weights) - twice] for _, twice in both]
         squares.append([[*nodes, own.hub], sums, [price for price, _ in both]])
     fields = {"scale": 2 * scale, "rows": list(zip(*walls, strict=True)), "squares": squares}
-    return Step("add_terms", fields | corners(own.hub, listed))
+    return Step("add_terms", fields | _corners(own.hub, listed))

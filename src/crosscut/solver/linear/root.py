@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from functools import partial
 
@@ -40,12 +39,7 @@ class Root(Relaxation):
         if (priced := self.priced) and not self.is_closed:
             self._polish(run)
             is_behind = self._energy != self._incumbent.energy
-            if (
-                is_behind
-                or self._hardened(priced)
-                or self._shrunk()
-                or self._tightened(priced, run)
-            ):
+            if is_behind or self._hardened(priced) or self._shrunk() or self._tightened(run):
                 return False
         self.use(replace(self.program, domain=self.domain))
         return True
@@ -103,7 +97,7 @@ class Root(Relaxation):
             start = self.rounded() if diver.is_closed else diver.rounded()
             anneal_by_chains(self._piece, self._incumbent, start, _POLISH_HEAT, _POLISH_SWEEPS, run)
 
-    def _tightened(self, priced: Priced, run: Run) -> bool:
+    def _tightened(self, run: Run) -> bool:
         """By a round of cuts while they gain, and at last by dropping the idle ones."""
         if (costs := self._costs) is None or not run.allows("cuts"):
             return False
@@ -112,62 +106,33 @@ class Root(Relaxation):
         is_worth = len(costs) <= policy.CUT_ROUNDS and (
             len(costs) < 3 or gain > policy.CUT_GAIN * gap
         )
-        if is_worth and self._cut(priced, run):
+        if is_worth and self._cut(run):
             return True
         self._costs = None
         if has_cuts := len(self.program.rows) > self.program.links.stop:
             self._rebuild(self.program)
         return bool(has_cuts)
 
-    def _ranges(self, priced: Priced) -> dict[int, tuple[int, int, int]]:
-        """For rows with a penalty: the sums that cost no more than the gap, and by which square."""
-        room, ranges = 4 * ((self.cutoff << self.shift) - priced.total), {}
-        if self.program.rows.are_walls or room < 0:
-            return {}
-        for row, both in enumerate(squares_of(self.program, whole(priced.parts), self.shift)):
-            if self.program.rows.penalty[row]:
-                price, twice = max(both)
-                most = math.isqrt(room // price + twice % 2)
-                ranges[row] = (twice - most + 1) // 2, (twice + most) // 2, both.index(max(both))
-        return ranges
-
-    def _limit(self, priced: Priced, ranges: dict[int, tuple[int, int, int]]) -> None:
-        terms, limits = partial(pricing, self.program, priced.parts, self.shift), ranges.items()
-        self.steps.append(
-            partial(leaving, terms, {"limit": [(row, own[2]) for row, own in limits]})
-        )
-
     def _hardened(self, priced: Priced) -> bool:
         """A row becomes a wall if a miss would cost more than the gap."""
-        rows = self.program.rows
-        inside = {
-            row: own
-            for row, own in self._ranges(priced).items()
-            if rows.lower[row] <= own[0] and own[1] <= rows.upper[row]
-        }
-        if not inside or 2 * len(inside) < np.count_nonzero(rows.penalty):
+        program, rows = self.program, self.program.rows
+        if rows.are_walls or (room := (self.cutoff << self.shift) - priced.total) < 0:
             return False
-        self._limit(priced, inside)
-        self._rebuild(self.program.with_walls([*inside]))
+        limits = {}  # for each row, a square that shows it
+        for row, both in enumerate(squares_of(program, whole(priced.parts), self.shift)):
+            for place, (price, twice) in enumerate(both):
+                is_inside = 2 * rows.lower[row] <= twice <= 2 * rows.upper[row]
+                if rows.penalty[row] and is_inside and price * (1 + twice % 2) > room:
+                    limits[row] = place
+        if 2 * len(limits) < np.count_nonzero(rows.penalty):
+            return False
+        terms = partial(pricing, program, priced.parts, self.shift)
+        self.steps.append(partial(leaving, terms, {"limit": [*limits.items()]}))
+        self._rebuild(program.with_walls([*limits]))
         return True
 
-    def _as_walls(self, priced: Priced) -> Program:
-        """For cuts. A weighted row that may still miss by a little is nearly as good as a wall."""
-        program, own = self.program, self.program.own
-        is_weighted = own.totals(abs(own.weights)) > own.lengths
-        ranges = {row: found for row, found in self._ranges(priced).items() if is_weighted[row]}
-        if not ranges:
-            return program
-        self._limit(priced, ranges)
-        wide, (least, most) = program.with_walls([*ranges]), own.reach
-        self.program = replace(program, known=wide.known)
-        lower, upper = wide.rows.lower.copy(), wide.rows.upper.copy()
-        for row, (low, high, _) in ranges.items():
-            lower[row], upper[row] = max(low, int(least[row])), min(high, int(most[row]))
-        return replace(wide, rows=replace(wide.rows, lower=lower, upper=upper))
-
-    def _cut(self, priced: Priced, run: Run) -> bool:
-        if not (cuts := separated(self._as_walls(priced), self.values, self.domain, run)):
+    def _cut(self, run: Run) -> bool:
+        if not (cuts := separated(self.program, self.values, self.domain, run)):
             return False
         program = self.program
         for number, cut in enumerate(cuts if run.certifies else (), program.known):

@@ -21,7 +21,6 @@ _STEEPEST = 1e7  # times a typical cost; steeper secants would cost the others t
 # Work: for a call and for each entry in it; for an iteration and the root of their number.
 _SECONDS_PER_CALL, _SECONDS_PER_ENTRY = 8e-5, 1e-7
 _SECONDS_PER_PIVOT, _SECONDS_PER_PIVOT_ENTRY = 2e-6, 1.5e-7
-_SECONDS_PER_CUT_ENTRY = 5e-9  # in an iteration; long cuts fill the factorisation
 _SLICE = 0.2  # seconds of work between looks at the budget
 _LEAST_ITERATIONS = 1000  # in a slice; each begins with a new factorisation
 
@@ -79,8 +78,6 @@ class Simplex:
             np.append(self._rows, where(is_new)),
             np.append(self._scale, scale),
         )
-        is_cut = np.arange(len(program.rows)) >= program.links.stop
-        self._cut_entries = int(program.rows.lengths[is_cut].sum())
         self._known, self.size = len(program.rows), self.size + len(new) + len(new.nodes)
 
     def _add_segments(self, program: Program) -> None:
@@ -104,7 +101,6 @@ class Simplex:
 
     def work(self, iterations: int) -> float:
         pivot = _SECONDS_PER_PIVOT + _SECONDS_PER_PIVOT_ENTRY * math.sqrt(self.size)
-        pivot += _SECONDS_PER_CUT_ENTRY * self._cut_entries
         return _SECONDS_PER_CALL + _SECONDS_PER_ENTRY * self.size + iterations * pivot
 
     def solve(self, domain: Signs, cutoff: float, run: Run, iterations: int = 0) -> Status:

@@ -13,7 +13,12 @@ from crosscut.solver.piece import Piece, fact
 from crosscut.solver.run import Run, seconds_per_solve
 from crosscut.solver.states.crossover import Crossover
 from crosscut.solver.states.heuristic import Heuristic, random_state
-from crosscut.solver.states.walks import SECONDS_PER_REGISTER, is_dense, walker_of
+from crosscut.solver.states.walks import (
+    SECONDS_PER_REGISTER,
+    Tabu,
+    is_dense,
+    walker_of,
+)
 
 # Short runs suit small graphs. Beyond the longest, mixing several runs gains more.
 _FIRST_SWEEPS, _GROWTH, _MOST_SWEEPS = 50, 1.25, 3000
@@ -26,6 +31,7 @@ _SWEEPS_PER_MIX = 700  # a mix takes about as long
 # Spins are nearly free at the median field of a random state times this, and nearly all frozen at
 # the lowest tenth of a local minimum's fields times that.
 _HOT, _COLD = 1.2, 0.2
+_MOST_FOR_TABU = 1000  # nodes; on a larger graph, annealing does better in a short time
 _LARGE = 50_000  # edges; a smaller graph is prepared in a few hundredths of a second
 _EXPANDING, _TREE_LIKE = 0.15, 1.3  # a share of the edges; and edges for each node
 _NARROWEST = 0.5  # each run moves both towards each other, by random factors down to this
@@ -78,6 +84,18 @@ def is_out_of_reach(graph: Graph, run: Run) -> bool:
     return bool(leaving > _EXPANDING * bonds.m and bonds.m > _TREE_LIKE * graph.n)
 
 
+def head_start(site: Site, run: Run) -> None:
+    """The heuristics' whole share of the time, before any other engine."""
+    seconds, engines = policy.URGENT_SHARE * run.clock.remaining(), dict[str, Heuristic]()
+    if run.allows("annealing"):
+        engines["annealing"] = Annealing(site)
+    if run.allows("tabu") and site.piece.graph.n <= _MOST_FOR_TABU:
+        engines["tabu"] = Tabu(site, run)
+    for name, engine in engines.items():
+        engine.name = name
+        engine.advance(run.for_seconds(seconds / len(engines)))
+
+
 class Annealing(Heuristic):
     def __init__(self, site: Site, is_eager: bool = False) -> None:
         solve = seconds_per_solve(site.piece.graph)
@@ -97,7 +115,7 @@ class Annealing(Heuristic):
                 sweeps * (growth if is_single or sweeps < _MOST_SWEEPS / 2 else _GROWTH)
             )
         spins = anneal(self._piece, incumbent, run, sweeps)
-        if is_single:
+        if is_single or graph.m > policy.DENSE * graph.n:  # a mixture would seldom be narrow
             return
         if not self._crossover:
             self._crossover = Crossover(graph, incumbent, graph.states(spins).astype(float))

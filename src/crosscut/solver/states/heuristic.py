@@ -13,6 +13,7 @@ from crosscut.solver import policy
 from crosscut.solver.engine import Engine, Site
 from crosscut.solver.run import Run, seconds_per_solve
 
+_LONG_TURN = 0.1  # seconds
 URGENT = 1e-9  # an estimate below this comes before every prover's
 
 
@@ -27,6 +28,7 @@ class Heuristic(Engine):
         super().__init__(site.incumbent)
         self._piece, self._delay, self._eagerness = site.piece, delay, eagerness
         self._first_bound = -site.piece.graph.magnitude()
+        self._bound_seen = self._first_bound, math.inf  # and the time left when it was new
         self._patience = delay  # the work before its share begins to fade
         self._last_gain = 0.0  # the work spent by then
 
@@ -40,27 +42,38 @@ class Heuristic(Engine):
         staleness = (patience + self.spent) / (patience + self._last_gain)
         if staleness > policy.MOST_STALE and math.isinf(run.clock.remaining()):
             return math.inf  # or a call that nothing can prove would never end
+        is_late = run.clock.remaining() < (1 - policy.URGENT_FROM) * run.time_limit
+        if is_late and run.tally.work_on_states > policy.URGENT_SHARE * run.tally.work:
+            return 1 / URGENT  # the bound must have its share too
         if self._is_urgent(run):
-            return URGENT * (1 - 1 / (1 + staleness**2 * self.spent))
+            return URGENT * (1 - 1 / (1 + self._futility() ** 2 * self.spent))
         usual = policy.ANNEALING_FAR if incumbent.gap > incumbent.far_gap else policy.ANNEALING_NEAR
         share = self._eagerness * staleness or usual
         return self._delay + share * staleness * self.spent
 
+    def _futility(self) -> float:
+        """Its work, in multiples of what it had at its last gain."""
+        least = min(policy.LEAST_TURN * seconds_per_solve(self._piece.graph), _LONG_TURN)
+        return (least + self.spent) / (least + self._last_gain)
+
     def _is_urgent(self, run: Run) -> bool:
         """Whether time is running out with no proof in sight, or while it still gains."""
-        if (left := run.clock.remaining()) >= (1 - policy.URGENT_FROM) * run.time_limit:
+        left, best = run.clock.remaining(), self.incumbent.solution
+        if left >= (1 - policy.URGENT_FROM) * run.time_limit:
+            self._bound_seen = best.bound, left
             return False
-        if run.tally.work_on_states > policy.URGENT_SHARE * run.tally.work:
-            return False
+        if best.bound > self._bound_seen[0]:
+            self._bound_seen = best.bound, left
         if self.incumbent.to_proof < left * run.threads:
             return False
-        best = self.incumbent.solution
         is_judged = best.bound > self._first_bound or not self._piece.kept.any()
+        is_late = left < (1 - policy.LATE_FROM) * run.time_limit
+        is_fresh = self._futility() < policy.MOST_STALE
         if is_judged and best.gap > self.incumbent.far_gap:
-            fresh = self._last_gain + policy.LEAST_TURN * seconds_per_solve(self._piece.graph)
-            is_late = left < (1 - policy.LATE_FROM) * run.time_limit
-            return is_late or self.spent < policy.MOST_STALE * fresh
-        return self.spent < policy.STILL_GAINING * self._last_gain
+            return is_late or is_fresh
+        has_stalled = self._bound_seen[1] - left > policy.URGENT_FROM * run.time_limit
+        is_gaining = self.spent < policy.STILL_GAINING * self._last_gain
+        return is_gaining or (is_late and has_stalled and is_fresh)
 
     def _work(self, run: Run) -> None:
         energy, before = self.incumbent.energy, run.tally.work

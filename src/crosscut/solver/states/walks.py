@@ -12,8 +12,10 @@ from crosscut.solver.states.heuristic import Heuristic, random_state
 SECONDS_PER_REGISTER = 1e-9
 _FULL = 1 / 30  # edges over the square of the nodes; a row then takes fewer registers than bonds
 _BYTES_PER_PAIR = 4
-_MOST_TENURE = 0.15  # of the nodes
-_FIRST_STEPS, _GROWTH, _MOST_STEPS = 40, 1.2, 1000  # for each node
+# Most runs take the first tenure. Cliques want less and lattices more, so the others draw one, up to
+# this share of the nodes.
+_USUAL_TENURE, _MOST_TENURE, _USUAL_RUNS = 15, 0.15, 0.6
+_FIRST_STEPS, _GROWTH, _MOST_STEPS = 40, 1.2, 400  # for each node
 _FROM_THE_BEST = 0.6  # the share of the runs that start there
 
 
@@ -29,7 +31,7 @@ def walker_of(piece: Piece, run: Run) -> Walker:
 
 def tabu_applies(piece: Piece, run: Run) -> bool:
     """It beats annealing on dense graphs and with penalties, and loses on lattices."""
-    suits = is_dense(piece, run) or piece.graph.hub_share() > policy.MOSTLY_FIELDS
+    suits = is_dense(piece, run) or piece.graph.hub_share() > policy.MANY_FIELDS
     return suits and piece.graph.n <= policy.MOST_FOR_TABU
 
 
@@ -42,7 +44,9 @@ class Tabu(Heuristic):
     def _try(self, run: Run) -> None:
         n, steps = self._piece.graph.n, self._steps
         self._steps = min(steps * _GROWTH, _MOST_STEPS)
-        is_warm, tenure = run.rng.random() < _FROM_THE_BEST, int(_MOST_TENURE * n)
+        is_warm, tenure = run.rng.random() < _FROM_THE_BEST, min(_USUAL_TENURE, n // 8)
+        if run.rng.random() > _USUAL_RUNS:
+            tenure = int((_MOST_TENURE * n + 1) ** run.rng.random()) - 1
         start = self.incumbent.spins if is_warm else random_state(n, run)
         registers = int(steps * n * (60 + n / 3))  # about those of a step
         walker = walker_of(self._piece, run)
