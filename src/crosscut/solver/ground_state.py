@@ -179,9 +179,7 @@ def _portfolio(task: Task, incumbent: Incumbent, run: Run) -> Engine:
     if is_auto and not configuration and task.kept is None:
         if is_hopeless := is_out_of_reach(graph, run):
             head_start(Site(piece, incumbent, presolved), run)
-        if is_hopeless or (degree := graph.degrees())[degree > 0].min() > policy.HOPELESS_DEGREE:
-            return every_method(piece, incumbent)
-        if (1 - policy.FAR_FROM_PLANAR) * graph.m > 3 * graph.n:
+        if is_hopeless or (1 - policy.FAR_FROM_PLANAR) * graph.m > 3 * graph.n:
             return presolved(piece, incumbent)  # it would drop any planar subgraph
         if _is_stringy(graph):
             # Chains and trees hide the short cycles, and removing them needs no planar subgraph.

@@ -38,7 +38,6 @@ NEVER_PLANAR: Annotated[float, 0, 12] = 4  # a planar subgraph has fewer than 3
 DENSE: Annotated[float, 0, 12] = 8  # a lattice with diagonals and fields has 5
 
 # Reductions.
-HOPELESS_DEGREE: Annotated[int, 0, 999] = 200  # at every node; presolve would only cost time
 WORTH_FIXING: Annotated[float, 0, 0.3] = 0.02  # the share of the nodes that pays for a new presolve
 WORTH_LOWERING: Annotated[float, 0, 0.9] = 0.6  # the same of the magnitudes that may stay
 FEW_POLES: Annotated[int, 1, 9] = 6  # tried early; the hubs are the likeliest

@@ -108,8 +108,11 @@ class Annealing(Heuristic):
     def _try(self, run: Run) -> None:
         incumbent, graph, sweeps = self.incumbent, self.incumbent.graph, self._sweeps
         is_single = _is_single(self._piece, run)
-        is_cheap = sweeps * (graph.n + graph.m) * _SECONDS_PER_VISIT < _CHEAP
-        growth = _QUICK_GROWTH if is_single or incumbent.gap > incumbent.far_gap else _GROWTH
+        is_cheap = (
+            not self._eagerness and sweeps * (graph.n + graph.m) * _SECONDS_PER_VISIT < _CHEAP
+        )
+        is_far = incumbent.gap > incumbent.far_gap and not self._eagerness
+        growth = _QUICK_GROWTH if is_single or is_far else _GROWTH
         if sweeps < (_LONGEST if is_single or is_cheap else _MOST_SWEEPS):
             self._sweeps = int(
                 sweeps * (growth if is_single or sweeps < _MOST_SWEEPS / 2 else _GROWTH)

@@ -45,7 +45,7 @@ class Heuristic(Engine):
         is_late = run.clock.remaining() < (1 - policy.URGENT_FROM) * run.time_limit
         if is_late and run.tally.work_on_states > policy.URGENT_SHARE * run.tally.work:
             return 1 / URGENT  # the bound must have its share too
-        if self._is_urgent(run):
+        if not self._eagerness and self._is_urgent(run):  # an eager one has its share already
             return URGENT * (1 - 1 / (1 + self._futility() ** 2 * self.spent))
         usual = policy.ANNEALING_FAR if incumbent.gap > incumbent.far_gap else policy.ANNEALING_NEAR
         share = self._eagerness * staleness or usual
@@ -83,7 +83,9 @@ class Heuristic(Engine):
             while self.incumbent.gap and not alone.spent():
                 self._try(alone)
 
-        run.in_threads(tries)
-        run.tally.work_on_states += run.tally.work - before
+        try:
+            run.in_threads(tries)
+        finally:
+            run.tally.work_on_states += run.tally.work - before
         if self.incumbent.energy < energy:
             self._last_gain = self.spent + run.tally.work - before

@@ -12,8 +12,8 @@ from crosscut.solver.states.heuristic import Heuristic, random_state
 SECONDS_PER_REGISTER = 1e-9
 _FULL = 1 / 30  # edges over the square of the nodes; a row then takes fewer registers than bonds
 _BYTES_PER_PAIR = 4
-# Most runs take the first tenure. Cliques want less and lattices more, so the others draw one, up to
-# this share of the nodes.
+# Most runs take the first tenure. Cliques want less and lattices more, so the others draw one,
+# up to this share of the nodes.
 _USUAL_TENURE, _MOST_TENURE, _USUAL_RUNS = 15, 0.15, 0.6
 _FIRST_STEPS, _GROWTH, _MOST_STEPS = 40, 1.2, 400  # for each node
 _FROM_THE_BEST = 0.6  # the share of the runs that start there
