@@ -24,7 +24,7 @@ SOLVER_LAYERS = [
     "reductions",
     "states",
     "tree",
-    "windows",
+    "windows constraints",
     "*",
     "registry",
     "portfolio",

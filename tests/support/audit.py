@@ -58,7 +58,7 @@ def _inside(visit):
     piece, graph, node = visit._setting.piece, visit._setting.piece.graph, visit.node
     least, states = optima(graph, piece.rows) if _is_small(graph) else (0, np.zeros((0, graph.m)))
     if isinstance(visit._bound, LinearBound):  # its root keeps one of several twins
-        domain = visit._bound._shared.program.domain[graph.ends[: graph.n - 1, 0]]
+        domain = visit._bound._shared.domain[graph.ends[: graph.n - 1, 0]]
         states = states[(states[:, : graph.n - 1] * domain >= 0).all(axis=1)]
         assert len(states) or visit._incumbent.energy == least
     return least, states[(states[:, list(node.edges)] == node.states).all(axis=1)]

@@ -12,10 +12,13 @@ from dataclasses import replace
 import numpy as np
 
 from crosscut._kernels import Walker
-from crosscut.graph import Graph, Signs, Weights, merge_parallel
+from crosscut.graph import Graph, Mask, Signs, Weights, merge_parallel, pairs
 from crosscut.headroom import MODEL_BITS
 from crosscut.rows import Row, Rows
 from crosscut.solver import policy
+from crosscut.solver.contraction import contract
+from crosscut.solver.elimination.buckets import lowest_states
+from crosscut.solver.elimination.planning import plan_within
 from crosscut.solver.piece import Piece
 from crosscut.solver.reasons import UNRECORDED, Reason, edgewise_beside, leaving
 from crosscut.solver.reductions.reduction import Reduction
@@ -45,6 +48,21 @@ def with_slack(rows: Rows, n: int) -> tuple[Rows, int]:
         padded.append(([*nodes, *slack], [*weights, *(-x for x in steps)], lower, lower + 1))
     narrow = rows.take(~wide) + Rows.of(rows.hub, padded)
     return replace(narrow, penalty=np.ones(len(narrow), np.int64)), next(numbers)
+
+
+def best_near(piece: Piece, spins: Signs, is_open: Mask, run: Run) -> Signs:
+    """The best state that differs only in the open bits, if they are narrow; else these spins."""
+    assert piece.rows is not None
+    if not (squared := Squaring(piece).at(0, run)):
+        return spins
+    held = np.flatnonzero(~is_open)
+    ties = pairs(np.column_stack([held, np.full(len(held), piece.rows.hub)]))
+    tied = contract(squared.piece.graph, ties, spins[held] * spins[piece.rows.hub])
+    if not (
+        plan := plan_within(tied.graph, policy.ROUNDING_WORK * seconds_per_solve(piece.graph), run)
+    ):
+        return spins
+    return squared.restore(tied.restore(lowest_states(tied.graph, plan, 1, run)[0][0]))
 
 
 class Squaring:

@@ -43,18 +43,20 @@ class Shared:
     def __init__(
         self,
         program: Program,
+        domain: Signs,
         slack: Slack,
         pseudocosts: Pseudocosts | None = None,
         solved: Simplex | None = None,
     ) -> None:
-        self.program, self.slack = program, slack
+        self.program, self.domain, self.slack = program, domain, slack
+        self.basis = solved and solved.basis()
         self.pseudocosts = pseudocosts or Pseudocosts(program.n)
         self.spare = [solved] if solved else []  # for the first thread
         self.few_bits = policy.FEW_BITS  # so many free ones are tried depth first
         self.credit = 0.0  # the work that such tries may still waste
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Shared, (self.program, self.slack)
+        return Shared, (self.program, self.domain, self.slack)
 
 
 class LinearBound(Bound):
@@ -65,7 +67,12 @@ class LinearBound(Bound):
     def __init__(self, shared: Shared, piece: Piece, incumbent: Incumbent) -> None:
         self._shared, self._incumbent, self._edges = shared, incumbent, piece.graph.m
         self._bits = piece.graph.ends[: piece.graph.n - 1, 0]  # of each edge to the hub
-        simplex = shared.spare.pop() if shared.spare else Simplex(shared.program)
+        if shared.spare:
+            simplex = shared.spare.pop()
+        else:
+            simplex = Simplex(shared.program)
+            if shared.basis:
+                simplex.load(shared.basis)
         self._relaxation = Relaxation(piece, shared.program, shared.slack, incumbent, simplex)
         self.seconds_per_step = self._relaxation.simplex.work(_TYPICAL_ITERATIONS)
         self._start: Start | None = None  # whose basis the simplex method holds
@@ -73,7 +80,7 @@ class LinearBound(Bound):
     def ascend(
         self, edges: Indices, states: Signs, start: Multipliers | None, run: Run
     ) -> Generator[Step, None, None]:
-        relaxation, domain = self._relaxation, self._shared.program.domain.copy()
+        relaxation, domain = self._relaxation, self._shared.domain.copy()
         domain[self._bits[edges[edges < len(self._bits)]]] = states[edges < len(self._bits)]
         relaxation.begin(domain)
         if isinstance(start, Start) and start is not self._start:

@@ -66,7 +66,9 @@ class Linear(Engine):
                 Ladder(incumbent.energy, self._piece.step).lift(root.bound), root.reason
             )
             if is_over and incumbent.gap:
-                shared = Shared(root.program, self._slack, self._pseudocosts, root.simplex)
+                shared = Shared(
+                    root.program, root.domain, self._slack, self._pseudocosts, root.simplex
+                )
                 because = partial(chained, tuple(root.steps))
                 bound_for = partial(LinearBound, shared)
                 self._search = Search(incumbent, self._piece, bound_for, run, because=because)

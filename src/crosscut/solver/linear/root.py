@@ -9,6 +9,7 @@ import numpy as np
 
 from crosscut.rows import Rows
 from crosscut.solver import policy
+from crosscut.solver.constraints.squaring import best_near
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.linear.cuts import separated
 from crosscut.solver.linear.program import Program
@@ -21,6 +22,7 @@ from crosscut.solver.run import Run
 from crosscut.solver.states.chains import anneal_by_chains
 from crosscut.solver.states.slack import Slack
 
+_SHORT_ROW = 16  # bits; the square of a longer one is too wide to eliminate
 _POLISH_HEAT, _POLISH_SWEEPS = 0.02, 100  # for a rounded solution, which needs only mending
 
 
@@ -41,7 +43,6 @@ class Root(Relaxation):
             is_behind = self._energy != self._incumbent.energy
             if is_behind or self._hardened(priced) or self._shrunk() or self._tightened(run):
                 return False
-        self.use(replace(self.program, domain=self.domain))
         return True
 
     def starts_anew(self, run: Run) -> bool:
@@ -78,23 +79,16 @@ class Root(Relaxation):
         return bool(is_worth)
 
     def _polish(self, run: Run) -> None:
-        """Once, by a dive among the bits that the solution leaves open, and then by mending."""
+        """Once: the best state near the solution, by elimination, and then by annealing."""
         if self._is_polished:
             return
-        self._is_polished, n = True, self.program.n
-        is_whole = (abs(self.values[:n] - 0.5) > 0.5 - WHOLE) & ~self._slack.bits
-        domain = self.domain.copy()
-        domain[:n][is_whole] = self.rounded()[is_whole]
-        near = replace(self.program, domain=domain)
-        diver = Relaxation(self._piece, near, self._slack, self._incumbent, Simplex(near))
-        for _ in range(policy.MOST_DIVE_STEPS):
-            if diver.step(run):
-                values = diver.values[:n] * (diver.domain[:n] == 0) * ~self._slack.bits
-                if diver.is_closed or not (values := values * (values < 1 - WHOLE)).any():
-                    break
-                diver.domain[values.argmax()] = 1
+        self._is_polished, rows, start = True, self.program.own, self.rounded()
+        is_open = abs(self.values[: self.program.n] - 0.5) < 0.5 - WHOLE
+        is_open[rows.nodes[rows.totals(is_open[rows.nodes])[rows.owner]]] = True
+        if run.allows("crossover") and rows.lengths.max() <= _SHORT_ROW:
+            start = best_near(self._piece, start, is_open, run)
+            self._incumbent.adopt(start, "crossover")
         if run.allows("chains"):
-            start = self.rounded() if diver.is_closed else diver.rounded()
             anneal_by_chains(self._piece, self._incumbent, start, _POLISH_HEAT, _POLISH_SWEEPS, run)
 
     def _tightened(self, run: Run) -> bool:
