@@ -29,6 +29,7 @@ SHARES = {
     # These come on top of the models.
     engines.rows_against_brute_force: 0.1,
     engines.assignment_against_brute_force: 0.02,
+    engines.suited_against_brute_force: 0.02,
     engines.reads_against_brute_force: 0.04,
     program_trials.cqm_against_dimod: 0.05,
     program_trials.polynomial_against_dimod: 0.02,

@@ -62,10 +62,13 @@ class Status(enum.Enum):
 class PlanarIsing:
     """Minimises ``weight @ states`` on a plane graph, going on from its last solution.
 
-    ``fixed`` is the state that an edge must take, or 0.
+    ``fixed`` is the state that an edge must take, or 0. On a surface with handles, the states agree
+    with spins around each face only, and the minimum is a lower bound.
     """
 
-    def __init__(self, n: int, ends: _Indices, rotation: _Indices, /) -> None: ...
+    def __init__(
+        self, n: int, ends: _Indices, rotation: _Indices, /, is_plane: bool = True
+    ) -> None: ...
     def set(self, edge: int, weight: int, fixed: int, /) -> None: ...
     def set_all(self, weight: _Weights, fixed: _Signs, /) -> None: ...
     def solve(self, clock: Clock, /) -> Status:
@@ -74,6 +77,9 @@ class PlanarIsing:
     def states(self) -> _Signs: ...
     def bound(self) -> int:
         """The dual solution's value: a lower bound at any time, and the optimum once solved."""
+
+    def reduced_costs(self) -> _Weights:
+        """With edge e in state t, the energy is at least the bound + ``t * reduced[e]``."""
 
     def certificate(self) -> tuple[_Indices, _Indices, _Weights]:
         """The dual solution: each edge's two faces, and each blossom's parent and width.
@@ -89,10 +95,11 @@ class PlanarIsing:
 
 def unroll_surface(
     n: int, ends: _Indices, weight: _Weights, most_handles: int, seed: int, clock: Clock, /
-) -> tuple[_Indices, _Indices, _Indices]:
+) -> tuple[_Indices, _Indices, _Indices, _Indices | None, _Indices | None]:
     """Tile a surface with short cycles and cut its handles, unless it has too many.
 
-    Returns the edges left on it, the crossed diagonals, and the edges cut.
+    Returns the edges left on it, the crossed diagonals, and the edges cut; a plane rotation of the
+    first, if no handle is left; and the rotation of the uncut surface, if all edges lie on it.
     """
 
 def shortest_cycles(n: int, ends: _Indices, edges: _Indices, /) -> _Indices:

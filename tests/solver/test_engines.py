@@ -42,19 +42,24 @@ RULES -= {"contract", "tie_dominant"}  # only version 1 has them
 
 
 def test_random_policies_reach_every_method_and_rule():
-    reached, trials = Counter(), 650 * [engines.engines_against_brute_force]
-    trials += 300 * [engines.rows_against_brute_force] + 60 * [
-        engines.assignment_against_brute_force
-    ]
-    for seed, trial in enumerate(trials):
+    """Floats steer the trials, so on another processor it may take more to reach the rarest."""
+    trials = (
+        650 * [engines.engines_against_brute_force]
+        + 300 * [engines.rows_against_brute_force]
+        + 60 * [engines.assignment_against_brute_force]
+        + 90 * [engines.suited_against_brute_force]
+    )
+    reached, wanted = Counter(), {*NAMES, *(f"rule {name}" for name in RULES)}
+    for seed, trial in enumerate(8 * trials):
+        if seed >= len(trials) and wanted <= set(reached):
+            break
         try:
             reached.update(trial(np.random.default_rng(seed)))
         except BaseException as error:
             error.add_note(f"seed {seed}")
             raise
-    assert not [name for name in NAMES if not reached[name]]
-    assert not [name for name in RULES if not reached[f"rule {name}"]]
-    assert reached["proved"] > len(trials) / 2
+    assert not wanted - set(reached)
+    assert reached["proved"] > seed / 2
 
 
 def test_a_pool_holds_the_lowest_states_below_its_bound():
@@ -96,7 +101,7 @@ def test_what_cannot_prove_still_ends_with_a_state_and_a_bound(left):
 
 
 def test_bad_switches_are_refused():
-    with pytest.raises(crosscut.CrosscutError, match=r"'magic'; the methods are planar, presolve"):
+    with pytest.raises(crosscut.CrosscutError, match=r"'magic'; the methods are planar, surface"):
         SAMPLER.sample(KING, disable=["magic"])
     with pytest.raises(crosscut.CrosscutError, match="the one that disable switches off"):
         crosscut.max_cut([(0, 1)], method="elimination", disable="elimination")

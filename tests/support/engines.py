@@ -22,7 +22,7 @@ from support import audit, certificates, graphs, hardware, models, rows, searche
 WORK = 0.1  # of one trial; a poor policy can make a small tree large
 # Some ways open only when several figures are at their least (1) or their most (2) together.
 LEANINGS = {
-    "PATIENCE": 1,
+    "PATIENCE SURFACE_EDGES": 1,
     "FIRST_TRY LAST_TRY WINDOWS_DUE TIED FIRST_STAGES BEAM": 1,
     "FEW_BITS ENUMERATION_WASTE CHAINS_FIRST": 1,
     "FIRM_GAP WORTH_A_NEW_START MOST_LEFT FAR_GAP": 2,
@@ -112,6 +112,10 @@ FAMILIES = [
     _ferromagnet,
     _independent_set,
 ]
+SUITED = [
+    (_glued, {"presolve", "sides", "cycles"}),
+    (_near_independent_set, {"cliques"}),
+]
 
 
 def random_graph(rng):
@@ -179,6 +183,16 @@ def assignment_against_brute_force(rng):
         ),
     ):
         return rows_against_brute_force(rng)
+
+
+def suited_against_brute_force(rng):
+    """A method that few graphs suit, on one that does, and with no rival to end the proof first."""
+    family, names = models.pick(SUITED, rng)
+    with (
+        mock.patch(f"{__name__}.FAMILIES", [family]),
+        mock.patch(f"{__name__}.random_switches", return_value=frozenset(NAMES) - names),
+    ):
+        return engines_against_brute_force(rng)
 
 
 def reads_against_brute_force(rng):

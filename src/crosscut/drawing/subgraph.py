@@ -1,5 +1,7 @@
 """A large, heavy planar subgraph of a bare graph."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from crosscut import _kernels
@@ -14,8 +16,44 @@ QUICK, THOROUGH, _WHOLE_TESTS = 6_000, 80_000, 10
 _PATIENCE = 4
 
 
+@dataclass(frozen=True)
+class Unrolled:
+    """The surface that short cycles tile, cut open. Its edges are numbered among the plain ones."""
+
+    plain: Indices  # the edges that have no hub for an end
+    kept: Indices
+    crossed: Indices  # one of the two diagonals of a face
+    seams: Indices
+    flat: Indices | None  # a plane rotation of the kept edges
+    closed: Indices | None  # the rotation of all plain edges, if they lie on the uncut surface
+
+    def explains(self, graph: Graph) -> bool:
+        """Whether each edge is kept, or left out for a crossing or a handle."""
+        count = len(self.kept) + len(self.crossed) + len(self.seams)
+        return self.flat is not None and count == graph.m
+
+
+def unroll(graph: Graph, rng: np.random.Generator, clock: Clock) -> Unrolled:
+    degree = graph.degrees()
+    limit = np.clip(3 * np.median(degree), _LEAST_HUB_DEGREE, _MOST_LATTICE_DEGREE)
+    is_hub = degree > limit
+    plain = where(~(is_hub.take(graph.ends[:, 0]) | is_hub.take(graph.ends[:, 1])))
+    lattice, seed = graph.subgraph(plain), int(rng.integers(2**63))
+    most_handles = int(np.clip(10**6 // (lattice.m + 1), 8, 64))
+    return Unrolled(
+        plain,
+        *_kernels.unroll_surface(
+            lattice.n, lattice.ends, lattice.weight, most_handles, seed, clock
+        ),
+    )
+
+
 def planar_subgraph(
-    graph: Graph, rng: np.random.Generator, clock: Clock, effort: int = QUICK
+    graph: Graph,
+    rng: np.random.Generator,
+    clock: Clock,
+    effort: int = QUICK,
+    unrolled: Unrolled | None = None,
 ) -> Mask:
     """The edges to keep, of a simple graph. They connect whatever the graph connects.
 
@@ -24,7 +62,9 @@ def planar_subgraph(
     budget = effort + _WHOLE_TESTS * graph.m
     shuffled = indices(rng.permutation(graph.m))
     heavy_first = shuffled[heaviest_first(graph.subgraph(shuffled))]
-    kept, tiled = _by_faces(graph, heavy_first, budget, rng, clock)
+    kept, tiled = _by_faces(
+        graph, unrolled or unroll(graph, rng, clock), heavy_first, budget, clock
+    )
     if not tiled or graph.m**2 < budget:
         greedy = greedy_subgraph(graph, heavy_first, budget, clock)
         return min(kept, greedy, key=lambda edges: loss(graph, edges))
@@ -86,23 +126,16 @@ def loss(graph: Graph, kept: Mask) -> tuple[int, int]:
 
 
 def _by_faces(
-    graph: Graph, heavy_first: Indices, budget: int, rng: np.random.Generator, clock: Clock
+    graph: Graph, unrolled: Unrolled, heavy_first: Indices, budget: int, clock: Clock
 ) -> tuple[Mask, bool]:
     """The subgraph, and whether faces decided most of it."""
-    degree = graph.degrees()
-    limit = np.clip(3 * np.median(degree), _LEAST_HUB_DEGREE, _MOST_LATTICE_DEGREE)
-    plain = where(np.maximum(*degree[graph.ends].T) <= limit)
-    lattice = graph.subgraph(plain)
-    most_handles = int(np.clip(10**6 // (lattice.m + 1), 8, 64))
-    surface, crossed, seams = _kernels.unroll_surface(
-        lattice.n, lattice.ends, lattice.weight, most_handles, int(rng.integers(2**63)), clock
-    )
-    flat = lattice.subgraph(surface).embed() is not None
+    plain, surface, lattice = unrolled.plain, unrolled.kept, graph.subgraph(unrolled.plain)
+    flat = unrolled.flat is not None or lattice.subgraph(surface).embed() is not None
     kept = surface if flat else surface[:0]
 
     # An edge on a short cycle is more likely to belong. A long bond, taken early, twists the rest.
     loose = np.ones(lattice.m, bool)
-    loose[kept] = loose[crossed] = loose[seams] = False
+    loose[kept] = loose[unrolled.crossed] = loose[unrolled.seams] = False
     order = where(loose)
     length = _kernels.shortest_cycles(lattice.n, lattice.ends, order)
     order = order[np.lexsort((-abs(lattice.weight[order]), length))]

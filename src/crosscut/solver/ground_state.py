@@ -26,7 +26,7 @@ from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
 from crosscut.solver.planar.matching import solve_planar
 from crosscut.solver.planar.subgraph import flattened
-from crosscut.solver.portfolio import every_method, nearly_planar, presolved
+from crosscut.solver.portfolio import every_method, lattice, nearly_planar, presolved
 from crosscut.solver.reasons import renaming
 from crosscut.solver.reductions.local import Rule, reduce_locally
 from crosscut.solver.reductions.reduction import Reduced
@@ -185,13 +185,14 @@ def _portfolio(task: Task, incumbent: Incumbent, run: Run) -> Engine:
             # Chains and trees hide the short cycles, and removing them needs no planar subgraph.
             reduction = reduce_locally(piece, run, Rule.SERIES)
             return Reduced(incumbent, reduction, lambda small: presolved(flattened(small, run)))
+        if engine := lattice(piece, incumbent, run):
+            return engine
     if task.kept is None:
         piece = flattened(piece, run, configuration)
     if not (is_auto or configuration):
         configuration = quick_drawing(graph, piece.kept, run)
-    is_large = graph.m >= policy.LARGE_EDGES and run.allows("crossings") and not configuration
-    if is_auto and is_large and np.count_nonzero(~piece.kept) <= policy.FEW_LEFT_OUT:
-        return nearly_planar(piece, incumbent)
+    if is_auto and not configuration and (engine := nearly_planar(piece, incumbent, run)):
+        return engine
     engine = (presolved if is_auto else every_method)(piece, incumbent)
     return (
         WithinTheorem(engine, configuration) if configuration and run.allows("leaves") else engine

@@ -27,9 +27,12 @@ TINY: Annotated[int, 1, 15] = 15  # nodes; so few need no order, and no other me
 LOCALISED_EDGES: Annotated[int, 0, 9999] = 5000  # fewer stay in the cache whatever their order
 HELPER_EDGES: Annotated[int, 0, 9999] = 2000  # with fewer, a helping thread costs what it saves
 FEW_EDGES: Annotated[int, 0, 999] = 200  # a second planar subgraph costs next to nothing
-LARGE_EDGES: Annotated[int, 0, 10**5] = 50_000  # from here on, presolve takes a few solves' time,
-FEW_LEFT_OUT: Annotated[int, 0, 99] = 8  # which is all that so few left-out edges need as a rule;
-BEFORE_PRESOLVE: Annotated[int, 1, 99] = 16  # so they get so many solves first
+LARGE_EDGES: Annotated[int, 0, 10**5] = 50_000  # from here on, presolve takes a few solves' time
+FEW_LEFT_OUT: Annotated[float, 0, 1] = 0.002  # of such a graph's edges; they seldom meet,
+BEFORE_PRESOLVE: Annotated[int, 1, 999] = 300  # so they get so many solves first
+SURFACE_EDGES: Annotated[int, 0, 9999] = 1000  # a smaller torus is proved as soon without its dual
+FIRST_GUESS: Annotated[float, 0, 2] = 0.02  # of a surface's gap, in typical weights
+GUESS_WORK: Annotated[float, 0, 99] = 30  # solves, for a good state within that gap
 # Shares of the edges that the planar subgraph leaves out.
 MANY_LEFT_OUT: Annotated[float, 0, 1] = 0.03  # from here on, the cycles' program beats matchings
 FAR_FROM_PLANAR: Annotated[float, 0, 1] = 0.36  # a field on every site of a grid makes 1/3

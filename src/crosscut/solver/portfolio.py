@@ -6,11 +6,15 @@ import math
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
+from crosscut.graph import Indices
 from crosscut.solver import policy
 from crosscut.solver.cycles.engine import at_once
 from crosscut.solver.engine import Deferred, Engine, Site
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
+from crosscut.solver.planar.subgraph import unrolled
 from crosscut.solver.reductions.blocks import Blocks
 from crosscut.solver.reductions.local import Rule, reduce_locally
 from crosscut.solver.reductions.penalties import reduce_penalties
@@ -18,6 +22,7 @@ from crosscut.solver.reductions.reduction import Reduced
 from crosscut.solver.registry import REGISTRY, Entry
 from crosscut.solver.run import Run, seconds_per_solve
 from crosscut.solver.scheduler import Rivals
+from crosscut.solver.surfaces.engine import on_surface
 from crosscut.solver.tables.engine import layout_of
 
 
@@ -40,11 +45,40 @@ def presolved(piece: Piece, incumbent: Incumbent | None = None) -> Engine:
     return Rivals(own, [Deferred(own, 0, reduce, "presolve")])
 
 
-def nearly_planar(piece: Piece, incumbent: Incumbent) -> Engine:
-    """A few matchings end most such proofs, and take less than presolve would."""
+def lattice(piece: Piece, incumbent: Incumbent, run: Run) -> Engine | None:
+    """For a graph that its short cycles explain. Presolve would hide them."""
+    graph, found = piece.graph, unrolled(piece, run)
+    if not found.explains(graph):
+        return None
+    kept = np.zeros(graph.m, bool)
+    kept[found.kept] = True
+    piece = replace(piece, kept=kept)
+    if (
+        (closed := found.closed) is not None
+        and run.allows("surface")
+        and graph.m >= policy.SURFACE_EDGES
+    ):
+        site = Site(piece, incumbent, presolved)
+        return Rivals(
+            incumbent, [Deferred(incumbent, 0, partial(on_surface, site, closed), "surface")]
+        )
+    return nearly_planar(piece, incumbent, run, found.flat)
+
+
+def nearly_planar(
+    piece: Piece, incumbent: Incumbent, run: Run, rotation: Indices | None = None
+) -> Engine | None:
+    """With few crossings, a step repairs the matching near them alone, so presolve waits."""
+    graph, left_out = piece.graph, np.count_nonzero(~piece.kept)
+    if (
+        graph.m < policy.LARGE_EDGES
+        or left_out > policy.FEW_LEFT_OUT * graph.m
+        or not run.allows("crossings")
+    ):
+        return None
 
     def first(run: Run) -> Engine:
-        search = at_once(Site(piece, incumbent, presolved), run)
+        search = at_once(Site(piece, incumbent, presolved), rotation, run)
         unhurried = replace(run, most_work=math.inf)  # it gets no second turn
         search.advance(unhurried.allowing(solves=policy.BEFORE_PRESOLVE))
         return search.successor or presolved(replace(piece, hint=incumbent.spins), incumbent)

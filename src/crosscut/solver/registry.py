@@ -52,6 +52,7 @@ def _cycles_due(piece: Piece, run: Run) -> float:
 # Of two engines that are due together, the earlier one goes first.
 REGISTRY = (
     Entry("planar", "one matching, for a planar graph", matching.engine),
+    Entry("surface", "one matching in the dual of a torus, for a bound and firm edges"),
     Entry("presolve", "removes variables of low degree, and contracts dominant couplings"),
     Entry("penalties", "lowers penalties, and drops dominated variables", part_of="presolve"),
     Entry("elimination", "variable elimination, for a narrow graph", elimination.engine),

@@ -14,11 +14,11 @@ constexpr int kMaxDualDegree = 16;
 
 }  // namespace
 
-DualGraph::DualGraph(const Graph& primal, const Rotation& rotation)
+DualGraph::DualGraph(const Graph& primal, const Rotation& rotation, bool is_plane)
     : graph{1, {}}, edge_of(primal.edges(), kNone), face_of(primal.darts()) {
   check_rotation(primal, rotation);
   const Faces faces(rotation);
-  require(genus(primal, faces) == 0, "the rotation is not planar");
+  require(!is_plane || genus(primal, faces) == 0, "the rotation is not planar");
 
   // The largest face of each component is the outer one, and they all share the boundary vertex.
   SpinClasses components(primal.nodes);
@@ -58,8 +58,8 @@ DualGraph::DualGraph(const Graph& primal, const Rotation& rotation)
   }
 }
 
-PlanarIsing::PlanarIsing(const Graph& graph, const Rotation& rotation)
-    : dual_(graph, rotation),
+PlanarIsing::PlanarIsing(const Graph& graph, const Rotation& rotation, bool is_plane)
+    : dual_(graph, rotation, is_plane),
       join_(dual_.graph),
       weight_(graph.edges()),
       fixed_(graph.edges()),

@@ -8,7 +8,7 @@ namespace crosscut {
 
 // Faces are numbered in the order of their edges, so the dual is as local as the primal.
 struct DualGraph {
-  DualGraph(const Graph& primal, const Rotation& rotation);
+  DualGraph(const Graph& primal, const Rotation& rotation, bool is_plane);
 
   Graph graph;
   Vector<int> edge_of;  // for each primal edge; none for a bridge, which is always satisfied
@@ -18,7 +18,9 @@ struct DualGraph {
 // Minimises sum(weight[e] * state[e]) over the states s_u * s_v that spins can give the edges.
 class PlanarIsing {
  public:
-  PlanarIsing(const Graph& graph, const Rotation& rotation);
+  // On a surface with handles, the states agree with spins around each face only. The minimum is
+  // then a lower bound: Thomas and Middleton's extended ground state.
+  PlanarIsing(const Graph& graph, const Rotation& rotation, bool is_plane = true);
 
   int edges() const { return length(weight_); }
 

@@ -11,16 +11,21 @@ nb::tuple unroll_surface(int nodes, Pairs<int> ends, Array<Weight> weights, int 
                          std::uint64_t seed, const Clock& clock) {
   Surface surface;
   Vector<int> crossed, seams;
+  Rotation closed;
+  bool is_flat = false;
   without_gil([&] {
     const Graph graph = to_simple_graph(nodes, ends);
     const auto weight = to_weights(weights, graph.edges());
     FaceCandidates candidates = face_candidates(graph, weight);
     crossed = std::move(candidates.crossed);
     surface = tile(graph, candidates.cycles);
-    seams = cut_handles(graph, weight, surface, most_handles, seed, clock);
+    if (length(surface.edges) == graph.edges()) closed = surface.rotation;
+    std::tie(seams, is_flat) = cut_handles(graph, weight, surface, most_handles, seed, clock);
   });
   return nb::make_tuple(to_numpy(std::move(surface.edges)), to_numpy(std::move(crossed)),
-                        to_numpy(std::move(seams)));
+                        to_numpy(std::move(seams)),
+                        is_flat ? to_numpy(surface.rotation) : nb::none(),
+                        closed.size() ? to_numpy(closed) : nb::none());
 }
 
 void bind_subgraph(nb::module_& module) {

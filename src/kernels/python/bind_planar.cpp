@@ -10,9 +10,10 @@ nb::object embed_graph(int nodes, Pairs<int> ends) {
   return rotation ? to_numpy(*rotation) : nb::none();
 }
 
-void construct_planar(PlanarIsing* self, int nodes, Pairs<int> ends, Array<int> rotation) {
+void construct_planar(PlanarIsing* self, int nodes, Pairs<int> ends, Array<int> rotation,
+                      bool is_plane) {
   const Graph graph = to_graph(nodes, ends);
-  without_gil([&] { new (self) PlanarIsing(graph, to_darts(rotation, graph)); });
+  without_gil([&] { new (self) PlanarIsing(graph, to_darts(rotation, graph), is_plane); });
 }
 
 void set_all(PlanarIsing& self, Array<Weight> weights, Array<Sign> fixed) {
@@ -38,12 +39,17 @@ void bind_planar(nb::module_& module) {
       .value("OPTIMAL", Status::kOptimal)
       .value("INFEASIBLE", Status::kInfeasible);
   nb::class_<PlanarIsing>(module, "PlanarIsing")
-      .def("__init__", construct_planar)
+      .def("__init__", construct_planar, nb::arg(), nb::arg(), nb::arg(),
+           nb::arg("is_plane") = true)
       .def("set", set_one)
       .def("set_all", set_all)
       .def("solve", &PlanarIsing::solve, nb::call_guard<nb::gil_scoped_release>())
       .def("states", [](const PlanarIsing& self) { return to_numpy(self.states()); })
       .def("bound", &PlanarIsing::bound)
+      .def("reduced_costs",
+           [](const PlanarIsing& self) {
+             return to_numpy(without_gil([&] { return self.reduced_costs(); }));
+           })
       .def("certificate", certificate)
       .def_prop_ro("scanned", &PlanarIsing::scanned);
 }

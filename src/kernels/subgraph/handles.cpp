@@ -94,14 +94,16 @@ Vector<int> find_seam(const Graph& graph, const Faces& faces, std::span<const do
 
 }  // namespace
 
-Vector<int> cut_handles(const Graph& graph, std::span<const Weight> weight, Surface& surface,
-                        int most_handles, std::uint64_t seed, const Clock& clock) {
+std::pair<Vector<int>, bool> cut_handles(const Graph& graph, std::span<const Weight> weight,
+                                         Surface& surface, int most_handles, std::uint64_t seed,
+                                         const Clock& clock) {
   std::mt19937_64 random(seed);
   Vector<int> removed;
   while (!clock.expired()) {
     const Graph part = graph.subgraph(surface.edges);
     const Faces faces(surface.rotation);
-    if (const int handles = genus(part, faces); handles == 0 || handles > most_handles) break;
+    if (const int handles = genus(part, faces); handles == 0 || handles > most_handles)
+      return {removed, handles == 0};
     Vector<double> magnitude;
     for (int e : surface.edges) magnitude.push_back(std::abs(static_cast<double>(weight[e])));
     for (int i : find_seam(part, faces, magnitude, random))
@@ -112,7 +114,7 @@ Vector<int> cut_handles(const Graph& graph, std::span<const Weight> weight, Surf
     surface.rotation = restricted(surface.rotation, kept);
     std::erase(surface.edges, kNone);
   }
-  return removed;
+  return {removed, false};
 }
 
 }  // namespace crosscut

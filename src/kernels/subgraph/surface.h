@@ -16,9 +16,10 @@ struct Surface {
 // Glues as many candidates as fit into an orientable surface, the least contested first.
 Surface tile(const Graph& graph, const CycleList<Dart>& candidates);
 
-// Removes the edges across a short non-separating dual cycle, once for each handle, and returns
-// them. Leaves the surface alone if it has more than `most_handles`.
-Vector<int> cut_handles(const Graph& graph, std::span<const Weight> weight, Surface& surface,
-                        int most_handles, std::uint64_t seed, const Clock& clock);
+// Removes the edges across a short non-separating dual cycle, once for each handle. Returns them,
+// and whether no handle is left. Leaves the surface alone if it has more than `most_handles`.
+std::pair<Vector<int>, bool> cut_handles(const Graph& graph, std::span<const Weight> weight,
+                                         Surface& surface, int most_handles, std::uint64_t seed,
+                                         const Clock& clock);
 
 }  // namespace crosscut

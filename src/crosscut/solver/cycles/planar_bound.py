@@ -47,12 +47,11 @@ class CycleBound(BoundOnCycles):
     root_patience = Patience(40, 0.9)  # a root's gain serves the whole tree
     child_patience = Patience(20, 0.7)
 
-    def __init__(self, piece: Piece, incumbent: Incumbent) -> None:
+    def __init__(self, piece: Piece, incumbent: Incumbent, rotation: Indices | None = None) -> None:
         graph, self._incumbent = piece.graph, incumbent
         self._planar = int(piece.kept.sum())
-        if not piece.kept[: self._planar].all() or (
-            (rotation := graph.subgraph(piece.kept).embed()) is None
-        ):
+        rotation = graph.subgraph(piece.kept).embed() if rotation is None else rotation
+        if not piece.kept[: self._planar].all() or rotation is None:
             raise ProofError("the first edges are not a planar subgraph")
         self._scale = scale_up(graph.magnitude(), BOUND_BITS)
         self._graph = replace(graph, weight=graph.weight * self._scale)

@@ -24,22 +24,28 @@ def engine(site: Site, run: Run) -> None:
 
 
 def solve_planar(graph: Graph, rotation: Indices, run: Run) -> Solution:
-    """If the time runs out, the dual solution so far is still a bound."""
     run.tally.methods.add("planar")
+    return matched(graph, rotation, run)[0]
+
+
+def matched(
+    graph: Graph, rotation: Indices, run: Run, is_plane: bool = True
+) -> tuple[Solution, _kernels.PlanarIsing | None]:
+    """If the time runs out, there is no matching, but the dual solution so far is still a bound."""
     run.tally.count(seconds_per_solve(graph), nodes=1, planar_solves=1)
     core = None
     try:
         with run.preparing(graph):
-            core = _kernels.PlanarIsing(graph.n, graph.ends, rotation)
+            core = _kernels.PlanarIsing(graph.n, graph.ends, rotation, is_plane)
         core.set_all(graph.weight, np.zeros(graph.m, np.int8))
         core.solve(run.clock)
     except OutOfTime:
         guess = first_guess(graph)
-        return (
-            replace(guess, bound=core.bound(), reason=_reason(graph, core, run)) if core else guess
-        )
+        if core:
+            guess = replace(guess, bound=core.bound(), reason=_reason(graph, core, run))
+        return guess, None
     spins = _kernels.spin_classes(graph.n, graph.ends, core.states())[1]
-    return Solution(spins, graph.energy(spins), core.bound(), _reason(graph, core, run))
+    return Solution(spins, graph.energy(spins), core.bound(), _reason(graph, core, run)), core
 
 
 def _reason(graph: Graph, core: _kernels.PlanarIsing, run: Run) -> Reason:

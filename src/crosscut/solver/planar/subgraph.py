@@ -7,16 +7,24 @@ from functools import partial
 
 from crosscut.drawing.configuration import Configuration
 from crosscut.drawing.subgraph import (
+    Unrolled,
     filled,
     heaviest_first,
     loss,
     planar_subgraph,
     uncrossed_subgraph,
+    unroll,
 )
 from crosscut.graph import Mask, where
 from crosscut.solver import policy
 from crosscut.solver.piece import Piece, fact
 from crosscut.solver.run import Run
+
+
+@fact
+def unrolled(piece: Piece, run: Run) -> Unrolled:
+    with run.preparing(piece.graph):
+        return unroll(piece.graph, run.rng, run.clock)
 
 
 @fact
@@ -28,7 +36,9 @@ def planar_part(piece: Piece, run: Run) -> Mask:
             [filled(graph, where(inherited), heaviest_first(graph))] if inherited.any() else []
         )
         if not choices or 2 * inherited.sum() < graph.n or graph.m < policy.FEW_EDGES:
-            choices.append(planar_subgraph(graph, run.rng, run.clock))
+            choices.append(
+                planar_subgraph(graph, run.rng, run.clock, unrolled=unrolled(piece, run))
+            )
     return min(choices, key=partial(loss, graph))
 
 

@@ -1,0 +1,1 @@
+"""Graphs that lie on a surface with handles."""
