@@ -223,6 +223,17 @@ class Separator:
     ) -> tuple[Cycles, _Signs]:
         """The cycles, and spins that round ``mean``. It can be called again after OutOfTime."""
 
+    def separate_nearby(
+        self,
+        mean: NDArray[np.float32],
+        stiffness: NDArray[np.float32],
+        budget: int,
+        seed: int,
+        clock: Clock,
+        /,
+    ) -> Cycles:
+        """Near the undecided edges alone, and with a budget for each edge there."""
+
 class Patches:
     """Finds violated cycles through many nodes at once, each among ``reach`` nodes at most."""
 
@@ -261,6 +272,9 @@ class Lagrangian:
     def priced_cycles(self) -> Cycles: ...
     def try_prices(self, rise: float, extrapolation: float, clock: Clock, /) -> int:
         """The bound at trial prices. After OutOfTime, another trial may follow."""
+
+    def try_clusters(self, goal: _Signs, clock: Clock, /) -> int:
+        """The same with a step for each cluster, from its gap to these states of the edges."""
 
     def terms(self) -> tuple[_Indices, _Indices, _Signs, _Weights]:
         """``start``, ``edges``, ``signs`` and ``prices``: the cycles in the last completed trial.

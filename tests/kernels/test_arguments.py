@@ -69,9 +69,11 @@ def exercise(call, rng):
             call(core.fix, edges[:4], -signs[:4])
             call(core.set_mean, mean)
             core.add_cycles(call(separator.separate, mean, mean, 999, 0, CLOCK)[0], False)
+            core.add_cycles(call(separator.separate_nearby, mean, mean, 9, 0, CLOCK), False)
             core.add_cycles(call(separator.triangles, 99), True)
             for _ in range(3):
                 call(core.try_prices, 9.0, 0.5, CLOCK)
+                call(core.try_clusters, signs, CLOCK)
                 call(core.blend, 0.5, 0.5)
                 call(core.drop_idle_cycles, 2)
             call(core.slackness, signs)

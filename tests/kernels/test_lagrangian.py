@@ -20,10 +20,16 @@ def trials(seed, scale):
     core = k.Lagrangian(n, ends, weight, k.embed(n, ends[:PLANAR]))
     separator = k.Separator(n, ends, PLANAR)
     for step in range(12):
-        yield ends, weight, core, core.try_prices(8.0 * scale, 0.1, FOREVER)
+        if step and seed % 2:
+            goal = rng.choice(np.int8([-1, 1]), n)[ends].prod(axis=1, dtype=np.int8)
+            yield ends, weight, core, core.try_clusters(goal, FOREVER)
+        else:
+            yield ends, weight, core, core.try_prices(8.0 * scale, 0.1, FOREVER)
         core.blend(rng.choice([0, 0.6, 1]), 0.3 if step else 1)
+        search = core.mean(), core.stiffness(), 999, 0, FOREVER
+        nearby = seed % 2 and step
         core.add_cycles(
-            separator.separate(core.mean(), core.stiffness(), 999, 0, FOREVER)[0], False
+            separator.separate_nearby(*search) if nearby else separator.separate(*search)[0], False
         )
 
 

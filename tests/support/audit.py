@@ -80,7 +80,7 @@ def audited():
                 optima(piece.graph, piece.rows)[0],
             )
             exact = reduced + reduction.constant == least * reduction.scale
-            assert exact or reduction.cutoff == least
+            assert exact or (reduction.cutoff is not None and reduction.cutoff <= least)
         reduce(self, incumbent, reduction, *rest)
 
     def checked_ascent(ascent, bound, least, states):

@@ -8,9 +8,9 @@ from functools import partial
 
 import numpy as np
 
-from crosscut.graph import Indices
 from crosscut.solver import policy
-from crosscut.solver.cycles.engine import at_once
+from crosscut.solver.cycles.cluster_bound import ClusterBound, are_scattered
+from crosscut.solver.cycles.planar_bound import CycleBound, planar_first
 from crosscut.solver.engine import Deferred, Engine, Site
 from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
@@ -24,6 +24,8 @@ from crosscut.solver.run import Run, seconds_per_solve
 from crosscut.solver.scheduler import Rivals
 from crosscut.solver.surfaces.engine import on_surface
 from crosscut.solver.tables.engine import layout_of
+from crosscut.solver.tree.bound import BoundFor
+from crosscut.solver.tree.search import Search
 
 
 def presolved(piece: Piece, incumbent: Incumbent | None = None) -> Engine:
@@ -46,41 +48,42 @@ def presolved(piece: Piece, incumbent: Incumbent | None = None) -> Engine:
 
 
 def lattice(piece: Piece, incumbent: Incumbent, run: Run) -> Engine | None:
-    """For a graph that its short cycles explain. Presolve would hide them."""
+    """For a torus or scattered crossings. Presolve would hide the short cycles that show them."""
     graph, found = piece.graph, unrolled(piece, run)
     if not found.explains(graph):
         return None
     kept = np.zeros(graph.m, bool)
     kept[found.kept] = True
-    piece = replace(piece, kept=kept)
-    if (
-        (closed := found.closed) is not None
-        and run.allows("surface")
-        and graph.m >= policy.SURFACE_EDGES
-    ):
-        site = Site(piece, incumbent, presolved)
-        return Rivals(
-            incumbent, [Deferred(incumbent, 0, partial(on_surface, site, closed), "surface")]
-        )
-    return nearly_planar(piece, incumbent, run, found.flat)
+    site = Site(replace(piece, kept=kept), incumbent, presolved)
+    if found.closed is not None and run.allows("surface") and graph.m >= policy.SURFACE_EDGES:
+        build = partial(on_surface, site, found.closed)
+        return Rivals(incumbent, [Deferred(incumbent, 0, build, "surface")])
+    if len(found.seams) or not are_scattered(graph, found.crossed):
+        return None
+    return _before_presolve(
+        site, partial(ClusterBound, rotation=found.flat), policy.CLUSTER_STEPS, run
+    )
 
 
-def nearly_planar(
-    piece: Piece, incumbent: Incumbent, run: Run, rotation: Indices | None = None
-) -> Engine | None:
-    """With few crossings, a step repairs the matching near them alone, so presolve waits."""
-    graph, left_out = piece.graph, np.count_nonzero(~piece.kept)
-    if (
-        graph.m < policy.LARGE_EDGES
-        or left_out > policy.FEW_LEFT_OUT * graph.m
-        or not run.allows("crossings")
-    ):
+def nearly_planar(piece: Piece, incumbent: Incumbent, run: Run) -> Engine | None:
+    """A few matchings end most such proofs, and take less than presolve would."""
+    if np.count_nonzero(~piece.kept) > policy.FEW_LEFT_OUT:
+        return None
+    return _before_presolve(
+        Site(piece, incumbent, presolved), CycleBound, policy.BEFORE_PRESOLVE, run
+    )
+
+
+def _before_presolve(site: Site, bound: BoundFor, solves: int, run: Run) -> Engine | None:
+    piece, incumbent = site.piece, site.incumbent
+    if piece.graph.m < policy.LARGE_EDGES or not run.allows("crossings"):
         return None
 
     def first(run: Run) -> Engine:
-        search = at_once(Site(piece, incumbent, presolved), rotation, run)
+        with run.preparing(piece.graph):
+            search = Search(incumbent, planar_first(piece), bound, run, presolved)
         unhurried = replace(run, most_work=math.inf)  # it gets no second turn
-        search.advance(unhurried.allowing(solves=policy.BEFORE_PRESOLVE))
+        search.advance(unhurried.allowing(solves=solves))
         return search.successor or presolved(replace(piece, hint=incumbent.spins), incumbent)
 
     return Rivals(incumbent, [Deferred(incumbent, 0, first, "crossings")])

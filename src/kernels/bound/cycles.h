@@ -18,6 +18,13 @@ struct Term : Paired<Term> {
   constexpr int sign() const { return 1 - 2 * is_cut(); }
 };
 
+// By how much these states, or their means, break the cycle's inequality.
+double violation(std::span<const Term> cycle, const auto& states) {
+  float sum = 2 - length(cycle);
+  for (Term term : cycle) sum += term.sign() * states[term.edge()];
+  return sum;
+}
+
 // A price is an inequality's Lagrange multiplier.
 template <class Price>
 struct CyclesWith {

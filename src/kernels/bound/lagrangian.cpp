@@ -18,12 +18,6 @@ constexpr double kLeastPrice = 0.5;  // in units of weight; a smaller one rounds
 // sure to leave the dual solution feasible, so that counts for more.
 constexpr float kCostShare = 0.5f, kReducedCostShare = 1.5f;
 
-double violation(std::span<const Term> cycle, const auto& states) {
-  float sum = 2 - length(cycle);
-  for (Term term : cycle) sum += term.sign() * states[term.edge()];
-  return sum;
-}
-
 }  // namespace
 
 Lagrangian::Lagrangian(Graph graph, std::span<const Weight> weight, const Rotation& rotation)
@@ -44,6 +38,7 @@ void Lagrangian::clear_cycles() {
   cycles_ = {};
   rows_.clear();
   hashes_.clear();
+  earlier_.clear();
 }
 
 void Lagrangian::add_cycles(const PricedCycles& priced, bool lasting) {
@@ -51,7 +46,7 @@ void Lagrangian::add_cycles(const PricedCycles& priced, bool lasting) {
   for (int i = 0; i < cycles.count(); ++i) {
     if (!hashes_.insert(hash(cycles[i])).second) continue;
     cycles_.add(cycles[i]);
-    rows_.push_back({prices[i], lasting ? kLasting : 0});
+    rows_.push_back({.price = prices[i], .idle = lasting ? kLasting : 0, .trial = prices[i]});
   }
 }
 
@@ -86,6 +81,20 @@ CyclesWith<Weight> Lagrangian::terms() const {
   return terms;
 }
 
+void Lagrangian::Row::aim(double violation) {
+  slope = std::abs(violation) < kLeastSlope || (violation < 0 && price == 0) ? 0 : violation;
+}
+
+// A price on its way out goes at once: only at zero can the gap close exactly.
+void Lagrangian::Row::accept(double share) {
+  price = trial == 0 && share > 0 ? 0 : std::lerp(price, trial, share);
+}
+
+double Lagrangian::moved(double price, double move) const {
+  const double stride = kStride * total_ / std::max(length(weight_), 1);
+  return std::max(price + std::clamp(move, -stride, stride), 0.0);
+}
+
 Weight Lagrangian::try_prices(double rise, float extrapolation, const Clock& clock) {
   Vector<float> ahead(mean.size());
   for (int e = 0; e < length(mean); ++e)
@@ -93,20 +102,18 @@ Weight Lagrangian::try_prices(double rise, float extrapolation, const Clock& clo
   // A long cycle moves many costs, so its price moves less.
   double norm = 0;
   for (int i = 0; i < cycles_.count(); ++i) {
-    Row& row = rows_[i];
-    row.slope = violation(cycles_[i], ahead);
-    if (std::abs(row.slope) < kLeastSlope || (row.slope < 0 && row.price == 0)) row.slope = 0;
-    norm += row.slope * row.slope / length(cycles_[i]);
+    rows_[i].aim(violation(cycles_[i], ahead));
+    norm += rows_[i].slope * rows_[i].slope / length(cycles_[i]);
   }
-  const double step_size = norm > 0 ? rise / norm : 0,
-               stride = kStride * total_ / std::max(length(weight_), 1);
+  const double step_size = norm > 0 ? rise / norm : 0;
+  for (int i = 0; i < cycles_.count(); ++i)
+    rows_[i].trial = moved(rows_[i].price, step_size * rows_[i].slope / length(cycles_[i]));
+  return solve_trial(clock);
+}
+
+Weight Lagrangian::solve_trial(const Clock& clock) {
   double added_cost = 0;
-  for (int i = 0; i < cycles_.count(); ++i) {
-    Row& row = rows_[i];
-    const double move = std::clamp(step_size * row.slope / length(cycles_[i]), -stride, stride);
-    row.trial = std::max(row.price + move, 0.0);
-    added_cost += row.trial * length(cycles_[i]);
-  }
+  for (int i = 0; i < cycles_.count(); ++i) added_cost += rows_[i].trial * length(cycles_[i]);
   // The costs' magnitudes must stay within the matcher's limit. Rounding down keeps them there.
   const double scale = added_cost > room_ ? room_ / added_cost : 1;
 
@@ -133,10 +140,7 @@ bool Lagrangian::fell_short() const {
 }
 
 void Lagrangian::blend(double price_share, float state_share) {
-  // A price on its way out goes at once: only at zero can the gap close exactly.
-  for (Row& row : rows_)
-    row.price =
-        row.trial == 0 && price_share > 0 ? 0 : std::lerp(row.price, row.trial, price_share);
+  for (Row& row : rows_) row.accept(price_share);
   const Vector<Sign>& states = relaxation_.states();
   const Vector<Sign>& fixed = relaxation_.fixed();
   for (int e = 0; e < length(mean); ++e)
@@ -152,9 +156,9 @@ Vector<float> Lagrangian::slackness(std::span<const Sign> states) const {
   return slackness;
 }
 
-Vector<float> Lagrangian::stiffness() const {
+Vector<float> Lagrangian::stiffness() {
   const auto per_weight = static_cast<float>(length(weight_) / std::max(total_, 1.0));
-  const Vector<Weight> reduced = relaxation_.reduced_costs();
+  const Vector<Weight>& reduced = relaxation_.reduced_costs();
   Vector<float> stiffness(mean.size());
   for (int e = 0; e < length(mean); ++e) {
     const float force = kCostShare * static_cast<float>(cost_[e]) +

@@ -30,6 +30,9 @@ class Lagrangian {
   // states by the share `extrapolation`, which damps the swings that its lag would cause.
   // After OutOfTime the prices, the mean and `terms` are as before, and another trial may follow.
   Weight try_prices(double rise, float extrapolation, const Clock& clock);
+  // The same, but each cluster accepts its part of the last trial and chooses its own rise, from
+  // its gap to the edges' states in `goal`. See clusters.cpp.
+  Weight try_clusters(std::span<const Sign> goal, const Clock& clock);
   // The inequalities of the last completed trial's bound, with the positive prices that it used.
   CyclesWith<Weight> terms() const;
   // Whether the last trial's states still call for a move in its direction.
@@ -38,7 +41,7 @@ class Lagrangian {
   void blend(double price_share, float state_share);
 
   // How firmly each edge's cost holds it in its mean state, in mean weights. Infinite if fixed.
-  Vector<float> stiffness() const;
+  Vector<float> stiffness();
   // The violation of complementary slackness at `states`: each cycle's price times its slack,
   // spread evenly over its edges.
   Vector<float> slackness(std::span<const Sign> states) const;
@@ -47,19 +50,31 @@ class Lagrangian {
 
  private:
   struct Row {
+    void aim(double violation);
+    void accept(double share);  // of the way to the trial price
+
     double price;
     int idle;                     // calls of `drop_idle_cycles` since it last had a price
     double slope = 0, trial = 0;  // its part of the subgradient, and the price that this led to
     Weight used = 0;              // the integer price in the last bound
+    // For `try_clusters`: what `used` was a trial before, and what the row keeps of its cluster.
+    Weight earlier = 0;
+    int cluster = 0;
+    double pace = 0.5, lag = 0;
   };
+  struct Cluster;
 
   void retire(int row);
+  double moved(double price, double move) const;
+  Weight solve_trial(const Clock& clock);
+  Vector<Cluster> find_clusters(std::span<const Sign> goal);
 
   Relaxation relaxation_;
   Vector<Weight> weight_, cost_;
   double room_, total_ = 0;
   CycleList<Term> cycles_;
   Vector<Row> rows_;
+  Vector<Sign> earlier_;        // the states before the last trial of the clusters
   CyclesWith<Weight> retired_;  // in the last bound, but dropped since
   std::unordered_set<std::uint64_t> hashes_;
 };

@@ -56,10 +56,14 @@ bool Relaxation::fix(std::span<const int> edges, std::span<const Sign> states) {
   return true;
 }
 
-Weight Relaxation::minimise(Vector<Weight> cost, const Clock& clock) {
-  for (const auto [edge, onto, sign] : folds_) cost[onto] += sign * std::exchange(cost[edge], 0);
+Weight Relaxation::minimise(std::span<const Weight> cost, const Clock& clock) {
+  Vector<Weight> folded;
+  if (!folds_.empty()) cost = folded = Vector<Weight>(cost.begin(), cost.end());
+  for (const auto [edge, onto, sign] : folds_)
+    folded[onto] += sign * std::exchange(folded[edge], 0);
   core_.set_all(cost, fixed_);
   interrupted_ = true;
+  reduced_.clear();
   if (core_.solve(clock) != Status::kOptimal)
     throw std::logic_error("fixed edges that agree have no planar solution");
   interrupted_ = false;
@@ -76,11 +80,14 @@ Weight Relaxation::minimise(Vector<Weight> cost, const Clock& clock) {
   return value;
 }
 
-Vector<Weight> Relaxation::reduced_costs() const {
+const Vector<Weight>& Relaxation::reduced_costs() {
   require(!interrupted_, "the last solve ran out of time, so there are no reduced costs");
-  Vector<Weight> reduced = core_.reduced_costs();
-  for (Weight cost : left_out_cost_) reduced.push_back(fixed_[reduced.size()] ? 0 : 2 * cost);
-  return reduced;
+  if (!reduced_.empty()) return reduced_;
+  reduced_.resize(graph_.edges());
+  core_.reduced_costs(reduced_);
+  for (int e = planar_; e < graph_.edges(); ++e)
+    reduced_[e] = fixed_[e] ? 0 : 2 * left_out_cost_[e - planar_];
+  return reduced_;
 }
 
 Vector<Sign> Relaxation::spins() const {

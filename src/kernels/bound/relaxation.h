@@ -17,12 +17,12 @@ class Relaxation {
   bool fix(std::span<const int> edges, std::span<const Sign> states);
 
   // The minimum of cost @ states, which `states` attains. After OutOfTime, `states` is as before.
-  Weight minimise(Vector<Weight> cost, const Clock& clock);
+  Weight minimise(std::span<const Weight> cost, const Clock& clock);
 
   const Vector<Sign>& fixed() const { return fixed_; }
   const Vector<Sign>& states() const { return states_; }
   // Those of the last bound; see PlanarIsing. A time-out loses them, and then this throws.
-  Vector<Weight> reduced_costs() const;
+  const Vector<Weight>& reduced_costs();
   // Spins that give the planar edges their states.
   Vector<Sign> spins() const;
 
@@ -39,7 +39,7 @@ class Relaxation {
   PlanarIsing core_;
   Vector<Dart> forest_;  // planar darts, each leaving a node that an earlier one reached
   Vector<Sign> fixed_, states_;
-  Vector<Weight> left_out_cost_;
+  Vector<Weight> left_out_cost_, reduced_;  // the latter is empty until it is asked for
   Vector<Fold> folds_;
   bool interrupted_ = false;
 };

@@ -25,6 +25,7 @@ constexpr float kLeastStiffness = -1, kMostStiffness = 3, kRigid = 4;
 // the whole graph would cost more than theirs.
 constexpr int kLeastHubEdges = 4, kMostHubParts = 8;
 constexpr int kNearbyBudget = 270;  // arcs; on a lattice, enough for cycles around a few faces
+constexpr float kDecided = 0.97f;   // a mean beyond this is the fading memory of old states
 constexpr int kAnyBudget = std::numeric_limits<int>::max();
 // The ways to give an odd number of a triangle's edges the sign -1.
 constexpr bool kOddCuts[][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {1, 1, 1}};
@@ -234,6 +235,45 @@ CycleList<Term> Separator::separate(std::span<const float> mean, std::span<const
     }
   }
   return std::exchange(found_, {});
+}
+
+CycleList<Term> Separator::separate_nearby(std::span<const float> mean,
+                                           std::span<const float> stiffness, int budget,
+                                           std::uint64_t seed, const Clock& clock) const {
+  Vector<int> number(graph_.nodes, kNone), nodes, edges;
+  const auto reach = [&](int v) {
+    if (number[v] != kNone) return;
+    number[v] = length(nodes);
+    nodes.push_back(v);
+  };
+  for (Dart d : graph_.all_darts())
+    if (std::abs(mean[d.edge()]) < kDecided) reach(graph_.tail(d));
+  for (int i = 0, inner = length(nodes); i < inner; ++i)
+    for (const auto& arc : out_[nodes[i]]) reach(arc.head);
+  for (int v : nodes)
+    for (const auto [head, e] : out_[v])
+      if (v < head && number[head] != kNone) edges.push_back(e);
+  std::ranges::sort(edges);
+
+  Graph part{length(nodes), {}};
+  Vector<float> part_mean, part_stiffness;
+  for (int e : edges) {
+    part.add_edge(number[graph_.ends_of(e).first], number[graph_.ends_of(e).second]);
+    part_mean.push_back(mean[e]);
+    part_stiffness.push_back(stiffness[e]);
+  }
+  const auto planar = static_cast<int>(std::ranges::lower_bound(edges, planar_) - edges.begin());
+  const CycleList<Term> found =
+      Separator(std::move(part), planar)
+          .separate(part_mean, part_stiffness, budget * std::ssize(edges), seed, clock);
+  CycleList<Term> cycles;
+  Vector<Term> cycle;
+  for (int i = 0; i < found.count(); ++i) {
+    cycle.clear();
+    for (Term term : found[i]) cycle.push_back(Term::of(edges[term.edge()], term.is_cut()));
+    cycles.add(cycle);
+  }
+  return cycles;
 }
 
 }  // namespace crosscut

@@ -28,6 +28,10 @@ class Separator {
   CycleList<Term> separate(std::span<const float> mean, std::span<const float> stiffness,
                            std::int64_t budget, std::uint64_t seed, const Clock& clock);
 
+  // The same on the nodes at and next to the undecided edges, with a budget for each edge there.
+  CycleList<Term> separate_nearby(std::span<const float> mean, std::span<const float> stiffness,
+                                  int budget, std::uint64_t seed, const Clock& clock) const;
+
   // The spins that agree with the surest edges of the last `mean`.
   const Vector<Sign>& rounded() const { return spins_; }
 

@@ -23,6 +23,7 @@ Moats::Moats(const Graph& graph)
   for (int v = 0; v < graph.nodes; ++v) vertices[v].region = v;
   blossoms.reserve(graph.nodes + graph.nodes / 2);  // a cycle has three children or more
   blossoms.resize(graph.nodes);
+  exits.resize(graph.nodes, kNone);
 }
 
 Weight Moats::width(int blossom) const {
@@ -53,16 +54,18 @@ Vector<Weight> Moats::slack() const {
   };
   Vector<Weight> slack(arc_of_edge.size());
   Vector<int> entered(vertices.size(), kNone);
-  Vector<Ancestor> path;
+  Vector<Ancestor> path{{0, 0}};  // from the whole graph down
   int time = 0;
   const auto visit = [&](int v) {
     entered[v] = time;
     for (int a = start[v]; a < start[v + 1]; ++a) {
       const auto [head, twin, weight] = arcs[a];
       if (entered[head] == kNone) continue;
-      const auto below = std::ranges::upper_bound(path, entered[head], {}, &Ancestor::entered);
-      const Weight shared = below == path.begin() ? 0 : below[-1].shared;
-      slack[edge_of_arc[a]] = weight - (radius(v) + radius(head) - 2 * shared);
+      // The last ancestor entered before the head. Branches here would take half of the time.
+      const Ancestor* both = path.data();
+      for (auto count = path.size(); count > 1; count -= count / 2)
+        both += (both[count / 2].entered <= entered[head]) * (count / 2);
+      slack[edge_of_arc[a]] = weight - (radius(v) + radius(head) - 2 * both->shared);
     }
   };
   for (int r = 0; r < length(regions); ++r) {
@@ -73,9 +76,9 @@ Vector<Weight> Moats::slack() const {
       path.push_back({++time, radius(blossoms[b].first) - blossoms[b].floor});
       if (is_hub(b)) visit(b);
       int next = blossoms[b].child;
-      for (; next == kNone && !path.empty(); b = blossoms[b].parent) {
+      for (; next == kNone && path.size() > 1; b = blossoms[b].parent) {
         path.pop_back();
-        if (!path.empty()) next = blossoms[b].sibling;
+        if (path.size() > 1) next = blossoms[b].sibling;
       }
       b = next;
     }
@@ -89,6 +92,7 @@ int Moats::make_cycle(std::span<const Child> children) {
   if (unused_cycles_.empty()) {
     unused_cycles_.push_back(length(blossoms));
     blossoms.emplace_back();
+    exits.push_back(kNone);
   }
   const int id = unused_cycles_.back();
   unused_cycles_.pop_back();
@@ -146,6 +150,7 @@ void Moats::split(int r, Vector<Child>& children) {
     children.push_back({part.first, part.link});
   }
   blossoms[id] = {};
+  exits[id] = kNone;
   if (is_hub(id)) {
     vertices[id] = {.region = id};
     regions[id] = {};

@@ -108,6 +108,8 @@ class Moats {
   Vector<Vertex> vertices;
   Vector<Region> regions;
   Vector<Blossom> blossoms;
+  // For each blossom, the arc by which the join left it when last traced; none if it is newer.
+  Vector<int> exits;
   Weight now = 0;  // zero unless a tree is growing
 
  private:

@@ -64,7 +64,7 @@ PlanarIsing::PlanarIsing(const Graph& graph, const Rotation& rotation, bool is_p
       weight_(graph.edges()),
       fixed_(graph.edges()),
       wanted_(graph.edges(), 1) {
-  dual_.graph = {};
+  dual_.graph.ends = Vector<int>();
 }
 
 void PlanarIsing::set(int edge, Weight weight, Sign fixed) {
@@ -102,14 +102,12 @@ Weight PlanarIsing::bound() const {
   return bound;
 }
 
-Vector<Weight> PlanarIsing::reduced_costs() const {
+void PlanarIsing::reduced_costs(std::span<Weight> reduced) const {
   const Vector<Weight> slack = join_.slack();
-  Vector<Weight> reduced(edges());
   for (int e = 0; e < edges(); ++e) {
     const int d = dual_.edge_of[e];
-    if (!fixed_[e]) reduced[e] = -wanted_[e] * (d == kNone ? 2 * std::abs(weight_[e]) : slack[d]);
+    reduced[e] = fixed_[e] ? 0 : -wanted_[e] * (d == kNone ? 2 * std::abs(weight_[e]) : slack[d]);
   }
-  return reduced;
 }
 
 Vector<Sign> PlanarIsing::states() const {

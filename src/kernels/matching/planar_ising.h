@@ -36,9 +36,10 @@ class PlanarIsing {
   // The dual solution's value: a lower bound at any time, and the optimum once solved.
   Weight bound() const;
   // Spins that give edge e the state t have an energy of at least bound() + t * reduced[e] as well
-  // as bound(). Zero at a fixed edge.
-  Vector<Weight> reduced_costs() const;
+  // as bound(). Zero at a fixed edge. Writes the first `edges()` entries.
+  void reduced_costs(std::span<Weight> reduced) const;
   const ByDart<int>& faces() const { return dual_.face_of; }
+  int face_count() const { return dual_.graph.nodes; }  // all that `faces` can name
   const Vector<Sign>& wanted() const { return wanted_; }
   TJoin::Dual moats() const { return join_.dual(); }
   std::int64_t scanned() const { return join_.scanned(); }

@@ -136,24 +136,25 @@ Status TJoin::solve(const Clock& clock) {
   return Status::kOptimal;
 }
 
-// Extends the matching into the blossoms, from the vertex at which the join enters each.
+// Extends the matching into the blossoms, from the vertex at which the join leaves each. Inside
+// one that it leaves as before, nothing has changed.
 void TJoin::trace_join() {
-  struct Entry {
-    int blossom, vertex;
+  struct Exit {
+    int blossom, arc;
   };
-  Vector<Entry> entries;
+  Vector<Exit> changed;
   const auto& blossoms = m_.blossoms;
   const auto use = [&](int blossom, int arc) {
-    join_[m_.edge_of_arc[arc]] = true;
-    if (blossoms[blossom].size > 1) entries.push_back({blossom, m_.tail(arc)});
+    if (m_.exits[blossom] != arc) changed.push_back({blossom, arc});
   };
-  std::ranges::fill(join_, false);
   for (const Moats::Region& region : m_.regions) {
     if (region.blossom != kNone) use(region.blossom, region.match);
-    while (!entries.empty()) {
-      const auto [top, vertex] = entries.back();
-      entries.pop_back();
-      for (int holder = kNone, b = vertex; holder != top; holder = b, b = blossoms[b].parent) {
+    while (!changed.empty()) {
+      const auto [top, arc] = changed.back();
+      changed.pop_back();
+      for (int holder = kNone, b = m_.tail(arc); holder != top;
+           holder = b, b = blossoms[b].parent) {
+        if (std::exchange(m_.exits[b], arc) == arc) continue;
         if (m_.is_hub(b)) {
           for (int c = blossoms[b].child; c != kNone; c = blossoms[c].sibling)
             if (c != holder) use(c, blossoms[c].link);
@@ -169,6 +170,10 @@ void TJoin::trace_join() {
       }
     }
   }
+  // Each edge of the join leaves the smallest blossom around one of its ends.
+  std::ranges::fill(join_, false);
+  for (int v = 0; v < length(terminal_); ++v)
+    if (const int arc = m_.exits[v]; arc != kNone) join_[m_.edge_of_arc[arc]] = true;
 }
 
 TJoin::Dual TJoin::dual() const {

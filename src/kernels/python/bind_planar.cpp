@@ -48,7 +48,9 @@ void bind_planar(nb::module_& module) {
       .def("bound", &PlanarIsing::bound)
       .def("reduced_costs",
            [](const PlanarIsing& self) {
-             return to_numpy(without_gil([&] { return self.reduced_costs(); }));
+             Vector<Weight> reduced(self.edges());
+             without_gil([&] { self.reduced_costs(reduced); });
+             return to_numpy(std::move(reduced));
            })
       .def("certificate", certificate)
       .def_prop_ro("scanned", &PlanarIsing::scanned);

@@ -98,6 +98,13 @@ const PricedCycles& to_cycles(const PricedCycles& priced, int edges) {
   return priced;
 }
 
+std::span<const float> to_stiffness(const Array<float>& array, int size) {
+  const auto stiffness = view(array, size);
+  require(std::ranges::none_of(stiffness, [](float x) { return std::isnan(x); }),
+          "a stiffness is not a number");
+  return stiffness;
+}
+
 void bind_cycles(nb::module_& module) {
   // Python cannot make or change these, so what it hands back is always a set of true cycles.
   nb::class_<PricedCycles>(module, "Cycles")
@@ -122,15 +129,23 @@ void bind_cycles(nb::module_& module) {
            })
       .def("triangles",
            [](const Separator& self, int most) { return unpriced(self.triangles(most)); })
-      .def("separate", [](Separator& self, Array<float> mean, Array<float> stiffness,
-                          std::int64_t budget, std::uint64_t seed, const Clock& clock) {
+      .def("separate",
+           [](Separator& self, Array<float> mean, Array<float> stiffness, std::int64_t budget,
+              std::uint64_t seed, const Clock& clock) {
+             const int edges = self.graph().edges();
+             CycleList<Term> found = without_gil([&] {
+               return self.separate(to_mean(mean, edges), to_stiffness(stiffness, edges), budget,
+                                    seed, clock);
+             });
+             return nb::make_tuple(unpriced(std::move(found)), to_numpy(self.rounded()));
+           })
+      .def("separate_nearby", [](const Separator& self, Array<float> mean, Array<float> stiffness,
+                                 int budget, std::uint64_t seed, const Clock& clock) {
         const int edges = self.graph().edges();
-        require(std::ranges::none_of(view(stiffness, edges), [](float x) { return std::isnan(x); }),
-                "a stiffness is not a number");
-        CycleList<Term> found = without_gil([&] {
-          return self.separate(to_mean(mean, edges), view(stiffness, edges), budget, seed, clock);
-        });
-        return nb::make_tuple(unpriced(std::move(found)), to_numpy(self.rounded()));
+        return unpriced(without_gil([&] {
+          return self.separate_nearby(to_mean(mean, edges), to_stiffness(stiffness, edges), budget,
+                                      seed, clock);
+        }));
       });
   nb::class_<Patches>(module, "Patches")
       .def("__init__",
@@ -198,6 +213,11 @@ void bind_lagrangian(nb::module_& module) {
             return self.try_prices(rise, extrapolation, clock);
           },
           no_gil)
+      .def("try_clusters",
+           [](Self& self, Array<Sign> goal, const Clock& clock) {
+             const auto states = to_signs(goal, length(self.mean));
+             return without_gil([&] { return self.try_clusters(states, clock); });
+           })
       .def("terms", terms<Self>)
       .def("moats",
            [](Self& self) {
@@ -218,7 +238,7 @@ void bind_lagrangian(nb::module_& module) {
              std::ranges::copy(to_mean(mean, length(self.mean)), self.mean.begin());
            })
       .def("mean", [](const Self& self) { return to_numpy(self.mean); })
-      .def("stiffness", [](const Self& self) { return to_numpy(self.stiffness()); })
+      .def("stiffness", [](Self& self) { return to_numpy(self.stiffness()); })
       .def("reduced_costs",
            [](Self& self) {
              return to_numpy(without_gil([&] { return self.relaxation().reduced_costs(); }));

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
-
-from crosscut.graph import Indices
 from crosscut.solver import policy
 from crosscut.solver.cycles.planar_bound import CycleBound, planar_first
 from crosscut.solver.cycles.program_bound import ProgramBound
@@ -20,15 +17,6 @@ from crosscut.solver.windows.rounds import WindowRounds
 def by_matchings(site: Site, run: Run) -> Engine:
     is_first = not (run.allows("cycles") and _suits_program(site.piece, run))
     return (_first if is_first else _second)(site, CycleBound, run)
-
-
-def at_once(site: Site, rotation: Indices | None, run: Run) -> Engine:
-    """On the piece's own planar subgraph, with no look at the other bound."""
-    piece = planar_first(site.piece)
-    with run.preparing(piece.graph):
-        return Search(
-            site.incumbent, piece, partial(CycleBound, rotation=rotation), run, site.engine_for
-        )
 
 
 def by_program(site: Site, run: Run) -> Engine:

@@ -28,7 +28,7 @@ _SEPARATE_EVERY, _OFFER_EVERY = 4, 4  # steps; either costs about as much as a p
 # Arcs scanned for each edge. Slow progress mostly means long cycles, which take more finding.
 _FIRST_BUDGET, _BUDGET_PER_STEP, _MOST_BUDGET, _PACKING_BUDGET = 7, 0.15, 16, 2_000
 _FREE_ARCS = 12_000  # they cost no more than the interpreter's share of a round
-_IDLE_ROUNDS = 7  # of separation without a price; a cycle dropped sooner is often found again
+IDLE_ROUNDS = 7  # of separation without a price; a cycle dropped sooner is often found again
 TRIANGLES_PER_EDGE = 4  # inequalities; a lattice with all diagonals has about so many
 _MOST_EXCESS = 2 ** (KERNEL_BITS + 2)  # more than any reduced cost
 # An edge's score for a split is a product. The floors keep a factor of 0 from hiding the others.
@@ -65,24 +65,15 @@ class CycleBound(BoundOnCycles):
         self, edges: Indices, states: Signs, start: Multipliers | None, run: Run
     ) -> Generator[Step, None, None]:
         """A second thread looks for cycles and states while the next solves run."""
-        core = self._core
-        core.fix(edges, states)
-        core.clear_cycles()
-        if isinstance(start, Prices):
-            core.add_cycles(start.cycles, False)
-            core.set_mean(start.mean)
-        core.add_cycles(self._triangles, True)
-        schedule, step = Schedule(INHERITED_MEMORY if start else FIRST_MEMORY), 0
-        best = self._solve(0, 0, run)
-        core.blend(0, schedule.memory if start else 1)
-        self._incumbent.offer(core.spins())
+        core, schedule, step = self._core, Schedule(INHERITED_MEMORY if start else FIRST_MEMORY), 0
+        best = self._begin(edges, states, start, schedule.memory, run)
         has_helper = run.local_threads > 1 and self._graph.m >= policy.HELPER_EDGES
         pending: Future[Cycles] | None = None
         with ThreadPoolExecutor(1) as helper:  # leaving it frees the separator for the next ascent
             while True:
-                yield Step(-(-best // self._scale), self._gap(best) / self._scale)
+                yield self._step(best)
                 if step % _SEPARATE_EVERY == 0:
-                    core.drop_idle_cycles(_IDLE_ROUNDS)
+                    core.drop_idle_cycles(IDLE_ROUNDS)
                     per_edge = min(_FIRST_BUDGET + _BUDGET_PER_STEP * step, _MOST_BUDGET)
                     budget = int(per_edge * self._graph.m) + _FREE_ARCS
                     mean = core.mean()
@@ -142,6 +133,25 @@ class CycleBound(BoundOnCycles):
             graph.n, graph.ends, graph.weight, self._planar, spins, budget, run.clock
         )
         return Prices(cycles, graph.states(spins).astype(np.float32))
+
+    def _begin(
+        self, edges: Indices, states: Signs, start: Multipliers | None, memory: float, run: Run
+    ) -> int:
+        """The first bound of an ascent."""
+        core = self._core
+        core.fix(edges, states)
+        core.clear_cycles()
+        if isinstance(start, Prices):
+            core.add_cycles(start.cycles, False)
+            core.set_mean(start.mean)
+        core.add_cycles(self._triangles, True)
+        value = self._solve(0, 0, run)
+        core.blend(0, memory if start else 1)
+        self._incumbent.offer(core.spins())
+        return value
+
+    def _step(self, best: int) -> Step:
+        return Step(-(-best // self._scale), self._gap(best) / self._scale)
 
     def _gap(self, value: int) -> int:
         return self._incumbent.energy * self._scale - value

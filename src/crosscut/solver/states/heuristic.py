@@ -28,7 +28,7 @@ class Heuristic(Engine):
         super().__init__(site.incumbent)
         self._piece, self._delay, self._eagerness = site.piece, delay, eagerness
         self._first_bound = -site.piece.graph.magnitude()
-        self._bound_seen = self._first_bound, math.inf  # and the time left when it was new
+        self._bound_seen: tuple[int, float] | None = None  # and the provers' time when it was new
         self._patience = delay  # the work before its share begins to fade
         self._last_gain = 0.0  # the work spent by then
 
@@ -59,19 +59,18 @@ class Heuristic(Engine):
     def _is_urgent(self, run: Run) -> bool:
         """Whether time is running out with no proof in sight, or while it still gains."""
         left, best = run.clock.remaining(), self.incumbent.solution
-        if left >= (1 - policy.URGENT_FROM) * run.time_limit:
-            self._bound_seen = best.bound, left
-            return False
-        if best.bound > self._bound_seen[0]:
-            self._bound_seen = best.bound, left
-        if self.incumbent.to_proof < left * run.threads:
+        is_early = left >= (1 - policy.URGENT_FROM) * run.time_limit
+        proving = run.time_limit - left - run.tally.work_on_states / run.threads
+        if is_early or not self._bound_seen or best.bound > self._bound_seen[0]:
+            self._bound_seen = best.bound, proving
+        if is_early or self.incumbent.to_proof < left * run.threads:
             return False
         is_judged = best.bound > self._first_bound or not self._piece.kept.any()
         is_late = left < (1 - policy.LATE_FROM) * run.time_limit
         is_fresh = self._futility() < policy.MOST_STALE
         if is_judged and best.gap > self.incumbent.far_gap:
             return is_late or is_fresh
-        has_stalled = self._bound_seen[1] - left > policy.URGENT_FROM * run.time_limit
+        has_stalled = proving - self._bound_seen[1] > policy.URGENT_FROM * run.time_limit
         is_gaining = self.spent < policy.STILL_GAINING * self._last_gain
         return is_gaining or (is_late and has_stalled and is_fresh)
 

@@ -49,6 +49,7 @@ class Bound(ABC):
     seconds_per_step: float  # work
     root_patience: Patience
     child_patience: Patience
+    narrowing_patience = Patience(0, 0)  # firm edges are collected while it is over
     # Such a bound solves each node to the end. It gets the firm edges with those of the splits, and
     # holds only for the states that beat the incumbent.
     is_exact = False

@@ -112,7 +112,8 @@ class Visit:
 
     def _narrow(self, last: bool, run: Run) -> None:
         """Collect the firm edges, and eliminate what they leave if that is cheap."""
-        if self.gaps[-1] >= self._setting.near_gap:
+        is_slow = last or self._bound.narrowing_patience.is_over(self.gaps)
+        if self.gaps[-1] >= self._setting.near_gap or not is_slow:
             return
         incumbent, remainder = self._incumbent, self.remainder
         firm = self._bound.firm_states(incumbent.energy - self._setting.ladder.step)
