@@ -47,7 +47,7 @@ def test_random_policies_reach_every_method_and_rule():
         650 * [engines.engines_against_brute_force]
         + 300 * [engines.rows_against_brute_force]
         + 60 * [engines.assignment_against_brute_force]
-        + 90 * [engines.suited_against_brute_force]
+        + 150 * [engines.suited_against_brute_force]
     )
     reached, wanted = Counter(), {*NAMES, *(f"rule {name}" for name in RULES)}
     for seed, trial in enumerate(8 * trials):

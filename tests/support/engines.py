@@ -112,9 +112,12 @@ FAMILIES = [
     _ferromagnet,
     _independent_set,
 ]
-SUITED = [
+SUITED = [  # a family of graphs, or None for programs of equations; and the methods that are on
     (_glued, {"presolve", "sides", "cycles"}),
     (_near_independent_set, {"cliques"}),
+    (lambda n, rng: _weighted(graphs.random_graph(n, 3 * n, rng), rng), {"cycles", "restarts"}),
+    (None, {"linear", "enumeration"}),
+    (None, {"sums"}),
 ]
 
 
@@ -151,10 +154,14 @@ def graph_task(rng):
     return Task(random_graph(rng))
 
 
+def program_task(rng):
+    graph, walls = rows.random_program(rng)
+    return Task(graph, rows=walls)
+
+
 def rows_task(rng):
     if rng.random() < 0.5:
-        graph, walls = rows.random_program(rng)
-        return Task(graph, rows=walls)
+        return program_task(rng)
     graph, hub = rows.penalised(rng)
     return Task(graph, apex=hub)
 
@@ -190,9 +197,10 @@ def suited_against_brute_force(rng):
     family, names = models.pick(SUITED, rng)
     with (
         mock.patch(f"{__name__}.FAMILIES", [family]),
+        mock.patch.object(rows, "KINDS", [rows.equations]),
         mock.patch(f"{__name__}.random_switches", return_value=frozenset(NAMES) - names),
     ):
-        return engines_against_brute_force(rng)
+        return engines_against_brute_force(rng, graph_task if family else program_task)
 
 
 def reads_against_brute_force(rng):
