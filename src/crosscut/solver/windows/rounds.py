@@ -92,7 +92,8 @@ class WindowRounds(Tightening):
                 incumbent.energy * start.scale,
                 policy.HOPELESS_STEPS * self._step * start.scale,
             )
-            is_hopeless = top - best > max(policy.HOPELESS_SHARE * (top - first), near)
+            has_gained = top - best <= max(policy.HOPELESS_SHARE * (top - first), near)
+            is_hopeless = self._has_ties and not has_gained  # without ties, gains come late
             lies_outside = windows.slack_outside() >= self._step * start.scale
             if is_hopeless or lies_outside:
                 break

@@ -17,7 +17,9 @@ from crosscut.solver.run import Run
 if TYPE_CHECKING:
     import scipy.sparse as sp
 _REACH = 0.05  # in typical weights: how far one wall can move a multiplier in a step
-_MARGIN = 0.002  # in typical weights: what a wall should cost. Ties cannot pay it, so it is small.
+# In typical weights: what a wall should cost. Ties cannot pay it, so it is small; and the cheapest
+# wall among m edges costs about this number over m.
+_MARGIN, _CHEAPEST = 0.002, 5
 _FOLLOW = 0.6  # the share of a step that the centre of the next one follows, which damps swings
 _IDLE_STEPS = 10  # after which a wall that has not pushed is forgotten
 _ITERATIONS = 40  # of the accelerated gradient method, for one step
@@ -46,7 +48,7 @@ class Walls:
         import scipy.sparse as sp
 
         self._fixed, self._moving, self._prices = fixed, moving, prices
-        self._margin = _MARGIN * typical
+        self._margin = min(_MARGIN, _CHEAPEST / len(fixed)) * typical
         self._reach = _REACH * typical / np.maximum(abs(moving).sum(axis=0) / 2, 1)
         self._walls = sp.csr_array((0, len(fixed)))
         self._centre: Floats | None = None
