@@ -127,6 +127,7 @@ REGISTRY = (
         "tabu",
         "tabu search, for good states",
         walks.Tabu,
+        due=lambda piece, run: policy.EAGER_DUE,  # sooner, it could keep annealing from its turn
         applies=walks.tabu_applies,
         serves_pool=True,
     ),

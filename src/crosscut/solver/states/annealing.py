@@ -17,6 +17,7 @@ from crosscut.solver.states.walks import (
     SECONDS_PER_REGISTER,
     Tabu,
     is_dense,
+    tabu_applies,
     walker_of,
 )
 
@@ -104,6 +105,10 @@ class Annealing(Heuristic):
         super().__init__(site, delay, policy.EAGER * is_eager)
         self._sweeps = _FIRST_SWEEPS
         self._crossover: Crossover | None = None
+
+    def _may_hurry(self, run: Run) -> bool:
+        """An eager one has its share already, unless tabu search would take it."""
+        return not self._eagerness or (run.allows("tabu") and tabu_applies(self._piece, run))
 
     def _try(self, run: Run) -> None:
         incumbent, graph, sweeps = self.incumbent, self.incumbent.graph, self._sweeps

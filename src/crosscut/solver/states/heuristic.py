@@ -45,11 +45,14 @@ class Heuristic(Engine):
         is_late = run.clock.remaining() < (1 - policy.URGENT_FROM) * run.time_limit
         if is_late and run.tally.work_on_states > policy.URGENT_SHARE * run.tally.work:
             return 1 / URGENT  # the bound must have its share too
-        if not self._eagerness and self._is_urgent(run):  # an eager one has its share already
+        if self._may_hurry(run) and self._is_urgent(run):
             return URGENT * (1 - 1 / (1 + self._futility() ** 2 * self.spent))
         usual = policy.ANNEALING_FAR if incumbent.gap > incumbent.far_gap else policy.ANNEALING_NEAR
         share = self._eagerness * staleness or usual
         return self._delay + share * staleness * self.spent
+
+    def _may_hurry(self, run: Run) -> bool:
+        return True
 
     def _futility(self) -> float:
         """Its work, in multiples of what it had at its last gain."""
