@@ -7,6 +7,7 @@ from programs import bqm_of
 
 NEEDED_BY = {
     "planar": "grid:100:gauss",
+    "surface": "torus:200:gauss",
     "presolve": "scatter:100:512:gauss",
     "penalties": "disk:1000:10:unit",
     "elimination": "league:40:pm",
@@ -17,7 +18,7 @@ NEEDED_BY = {
     "crossings": "pinned:100:30:gauss",
     "cycles": "cubic:6:gauss",
     "semidefinite": "complete:60:pm",
-    "remainders": "torus:100:gauss",
+    "remainders": "king:50:gauss",
     "restarts": "king:70:gauss",
     "windows": "king:50:pm",
     "rows": "knapsack:200",

@@ -27,6 +27,7 @@ SECTIONS = {
     "nearly_planar": "lattices",
     "large": "lattices",
     "crossings": "crossings",
+    "million": "crossings",
     "tails": "lattices",
     "lowest_states": "lattices",
     "hard_lattices": "hard",

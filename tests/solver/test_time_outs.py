@@ -177,3 +177,16 @@ def test_drawings(monkeypatch):
         assert_drawing_of(drawing, graph)
         assert drawing.num_crossings >= 18
         assert crosscut.max_cut(graph, drawing=drawing, method="crossings").value == 16
+
+
+@pytest.mark.parametrize(
+    "structure", [graphs.grid(6, periodic=True), graphs.crossed_grid(9, [9, 12, 30, 34, 52])]
+)
+def test_tori_and_scattered_crossings(structure, monkeypatch):
+    for name, value in {"SURFACE_EDGES": 0, "LARGE_EDGES": 0, "SCATTERED": 1}.items():
+        monkeypatch.setattr(policy, name, value)
+    (n, ends), short = structure, []
+    for seed in range(4):
+        graph = Graph(n, ends, np.random.default_rng(seed).integers(-999, 999, len(ends)) | 1)
+        short += sweep(Task(graph), [searches.by_elimination(graph)])
+    assert short

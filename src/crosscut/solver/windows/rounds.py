@@ -31,7 +31,7 @@ class WindowRounds(Tightening):
     def __init__(self, piece: Piece, incumbent: Incumbent) -> None:
         super().__init__(incumbent)
         self._piece, self._step = piece, piece.step
-        self._has_ties = self._step >= policy.TIED * np.median(abs(piece.graph.weight))
+        self._has_ties = self._step >= policy.TIED * float(np.median(abs(piece.graph.weight)))
         self.bound = -piece.graph.magnitude()
         self._width, self._wait, self._round_work = policy.FIRST_WIDTH, 0.0, 0.0
         self._terms: SumOfTerms | None = None
