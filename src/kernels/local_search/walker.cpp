@@ -105,9 +105,8 @@ Walker::Walker(const Graph& graph, std::span<const Weight> weight, bool is_dense
 Walked Walker::tabu(const Spins& start, int tenure, std::int64_t work, std::uint64_t seed,
                     const Clock& clock) const {
   Position at(*this, start);
-  Vector<float> ban(padded_);  // 0 or kNever
-  Vector<int> held(tenure + kExtraTenure +
-                   1);  // the banned nodes, in the order of their release
+  Vector<float> ban(padded_);                   // 0 or kNever
+  Vector<int> held(tenure + kExtraTenure + 1);  // the banned nodes, in the order of their release
   std::ranges::fill(held, kNone);
   in_widest_registers([&]<int kFloats>() {
     using Lanes = Register<float, kFloats>;
