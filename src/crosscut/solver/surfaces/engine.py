@@ -6,7 +6,6 @@ Review B 76 (2007). A wall costs about one weight whatever the size, so most edg
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from functools import partial
 
@@ -14,9 +13,12 @@ import numpy as np
 
 from crosscut import _kernels
 from crosscut.graph import Graph, Indices, Weights, where
+from crosscut.headroom import BOUND_BITS, scale_up
 from crosscut.solver import policy
 from crosscut.solver.contraction import contract
+from crosscut.solver.energy_step import Ladder
 from crosscut.solver.engine import Engine, Site
+from crosscut.solver.incumbent import Incumbent
 from crosscut.solver.piece import Piece
 from crosscut.solver.planar.matching import matched
 from crosscut.solver.reasons import Reason, columns, leaving
@@ -26,27 +28,70 @@ from crosscut.solver.solution import Solution
 
 
 def on_surface(site: Site, rotation: Indices, run: Run) -> Engine | None:
-    """A guess at the gap leaves a small graph, whose state gives the gap for a second one."""
-    piece, incumbent, graph = site.piece, site.incumbent, site.piece.graph
     run.tally.methods.add("crossings")
-    found, core = matched(graph, rotation, run, is_plane=False)
-    incumbent.merge(found)
-    if not core or not incumbent.gap:
+    found, core = matched(site.piece.graph, rotation, run, is_plane=False)
+    site.incumbent.merge(found)
+    if not core or not site.incumbent.gap:
         return None
-    reduced, core = core.reduced_costs(), None
-    typical = float(np.median(abs(graph.weight)))
-    guess = _least_gap(graph, reduced) + policy.FIRST_GUESS * typical
-    unhurried = replace(run, most_work=math.inf)  # it gets no second turn
-    while (guess := 2 * guess) < incumbent.gap:
-        near = _below(piece, found.bound + 1 + int(guess), found, reduced)
-        if near.piece.graph.m > policy.WORTH_A_NEW_START * graph.m:
+    reduced = core.reduced_costs()
+    if site.piece.step >= policy.TIED * np.median(abs(site.piece.graph.weight)):
+        _break_ties(site.incumbent, core, run)
+    return Guesses(site, found, reduced)
+
+
+def _break_ties(incumbent: Incumbent, core: _kernels.PlanarIsing, run: Run) -> None:
+    """With ties there are many extended ground states, and often every fourth is a true one."""
+    graph = incumbent.graph
+    scale = scale_up(graph.magnitude(), BOUND_BITS - 1)
+    noise = scale * int(abs(graph.weight).min()) // graph.n
+    for _ in range(policy.TIE_BREAKS if noise else 0):
+        run.tally.count(seconds_per_solve(graph), planar_solves=1)
+        weight = scale * graph.weight + run.rng.integers(-noise, noise + 1, graph.m)
+        core.set_all(weight, np.zeros(graph.m, np.int8))
+        core.solve(run.clock)
+        incumbent.adopt(_kernels.spin_classes(graph.n, graph.ends, core.states())[1])
+        if not incumbent.gap:
             break
-        work = policy.GUESS_WORK * seconds_per_solve(near.piece.graph)
-        Reduced(incumbent, near, site.engine_for).advance(unhurried.allowing(work))
-    if not incumbent.gap:
+
+
+class Guesses(Engine):
+    """The remainder grows with the gap, and the first state is poor. So it doubles a guess at the
+    gap. Each guess ends in a bound that high, and as a rule in a better state.
+    """
+
+    name = "surface"
+
+    def __init__(self, site: Site, found: Solution, reduced: Weights) -> None:
+        super().__init__(site.incumbent)
+        self._site, self._found, self._reduced = site, found, reduced
+        typical = float(np.median(abs(site.piece.graph.weight)))
+        self._guess = _least_gap(site.piece.graph, reduced) + policy.FIRST_GUESS * typical
+        self._cutoff = found.bound
+        self._engine: Engine | None = None
+
+    def _estimate(self, run: Run) -> float:
+        return self._engine.estimate(run) if self._engine else 0
+
+    def _work(self, run: Run) -> None:
+        if not (engine := self._engine or self._next()):
+            return
+        turn = policy.LEAST_TURN * seconds_per_solve(self.incumbent.graph)
+        is_settled = engine.advance(run.allowing(turn)).bound >= self._cutoff
+        self._engine = None if is_settled else engine
+
+    def _next(self) -> Engine | None:
+        """None where the whole gap is hardly more, and then that is left to a successor."""
+        piece, incumbent, found = self._site.piece, self.incumbent, self._found
+        self._guess *= 2
+        least = max(found.bound + int(self._guess), incumbent.solution.bound) + 1
+        self._cutoff = Ladder(incumbent.energy, piece.step).lift(least)
+        if self._cutoff + self._guess < incumbent.energy:
+            near = _below(piece, self._cutoff, found, self._reduced)
+            if near.piece.graph.m < policy.WORTH_A_NEW_START * piece.graph.m:
+                return Reduced(incumbent, near, self._site.engine_for)
+        rest = _below(replace(piece, hint=incumbent.spins), incumbent.energy, found, self._reduced)
+        self.successor = Reduced(incumbent, rest, self._site.engine_for)
         return None
-    rest = _below(replace(piece, hint=incumbent.spins), incumbent.energy, found, reduced)
-    return Reduced(incumbent, rest, site.engine_for)
 
 
 def _least_gap(graph: Graph, reduced: Weights) -> int:
