@@ -34,7 +34,7 @@ SCATTERED: Annotated[float, 0, 1] = 0.02  # crossings for each edge; so few make
 TOUCHING: Annotated[float, 0, 1] = 0.3  # unless this share of their ends is shared;
 CLUSTER_STEPS: Annotated[int, 1, 999] = 300  # those get so many cheap steps before presolve
 SURFACE_EDGES: Annotated[int, 0, 9999] = 1000  # a smaller torus is proved as soon without its dual
-TIE_BREAKS: Annotated[int, 0, 20] = 8  # solves; each may land in the right one of a torus's 4 classes
+TIE_BREAKS: Annotated[int, 0, 20] = 8  # solves; each lands in one of a torus's four classes
 FIRST_GUESS: Annotated[float, 0.001, 2] = 0.02  # of a surface's gap, in typical weights
 # Shares of the edges that the planar subgraph leaves out.
 MANY_LEFT_OUT: Annotated[float, 0, 1] = 0.03  # from here on, the cycles' program beats matchings
