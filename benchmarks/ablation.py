@@ -1,4 +1,4 @@
-"""What each method earns: a model that needs it, solved with it and without."""
+"""What each method earns: a model that uses it, solved with it and without."""
 
 import crosscut
 from harness import solve, timed
@@ -24,8 +24,7 @@ NEEDED_BY = {
     "rows": "knapsack:200",
     "linear": "partition:50:400",
     "cuts": "colouring:100:4",
-    "enumeration": "knapsack:60:50",
-    "chains": "knapsack:100:50",
+    "chains": "gridhalves:14",
     "assignment": "layout:12",
 }
 PATIENCE = 10  # times the time with the method
