@@ -11,6 +11,7 @@ import numpy as np
 
 from crosscut.graph import Graph, Indices, Mask, Signs, indices, pairs
 from crosscut.rows import Rows
+from crosscut.solver import policy
 from crosscut.solver.energy_step import energy_step
 from crosscut.solver.run import Run
 
@@ -55,6 +56,15 @@ class Piece:
         if "step" not in self.facts:
             self.facts["step"] = energy_step(self.graph)
         return cast(int, self.facts["step"])
+
+    @cached_property
+    def typical_weight(self) -> float:
+        return float(np.median(abs(self.graph.weight)))
+
+    @property
+    def has_ties(self) -> bool:
+        """Whether energies are so coarse that many states share one."""
+        return self.step >= policy.TIED * self.typical_weight
 
     @cached_property
     def rotation(self) -> Indices | None:

@@ -54,12 +54,17 @@ class ClusterBound(CycleBound):
             self._value = core.try_clusters(goal, run.clock)
             best, memory = max(best, self._value), max(memory * _MEMORY_DECAY, _LEAST_MEMORY)
             core.blend(0, memory)
-            if step % _MIX_EVERY == 0 and not run.allows("crossover"):
-                incumbent.offer(core.spins())
-            elif step % _MIX_EVERY == 0:
-                held = core.mean() * goal > _SURE
-                held[self._planar :] = False
-                reoptimise(self._graph, incumbent, held, _MIX_WORK * self.seconds_per_step, run)
+            if step % _MIX_EVERY == 0:
+                self._mix(goal, run)
+
+    def _mix(self, goal: Signs, run: Run) -> None:
+        core, incumbent = self._core, self._incumbent
+        if not run.allows("crossover"):
+            incumbent.offer(core.spins())
+            return
+        held = core.mean() * goal > _SURE
+        held[self._planar :] = False
+        reoptimise(self._graph, incumbent, held, _MIX_WORK * self.seconds_per_step, run)
 
     def _add_cycles(self, everywhere: bool, run: Run) -> None:
         core, mean, stiffness = self._core, self._core.mean(), self._core.stiffness()

@@ -34,7 +34,7 @@ def on_surface(site: Site, rotation: Indices, run: Run) -> Engine | None:
     if not core or not site.incumbent.gap:
         return None
     reduced = core.reduced_costs()
-    if site.piece.step >= policy.TIED * np.median(abs(site.piece.graph.weight)):
+    if site.piece.has_ties:
         _break_ties(site.incumbent, core, run)
     return Guesses(site, found, reduced)
 
@@ -64,8 +64,8 @@ class Guesses(Engine):
     def __init__(self, site: Site, found: Solution, reduced: Weights) -> None:
         super().__init__(site.incumbent)
         self._site, self._found, self._reduced = site, found, reduced
-        typical = float(np.median(abs(site.piece.graph.weight)))
-        self._guess = _least_gap(site.piece.graph, reduced) + policy.FIRST_GUESS * typical
+        margin = policy.FIRST_GUESS * site.piece.typical_weight
+        self._guess = _least_gap(site.piece.graph, reduced) + margin
         self._cutoff = found.bound
         self._engine: Engine | None = None
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -29,9 +28,9 @@ class Setting:
     ladder: Ladder
     narrows: bool  # whether firm edges are collected, for remainders and new starts
 
-    @cached_property
+    @property
     def near_gap(self) -> float:
-        return policy.FIRM_GAP * float(np.median(abs(self.piece.graph.weight)))
+        return policy.FIRM_GAP * self.piece.typical_weight
 
 
 class Visit:

@@ -31,7 +31,6 @@ class WindowRounds(Tightening):
     def __init__(self, piece: Piece, incumbent: Incumbent) -> None:
         super().__init__(incumbent)
         self._piece, self._step = piece, piece.step
-        self._has_ties = self._step >= policy.TIED * float(np.median(abs(piece.graph.weight)))
         self.bound = -piece.graph.magnitude()
         self._width, self._wait, self._round_work = policy.FIRST_WIDTH, 0.0, 0.0
         self._terms: SumOfTerms | None = None
@@ -52,7 +51,7 @@ class WindowRounds(Tightening):
         steps = policy.WINDOWS_DUE * (
             2 if gaps and gaps[-1] < policy.ROOT_IS_CLOSING * self._step else 1
         )
-        is_early = self._has_ties and len(gaps) >= steps and self._wait <= 0
+        is_early = self._piece.has_ties and len(gaps) >= steps and self._wait <= 0
         is_near = 0 < self.incumbent.gap <= self.incumbent.far_gap
         if (has_stalled or is_early) and is_near and self._wait < math.inf:
             assert isinstance(bound, BoundOnCycles)
@@ -93,7 +92,7 @@ class WindowRounds(Tightening):
                 policy.HOPELESS_STEPS * self._step * start.scale,
             )
             has_gained = top - best <= max(policy.HOPELESS_SHARE * (top - first), near)
-            is_hopeless = self._has_ties and not has_gained  # without ties, gains come late
+            is_hopeless = piece.has_ties and not has_gained  # without ties, gains come late
             lies_outside = windows.slack_outside() >= self._step * start.scale
             if is_hopeless or lies_outside:
                 break
